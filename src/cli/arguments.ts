@@ -1,0 +1,70 @@
+import { parseArgs } from 'node:util';
+import { nearest, oneOf, quote, UsageError } from '../errors.ts';
+import { type Command, type Flags, OPTION_LIST } from '../project/options.ts';
+import { swallowedFlags } from './npm.ts';
+
+export interface Invocation {
+  command: Command;
+  operands: string[];
+  flags: Flags;
+}
+
+const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0 };
+
+export function parseArguments(args: string[], env: NodeJS.ProcessEnv): Invocation {
+  const { tokens, positionals } = parseArgs({
+    args,
+    options: Object.fromEntries(
+      OPTION_LIST.map(([name, { value, short }]) => [
+        name,
+        { type: value ? 'string' : 'boolean', ...(short && { short }) } as const,
+      ]),
+    ),
+    strict: false,
+    tokens: true,
+  });
+  const [first] = positionals;
+  const command = first === 'add' || first === 'list' ? first : 'create';
+  const operands = positionals.slice(command === 'create' ? 0 : 1);
+  const known = new Map(OPTION_LIST.filter(([, option]) => option.commands.includes(command)));
+
+  const typed: Record<string, string | true> = {};
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue;
+    const { name, rawName, value, inlineValue } = token;
+    const option = known.get(name as keyof Flags);
+    if (!option) {
+      const scope = command === 'create' ? 'a new project' : command;
+      throw new UsageError(
+        `Unknown option ${quote(rawName)} for ${scope}. ` +
+          `Did you mean --${nearest(name, [...known.keys()])}?\nSee all of them with:  --help`,
+      );
+    }
+    if (!option.value && value !== undefined) {
+      throw new UsageError(
+        `--${name} takes no value, but got ${quote(value)}.\nGive it as:  --${name}`,
+      );
+    }
+    if (option.value && (value === undefined || (!inlineValue && value.startsWith('--')))) {
+      throw new UsageError(`--${name} needs a value.\nGive it as:  --${name}=${option.value}`);
+    }
+    // Lists add up. Of other flags the last wins, as with --git and --no-git.
+    const earlier = option.value === 'LIST' ? typed[name] : undefined;
+    typed[name] = earlier ? `${earlier},${value}` : (value ?? true);
+    if (name === 'git') delete typed['no-git'];
+  }
+
+  const flags: Flags = { ...swallowedFlags(command, args, typed, env), ...typed };
+  for (const [name, { choices }] of known) {
+    const value = flags[name];
+    if (choices && typeof value === 'string') oneOf(`value for --${name},`, value, choices);
+  }
+  const extra = operands[MOST_OPERANDS[command]];
+  if (extra !== undefined && !flags.help) {
+    throw new UsageError(
+      `Unexpected argument ${quote(extra)}.\nQuote a name that has spaces. With npm create, put ` +
+        'options after two dashes:  npm create erlang-app DIR -- --description TEXT',
+    );
+  }
+  return { command, operands, flags };
+}

@@ -1,0 +1,52 @@
+import { basename, resolve } from 'node:path';
+import { gitInit, gitUser, insideRepository } from '../disk/git.ts';
+import { UsageError } from '../errors.ts';
+import { applicationLocator } from '../existing/application.ts';
+import { newProjectChanges } from '../pieces/new-project.ts';
+import { newProject } from '../project/new-project.ts';
+import type { Flags } from '../project/options.ts';
+import type { NewProject } from '../project/project.ts';
+import { assemble } from '../render/files.ts';
+import type { Invocation } from './arguments.ts';
+import { deliver } from './deliver.ts';
+import { DEFAULT_NAME, interview } from './interview.ts';
+import { nextStepsText } from './next-steps.ts';
+import { stepsText } from './report.ts';
+import { canAsk, paint, print } from './terminal.ts';
+
+export async function create({ operands, flags: given }: Invocation): Promise<void> {
+  const typedFolder = operands[0] || undefined;
+  if (typedFolder === undefined && given.name === undefined && !canAsk()) {
+    throw new UsageError(
+      'The application needs a name, and there is no terminal to ask on.\n' +
+        'Give one:  npm create erlang-app my_app',
+    );
+  }
+
+  // A name that is typed where no folder was names the folder too.
+  const folderFor = ({ name }: Flags): string => typedFolder ?? name?.trim() ?? DEFAULT_NAME;
+  const build = (answers: Flags): NewProject => {
+    const root = resolve(folderFor(answers));
+    const name = (typedFolder === undefined ? undefined : given.name) ?? basename(root);
+    const locate = applicationLocator(process.cwd(), root);
+    return newProject(
+      { ...answers, name },
+      { root, year: new Date().getFullYear(), gitUser, locate },
+    );
+  };
+  const flags =
+    given.yes || !canAsk()
+      ? given
+      : await interview({ ...given, name: given.name ?? typedFolder }, build);
+
+  const project = build(flags);
+  const outputs = assemble(newProjectChanges(project), () => undefined);
+  const steps = await deliver(project.root, outputs, flags, (disk) => {
+    if (!flags['no-git'] && !insideRepository(project.root)) gitInit(project.root, disk);
+  });
+  if (!steps) return;
+  print(
+    `Created the application ${paint('bold', project.name)} in ${project.root}\n` +
+      `${stepsText(steps)}\n\n${nextStepsText(folderFor(flags), flags, project)}`,
+  );
+}

@@ -1,0 +1,48 @@
+import { PIECES, type Piece } from '../pieces/catalogue.ts';
+import { START_MODES, TEMPLATES } from '../project/choices.ts';
+import { OPTION_LIST } from '../project/options.ts';
+import { paint, table } from './terminal.ts';
+
+export function helpText(): string {
+  const options = OPTION_LIST.flatMap(([name, { value, short, help, fallback, choices }]) => {
+    const flag = `${short ? `-${short}, ` : ''}--${name}${value ? ` ${value}` : ''}`;
+    const rows: [string, string][] = [[flag, fallback ? `${help} (${fallback})` : help]];
+    if (choices) rows.push(['', `  ${choices.join(' | ')}`]);
+    return rows;
+  });
+  return `Creates an Erlang/OTP project that builds, tests, starts, stops and ships.
+
+${paint('bold', 'Usage')}
+  npm create erlang-app [DIR] [-- options]
+  create-erlang-app [DIR] [options]
+  create-erlang-app add PIECE [ARGUMENT]   add to the project around the current folder
+  create-erlang-app list                   templates, start modes and pieces
+
+${paint('bold', 'Options')}
+${table(options)}
+
+${paint('bold', 'Examples')}
+  npm create erlang-app
+  npm create erlang-app shop -- --template http --deps cowboy --start release --yes
+  create-erlang-app add daemon
+  create-erlang-app add gen_server shop_cart
+
+Exit codes: 0 done, 1 refused or failed, 2 wrong usage, 130 cancelled.`;
+}
+
+export function piecesText(): string {
+  const rows = Object.entries<Piece>(PIECES).map(([name, piece]): [string, string] => [
+    piece.argument ? `${name} ${piece.argument}` : name,
+    piece.summary,
+  ]);
+  return `${paint('bold', 'Pieces')} (add)\n${table(rows)}`;
+}
+
+export function listText(): string {
+  const templates = table(Object.entries(TEMPLATES).map(([name, { summary }]) => [name, summary]));
+  return [
+    `${paint('bold', 'Templates')} (--template)\n${templates}`,
+    `${paint('bold', 'Start modes')} (--start)\n${table(Object.entries(START_MODES))}`,
+    piecesText(),
+  ].join('\n\n');
+}

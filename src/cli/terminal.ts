@@ -1,0 +1,43 @@
+import { fstatSync, writeSync } from 'node:fs';
+import { styleText } from 'node:util';
+import { errorCode } from '../errors.ts';
+
+// Setting up process.stdout takes milliseconds, so a file or a pipe is told apart without it.
+function isTerminal(descriptor: 0 | 1 | 2): boolean {
+  if (!fstatSync(descriptor).isCharacterDevice()) return false;
+  return process[(['stdin', 'stdout', 'stderr'] as const)[descriptor]].isTTY === true;
+}
+
+export function canAsk(): boolean {
+  return isTerminal(1) && isTerminal(0);
+}
+
+export function usesColour(): boolean {
+  return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(1);
+}
+
+export function paint(style: Parameters<typeof styleText>[0], text: string): string {
+  return usesColour() ? styleText(style, text) : text;
+}
+
+export function print(text: string, descriptor: 1 | 2 = 1): void {
+  if (isTerminal(descriptor)) {
+    (descriptor === 1 ? process.stdout : process.stderr).write(`${text}\n`);
+    return;
+  }
+  let rest = Buffer.from(`${text}\n`);
+  while (rest.length > 0) {
+    try {
+      rest = rest.subarray(writeSync(descriptor, rest));
+    } catch (error) {
+      // A reader that has gone, such as head, is no reason to fail a finished run.
+      if (errorCode(error) !== 'EAGAIN') return;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    }
+  }
+}
+
+export function table(rows: [string, string][]): string {
+  const width = Math.max(...rows.map(([left]) => left.length));
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join('\n');
+}

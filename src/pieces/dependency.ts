@@ -1,0 +1,68 @@
+import { Refusal } from '../errors.ts';
+import { asApplication } from '../existing/application.ts';
+import type { Dependency, Project } from '../project/project.ts';
+import { erlangString } from '../render/escape.ts';
+import type { Change, Edit } from '../render/files.ts';
+import { appendItem, appendTerm } from '../terms/insert.ts';
+import { parseTerms } from '../terms/parse.ts';
+import { keyOf, lookup } from '../terms/term.ts';
+import { asList, REBAR_CONFIG, sameSource, sourceOf } from './rebar-config.ts';
+
+function rebarEntry(dependency: Dependency): string {
+  const parts = [dependency.app];
+  if (dependency.kind === 'git') {
+    // git resolves a ref whether it is a tag, a branch or a commit, and rebar3 locks the commit.
+    parts.push(`{git, ${erlangString(dependency.url)}, {ref, ${erlangString(dependency.ref)}}}`);
+  }
+  if (dependency.kind === 'hex') {
+    if (dependency.version) parts.push(erlangString(dependency.version));
+    if (dependency.package !== dependency.app) parts.push(`{pkg, ${dependency.package}}`);
+  }
+  return parts.length > 1 ? `{${parts.join(', ')}}` : dependency.app;
+}
+
+function listInRebarConfig(dependency: Dependency): Edit {
+  const entry = rebarEntry(dependency);
+  const edit = (text: string): string => {
+    const deps = lookup(parseTerms(text, REBAR_CONFIG), 'deps');
+    if (!deps) return appendTerm(text, `{deps, [\n    ${entry}\n]}`);
+    const list = asList(deps, REBAR_CONFIG, 'deps');
+    const present = list.items.find((item) => keyOf(item) === dependency.app);
+    if (!present) return appendItem(text, list, entry);
+    if (entry === dependency.app || sameSource(sourceOf(text, present), entry)) return text;
+    throw new Refusal(
+      `${REBAR_CONFIG} has ${dependency.app} already, as ${sourceOf(text, present)}, and add only ` +
+        `inserts.\nChange it there to:  ${entry}`,
+    );
+  };
+  return { path: REBAR_CONFIG, edit };
+}
+
+/** Makes the dependency available to the build. */
+export function fetchDependency(project: Project, dependency: Dependency): Change[] {
+  const changes: Change[] = [];
+  if (dependency.kind === 'path') {
+    const linkTo = `../${dependency.fromRoot}`;
+    const path = `_checkouts/${dependency.app}`;
+    if (dependency.fromRoot !== path) changes.push({ path, linkTo, existing: 'conflict' });
+  }
+  if (project.layout === 'rebar3' && dependency.kind !== 'otp') {
+    changes.push(listInRebarConfig(dependency));
+  }
+  return changes;
+}
+
+/** Has the dependency started before the application. */
+export function startDependency(appFile: string, { app }: Dependency): Edit {
+  const edit = (text: string): string => {
+    const { keys } = asApplication(parseTerms(text, appFile), appFile);
+    const applications = lookup(keys.items, 'applications');
+    if (!applications) {
+      const all = new Set(['kernel', 'stdlib', app]);
+      return appendItem(text, keys, `{applications, [${[...all].join(', ')}]}`);
+    }
+    const list = asList(applications, appFile, 'applications');
+    return list.items.some((item) => keyOf(item) === app) ? text : appendItem(text, list, app);
+  };
+  return { path: appFile, edit };
+}

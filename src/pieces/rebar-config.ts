@@ -1,0 +1,73 @@
+import { Refusal } from '../errors.ts';
+import type { Edit } from '../render/files.ts';
+import { render, type View } from '../render/handlebars.ts';
+import { appendItem, appendTerm } from '../terms/insert.ts';
+import { parseTerms } from '../terms/parse.ts';
+import { itemsOf, keyOf, type List, lookup, type Term } from '../terms/term.ts';
+
+export const REBAR_CONFIG = 'rebar.config';
+
+export function sourceOf(text: string, term: Term): string {
+  return text.slice(term.start, term.end);
+}
+
+export function sameSource(one: string, other: string): boolean {
+  return one.replace(/\s/g, '') === other.replace(/\s/g, '');
+}
+
+export function asList(term: Term, file: string, key: string): List {
+  if (term.kind === 'list' && !term.tail) return term;
+  throw new Refusal(`Cannot add to ${key} in ${file}: it is not a plain list.\nWrite it as [...].`);
+}
+
+/** An entry is known by its key; an instruction such as `{copy, From, To}` by all of it. */
+function counterpart(text: string, among: Term[], source: string, wanted: Term): Term | undefined {
+  const key = keyOf(wanted);
+  return among.find((term) =>
+    key === undefined || key === 'copy'
+      ? sameSource(sourceOf(text, term), sourceOf(source, wanted))
+      : keyOf(term) === key,
+  );
+}
+
+/** Makes the first insertion that is still missing, or gives undefined if there is none. */
+function insertNext(
+  text: string,
+  list: List | Term[],
+  source: string,
+  wanted: Term[],
+): string | undefined {
+  for (const term of wanted) {
+    const present = counterpart(text, Array.isArray(list) ? list : list.items, source, term);
+    if (!present) {
+      const addition = sourceOf(source, term);
+      return Array.isArray(list) ? appendTerm(text, addition) : appendItem(text, list, addition);
+    }
+    const [theirs, ours] = [itemsOf(present)[1], itemsOf(term)[1]];
+    if (theirs && ours?.kind === 'list') {
+      const edited = insertNext(
+        text,
+        asList(theirs, REBAR_CONFIG, `${keyOf(term)}`),
+        source,
+        ours.items,
+      );
+      if (edited !== undefined) return edited;
+    }
+  }
+  return undefined;
+}
+
+/** Inserts what a piece's rebar.config has and the project's lacks. A value that is set stays. */
+export function mergeSettings(folder: string, view: View): Edit {
+  const source = render(`${folder}/${REBAR_CONFIG}`, view);
+  const wanted = parseTerms(source, folder);
+  const edit = (text: string): string => {
+    const terms = parseTerms(text, REBAR_CONFIG);
+    if (wanted.every((term) => !lookup(terms, `${keyOf(term)}`))) {
+      return appendTerm(text, source.replace(/\.\n$/, ''));
+    }
+    const edited = insertNext(text, terms, source, wanted);
+    return edited === undefined ? text : edit(edited);
+  };
+  return { path: REBAR_CONFIG, edit };
+}

@@ -1,0 +1,23 @@
+export function erlangString(text: string): string {
+  return `"${text.replace(/["\\]/g, '\\$&')}"`;
+}
+
+/** Escapes only what would be markup, so that plain prose stays plain in the source. */
+export function markdownText(text: string): string {
+  const paired = (mark: string): boolean => text.indexOf(mark) !== text.lastIndexOf(mark);
+  return text
+    .replace(/[\\`*[\]<]|&(?=#?\w+;)|(?<![A-Za-z\d])_|_(?![A-Za-z\d])/g, '\\$&')
+    .replace(/[~$]/g, (mark) => (paired(mark) ? `\\${mark}` : mark))
+    .replace(/^[#>+=|-]/, '\\$&')
+    .replace(/^(\d+)([.)])/, '$1\\$2');
+}
+
+/** A value on one line of a unit file, where % begins a specifier. */
+export function systemdText(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: an existing .app may hold any
+  return text.replace(/[\x00-\x20]+/g, ' ').replaceAll('%', '%%');
+}
+
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

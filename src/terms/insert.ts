@@ -1,0 +1,37 @@
+import type { List } from './term.ts';
+
+const INDENT = '    ';
+
+function lineEnding(text: string): string {
+  return /\r?\n/.exec(text)?.[0] ?? (text.includes('\r') ? '\r' : '\n');
+}
+
+function insertAt(text: string, at: number, addition: string): string {
+  return text.slice(0, at) + addition.replaceAll('\n', lineEnding(text)) + text.slice(at);
+}
+
+function lineBefore(text: string, at: number): string {
+  const start = Math.max(text.lastIndexOf('\n', at - 1), text.lastIndexOf('\r', at - 1)) + 1;
+  return text.slice(start, at);
+}
+
+/** Adds a term, with its full stop, at the end of a file. */
+export function appendTerm(text: string, term: string): string {
+  const gap = text === '' ? '' : /[\r\n]$/.test(text) ? '\n' : '\n\n';
+  return insertAt(text, text.length, `${gap}${term}.\n`);
+}
+
+/** Adds an item at the end of a list, laid out like the items that are there. */
+export function appendItem(text: string, list: List, item: string): string {
+  const last = list.items.at(-1);
+  if (!last) {
+    const indent = /^[ \t]*/.exec(lineBefore(text, list.start))?.[0] ?? '';
+    const close = /[\r\n]/.test(text.slice(list.start, list.end)) ? '' : `\n${indent}`;
+    return insertAt(text, text.indexOf('[', list.start) + 1, `\n${indent}${INDENT}${item}${close}`);
+  }
+  const indent = lineBefore(text, last.start);
+  if (indent.trim() !== '') return insertAt(text, last.end, `, ${item}`);
+  // A comment after the last item stays beside that item.
+  const comment = /^[ \t]*%[^\r\n]*/.exec(text.slice(last.end, list.end))?.[0] ?? '';
+  return insertAt(insertAt(text, last.end + comment.length, `\n${indent}${item}`), last.end, ',');
+}
