@@ -1,0 +1,55 @@
+// One file, so that these run in turn and share Dialyzer's table of OTP.
+import { expect, test } from 'vitest';
+import { copyLibraries } from '../support/debian.ts';
+import { isolated, REPOSITORY, scratch } from '../support/folder.ts';
+
+const MODULE_PIECES = ['gen_server', 'gen_statem', 'gen_event', 'supervisor', 'port', 'module'];
+
+test.each([
+  '--template service --optional-deps crypto',
+  '--template http',
+  '--template http --deps ./cowboy,./cowlib,./ranch',
+  '--template tcp',
+  '--template heartbeat',
+  '--template cli',
+  '--template lib',
+])('make check passes with no warning and no network: %s', async (flags) => {
+  const folder = scratch();
+  if (flags.includes('cowboy')) await copyLibraries(folder, 'cowboy', 'cowlib', 'ranch');
+  const demo = await folder.create('demo', flags);
+  if (flags.includes('lib') && !flags.includes('cow')) {
+    for (const piece of MODULE_PIECES) await demo.ok(`create-erlang-app add ${piece} my_${piece}`);
+    await demo.ok('create-erlang-app add tests && rebar3 edoc');
+    expect(demo.read('doc/demo.html')).toContain('Splits a list');
+  }
+  const report = await demo.ok(`${isolated('--net', 'make check')} 2>&1`);
+  expect(report).toMatch(/\d+ tests, 0 failures.*All \d+ tests passed.*Analyzing \d+ files/s);
+  expect(report).not.toMatch(/Warning|Unknown/);
+});
+
+test('make check from OTP alone passes, and finds what xref and Dialyzer should', async () => {
+  const demo = await scratch().create('demo', '--build otp');
+  const cache = `${REPOSITORY}/.cache/otp`;
+  await demo.ok(`mkdir -p _build/default ${cache}; cp ${cache}/*.plt _build/default || true`);
+  await demo.ok(`make check && cp _build/default/*.plt ${cache}`);
+  for (const script of ['compile', 'test', 'analyse', 'escriptize', 'release']) {
+    expect(await demo.ok(`escript -s scripts/${script}.escript`)).toBe('');
+  }
+  demo.write({
+    'src/wrong.erl': `-module(wrong).
+-export([f/0, g/0]).
+f() -> nowhere:to_go().
+g() -> demo_server:count() ++ [1].
+`,
+  });
+  expect(await demo.run('make check')).toMatchObject({
+    code: 2,
+    out: expect.stringMatching(/xref: undefined.*nowhere.*wrong\.erl:4/s),
+  });
+});
+
+test('shellcheck passes the start script of every layout, and our own scripts', async () => {
+  const scripts = '$(find snapshots -path "*/bin/*" -type f) scripts/*.sh .ci/run';
+  const result = await scratch().at(REPOSITORY).run(`shellcheck ${scripts}`);
+  expect(result).toMatchObject({ code: 0, all: '' });
+});

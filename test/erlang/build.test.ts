@@ -1,0 +1,82 @@
+import { describe, expect, test } from 'vitest';
+import { built } from '../support/built.ts';
+import { q, scratch } from '../support/folder.ts';
+import { until } from '../support/processes.ts';
+import { terminal } from '../support/terminal.ts';
+
+const EBIN = '_build/default/lib/demo/ebin';
+
+describe.each(['rebar3', 'otp'])('--build %s', (build) => {
+  const flags = `--build ${build}`;
+
+  test('compiles behaviours first, follows headers, drops stale beams and takes -j', async () => {
+    const demo = (await built(flags)).write({
+      'include/answer.hrl': '-define(ANSWER, 1).\n',
+      'src/a_user.erl': `-module(a_user).
+-behaviour(m_middle).
+-export([f/0]).
+-include("answer.hrl").
+f() -> ?ANSWER.
+`,
+      'src/deep/m_middle.erl':
+        '-module(m_middle).\n-behaviour(z_base).\n-export([g/0]).\n-callback f() -> term().\ng() -> ok.\n',
+      'src/deep/er/z_base.erl': '-module(z_base).\n-callback g() -> ok.\n',
+      'src/gone.erl': '-module(gone).\n',
+    });
+    const answer = () => demo.ok(`erl -noinput -pa ${EBIN} -eval 'io:write(a_user:f()), halt()'`);
+    await demo.ok('make -j8 clean all escript');
+    expect([await answer(), demo.has(`${EBIN}/gone.beam`)]).toEqual(['1', true]);
+    // rebar3 compares whole seconds; our own build has to notice a change within one.
+    if (build === 'rebar3') await demo.ok('sleep 1.1');
+    demo.write({ 'include/answer.hrl': '-define(ANSWER, 2).\n' });
+    await demo.ok('rm src/gone.erl && make');
+    expect([await answer(), demo.has(`${EBIN}/gone.beam`)]).toEqual(['2', false]);
+    expect(demo.read(`${EBIN}/demo.app`)).not.toContain('gone');
+
+    demo.write({ 'src/sloppy.erl': '-module(sloppy).\nunused() -> ok.\n' });
+    expect(await demo.run('make')).toMatchObject({ code: 2, all: expect.stringContaining('unused') });
+  });
+
+  test.each([
+    ['the supervisor loses its child', "sed -i '/#{id => demo_server/d' src/demo_sup.erl"],
+    ['the child is not restarted', "sed -i 's/id => demo_server/&, restart => temporary/' src/demo_sup.erl"],
+    ['sys.config is wrong', `sed -i 's/"Hello"/42/' config/sys.config`],
+    ['a unit test fails', "sed -i 's/assertEqual(2/assertEqual(3/' test/demo_server_tests.erl"],
+    ['no test ran', 'rm test/*'],
+  ])('make test fails when %s', async (reason, damage) => {
+    const demo = await built(flags);
+    await demo.ok(`${damage}; rm -rf _build`);
+    const { code, all } = await demo.run('make test');
+    expect(code).toBe(2);
+    expect(all).toMatch(reason === 'no test ran' ? /No test ran/ : /fail/i);
+  });
+});
+
+test('make help explains every target, and make clean leaves what was generated', async () => {
+  const demo = await scratch().create('demo');
+  const before = demo.tree();
+  const targets = /^\.PHONY: (.*)/m.exec(demo.read('Makefile'))?.[1].split(' ');
+  expect((await demo.ok('make help')).match(/(?<=make )\w+/g)).toEqual(targets);
+  await demo.ok('make all clean && rm -f rebar.lock');
+  expect(demo.tree()).toEqual(before);
+});
+
+test('make shell opens a shell with the application started, and passes ARGS on', async () => {
+  const demo = await built('--start shell');
+  const screen = await terminal(demo, `make start ARGS=${q(`-demo greeting '"Hi"'`)}`);
+  await screen.shows('Greeting with');
+  await screen.enter('demo_server:greet("Joe").');
+  await screen.shows('<<"Hi, Joe!">>');
+  await screen.enter('q().');
+  expect(await screen.exitCode()).toBe(0);
+});
+
+test.each(['foreground', 'escript'])('make start in mode %s runs attached until TERM', async (mode) => {
+  const demo = await built(`--start ${mode}`);
+  demo.replace('config/sys.config', 'Hello', 'Howdy');
+  const { output, child, done } = demo.spawn('exec make start');
+  await until(() => output.out.includes('Greeting with "Howdy"'), 'the log line');
+  child.kill('SIGTERM');
+  expect((await done).out).toContain('SIGTERM received');
+  await until(() => demo.vms().length === 0, 'the VM to end');
+});

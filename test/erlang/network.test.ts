@@ -1,0 +1,180 @@
+import { describe, expect, test } from 'vitest';
+import { built, evaluate } from '../support/built.ts';
+import { copyLibraries } from '../support/debian.ts';
+import { isolated, lastingFolder, scratch } from '../support/folder.ts';
+import { until } from '../support/processes.ts';
+import { client, freePort, takenPort, udpListener } from '../support/sockets.ts';
+
+const libraries = lastingFolder();
+await copyLibraries(libraries, 'cowboy', 'cowlib', 'ranch');
+const cowboy = ['cowboy', 'cowlib', 'ranch'].map((name) => `${libraries.path}/${name}`);
+
+const SERVERS = {
+  httpd: '--template http',
+  cowboy: `--template http --deps ${cowboy.join(',')}`,
+  tcp: '--template tcp',
+};
+const HEALTH = 'GET /health HTTP/1.1\r\nhost: test\r\n\r\n';
+const POST = 'POST /echo HTTP/1.1\r\nhost: test\r\n';
+
+async function serving(server: keyof typeof SERVERS, args = '', before = '') {
+  const port = await freePort();
+  const demo = (await built(SERVERS[server])).with({ DEMO_PORT: `${port}` });
+  await demo.ok(`${before}bin/demo start ${args}`);
+  const answers = async () => {
+    const { socket, seen } = await client(port);
+    socket.write(server === 'tcp' ? 'ok\n' : HEALTH);
+    await until(() => seen.text.endsWith('ok\n'), 'an answer');
+    socket.destroy();
+  };
+  const megabytes = async () => Number(await evaluate(demo, 'erlang:memory(total) div 1000000'));
+  return { demo, port, answers, megabytes };
+}
+
+describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
+  test('says why it cannot have its port', async () => {
+    const demo = await built(SERVERS[server]);
+    const unprivileged = 'DEMO_PORT=80 setpriv --bounding-set -net_bind_service bin/demo start';
+    const cases = [
+      [`DEMO_PORT=${await takenPort()} bin/demo start`, /cannot_listen,\s*\d+.*already in use/s],
+      ['DEMO_PORT=http bin/demo start', /"http".*not a number/s],
+      [isolated('--net', unprivileged), /cannot_listen,\s*80,.*permission denied/s],
+    ] as const;
+    for (const [command, pattern] of cases) {
+      expect(await demo.run(command)).toMatchObject({ code: 1, err: expect.stringMatching(pattern) });
+    }
+  });
+
+  test('listens on loopback at the port in sys.config, and comes back after a kill', async () => {
+    const port = await freePort();
+    const demo = await built(SERVERS[server]);
+    demo.replace('config/sys.config', /\{port, \d+\}/, `{port, ${port}}`);
+    await demo.ok('bin/demo start');
+    const listener = () => demo.ok(`ss -Hltn sport = :${port}`);
+    expect(await listener()).toContain(`127.0.0.1:${port}`);
+    const children = '[Pid || {_, Pid, _, _} <- supervisor:which_children(demo_sup)]';
+    const kill = `Old = ${children}, [exit(Pid, kill) || Pid <- Old], timer:sleep(500), Old -- ${children} =:= Old`;
+    expect(await evaluate(demo, kill)).toBe('true');
+    await until(listener, 'the new listener');
+  });
+
+  test('closes a client that is silent, or stalls half way', async () => {
+    const { port, answers } = await serving(server, '-demo idle_timeout 1000');
+    const beginnings = server === 'tcp' ? ['', 'no end'] : ['', 'GET /hea', `${POST}content-length: 9\r\n\r\nab`];
+    const clients = await Promise.all(beginnings.map(() => client(port)));
+    for (const [index, { socket }] of clients.entries()) socket.write(beginnings[index]);
+    await answers();
+    await until(() => clients.every(({ seen }) => seen.closed), 'the clients to be closed');
+    expect(clients.map(({ seen }) => seen.text).join()).not.toContain('200');
+  });
+
+  test('holds no more and more for a client that never reads', async () => {
+    const { port, answers, megabytes } = await serving(server);
+    const before = await megabytes();
+    const { socket } = await client(port);
+    socket.pause();
+    const payload = server === 'tcp' ? `${'x'.repeat(9999)}\n` : `${POST}content-length: 10000\r\n\r\n${'x'.repeat(1e4)}`;
+    for (let count = 0; count < 20_000; count++) socket.write(payload);
+    await new Promise((resolve) => setTimeout(resolve, 1500));
+    expect((await megabytes()) - before).toBeLessThan(30);
+    await answers();
+  });
+
+  test('outlives running out of file descriptors', async () => {
+    const { demo, port, answers } = await serving(server, '', 'ulimit -n 64; ');
+    const crowd = await Promise.all(Array.from({ length: 100 }, () => client(port)));
+    const pid = await demo.ok('bin/demo pid');
+    await until(async () => (await demo.ok(`ls /proc/${pid}/fd | wc -l`)) === '64', 'the limit');
+    await new Promise((resolve) => setTimeout(resolve, 1200));
+    for (const { socket } of crowd) socket.destroy();
+    await answers();
+    await evaluate(demo, 'logger:error("logging works")');
+    await until(() => demo.read('_run/log/demo.log').includes('logging works'), 'the log');
+  });
+});
+
+describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
+  test('answers curl, and serves nothing else', async () => {
+    const { demo, port } = await serving(server);
+    const curl = (args: string, path: string) =>
+      demo.ok(`curl -si --noproxy '*' --path-as-is ${args} 'http://127.0.0.1:${port}${path}'`);
+    expect(await curl('', '/health?probe=1')).toMatch(/^HTTP\/1.1 200.*\r\n\r\nok$/s);
+    for (const framing of ['', "-H 'transfer-encoding: chunked'"]) {
+      const echo = await curl(`${framing} -H 'content-type: text/html' -d '<script>é</script>'`, '/echo');
+      expect(echo).toMatch(/content-type: application\/octet-stream.*\r\n\r\n<script>é<\/script>$/is);
+      expect(echo).toMatch(/x-content-type-options: nosniff/i);
+    }
+    for (const path of ['/', '/echo', '/cookie', '/bin/start.boot', '/releases/', '/../../etc/passwd']) {
+      expect(await curl('', path)).toMatch(/^HTTP\/1.1 40[04]/);
+    }
+  });
+
+  test('takes a body at the limit, and refuses what is over a limit', async () => {
+    const { port, answers } = await serving(server);
+    const limit = 1_048_576;
+    const body = (size: number) => `${POST}content-length: ${size}\r\n\r\n${'x'.repeat(size)}`;
+    const chunk = (declared: number, size: number) =>
+      `${POST}transfer-encoding: chunked\r\n\r\n${declared.toString(16)}\r\n${'x'.repeat(size)}`;
+
+    const full = await client(port);
+    full.socket.write(body(limit));
+    await until(() => full.seen.text.length > limit, 'the echo');
+    const excesses = [
+      `GET /${'x'.repeat(9000)} HTTP/1.1\r\nhost: test\r\n\r\n`,
+      `GET /health HTTP/1.1\r\nhost: test\r\nbig: ${'x'.repeat(20_000)}\r\n\r\n`,
+      body(limit + 1),
+      `${chunk(limit + 1, limit + 1)}\r\n0\r\n\r\n`,
+      chunk(2 ** 30, 3 * limit),
+    ];
+    for (const request of excesses) {
+      const { socket, seen } = await client(port);
+      socket.write(request);
+      await until(() => seen.closed || seen.text, 'the refusal', 10);
+      expect(seen.text).toMatch(/^(HTTP\/1.[01] 4|$)/);
+    }
+    await answers();
+  });
+});
+
+test('tcp echoes a line at the limit, closes on a longer one, and answers a half-closed client', async () => {
+  const { port } = await serving('tcp');
+  const line = `${'x'.repeat(16_383)}\n`;
+  const polite = await client(port);
+  polite.socket.end(`${line}é\n`);
+  const rude = await client(port);
+  rude.socket.write(`x${line}`);
+  await until(() => polite.seen.closed && rude.seen.closed, 'both to be closed');
+  expect([polite.seen.text, rude.seen.text]).toEqual([`${line}Ã©\n`, '']);
+});
+
+describe('heartbeat', () => {
+  test('keeps its pace, and follows a reload', async () => {
+    const [first, second] = [await udpListener(), await udpListener()];
+    const config = (port: number) => ({ 'config/sys.config': `[{demo, [{port, ${port}}, {interval, 5}]}].` });
+    const demo = (await built('--template heartbeat')).write(config(first.port));
+    await demo.ok('bin/demo start');
+    await until(() => first.packets.length >= 3, 'three beats');
+    expect(first.packets.slice(0, 3)).toEqual(['demo 1\n', 'demo 2\n', 'demo 3\n']);
+    const phases = `erlang:trace(whereis(demo_server), true, ['receive']),
+      length(lists:usort([receive {trace, _, _, {beat, Due}} -> Due rem 5 end || _ <- lists:seq(1, 100)]))`;
+    expect(await evaluate(demo, phases)).toBe('1');
+    await demo.write(config(second.port)).ok('bin/demo reload');
+    await until(() => second.packets.length > 0, 'a beat at the new port');
+  });
+
+  test.each([
+    ['is down', '127.0.0.1', /econnrefused/],
+    ['does not resolve', 'no-such-host.invalid', /nxdomain|timeout/],
+  ])('logs a host that %s, and goes on', async (_state, host, reason) => {
+    const demo = await built('--template heartbeat');
+    const script = `bin/demo start -demo interval 50 -demo host '"${host}"' >/dev/null
+      bin/demo eval 'Server = whereis(demo_server), timer:sleep(1000), {gen_server:call(Server, count) > 3}'`;
+    expect(await demo.ok(isolated('--net', script))).toBe('{true}');
+    expect(demo.read('_run/log/demo.log')).toMatch(reason);
+  });
+});
+
+test('a port from the environment does not disturb the suite', async () => {
+  const demo = await scratch().create('demo', '--template tcp --build otp');
+  expect(await demo.ok(`DEMO_PORT=${await takenPort()} make test`)).toContain('5 ok, 0 failed');
+});

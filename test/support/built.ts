@@ -1,0 +1,44 @@
+import { type Folder, lastingFolder, q, scratch } from './folder.ts';
+
+const masters = new Map<string, Promise<Folder>>();
+
+/** A compiled project named demo. It is built once for each set of flags, and copied for each test. */
+export async function built(flags = '', folderName = 'demo') {
+  const build = async () => {
+    const project = await lastingFolder().create('demo', flags);
+    await project.ok('make');
+    return project;
+  };
+  if (!masters.has(flags)) masters.set(flags, build());
+  const master = await (masters.get(flags) as Promise<Folder>);
+  const folder = scratch();
+  await folder.ok(`cp -a ${q(master.path)} ${q(folderName)}`);
+  return folder.at(folderName);
+}
+
+/** Gives demo another application module, with these bodies for start/2 and stop/1. */
+export async function withApplication(project: Folder, start: string, stop = 'ok') {
+  project.write({
+    'src/demo_app.erl': `-module(demo_app).
+-export([start/2, stop/1]).
+start(_, _) -> ${start}.
+stop(_) -> ${stop}.
+`,
+  });
+  await project.ok('erlc -o _build/default/lib/demo/ebin src/demo_app.erl');
+  return project;
+}
+
+export function evaluate(project: Folder, expression: string, script = 'bin/demo') {
+  return project.ok(`${script} eval ${q(expression)}`);
+}
+
+export async function pidOf(project: Folder) {
+  return Number(await project.ok('bin/demo pid'));
+}
+
+/** The value of an expression in a plain VM. */
+export function erl(folder: Folder, expression: string, flags = '') {
+  const print = `io:setopts([{encoding, unicode}]), io:format("~tp", [begin ${expression} end]), halt()`;
+  return folder.ok(`erl -noinput +pc unicode ${flags} -eval ${q(print)}`);
+}

@@ -1,0 +1,45 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Folder, q, REPOSITORY } from './folder.ts';
+
+const release = /VERSION_CODENAME=(\w+)/.exec(readFileSync('/etc/os-release', 'utf8'))?.[1];
+const CACHE = join(REPOSITORY, '.cache', `debian-${release}`);
+
+/** What a command fetched into a folder, which is kept for later runs. */
+function cached(name: string, command: string) {
+  const folder = join(CACHE, name);
+  if (existsSync(folder)) return folder;
+  mkdirSync(CACHE, { recursive: true });
+  const partial = mkdtempSync(`${folder}-`);
+  execFileSync('sh', ['-ec', command], { cwd: partial, stdio: 'pipe' });
+  if (existsSync(folder)) rmSync(partial, { recursive: true });
+  else renameSync(partial, folder);
+  return folder;
+}
+
+/** The files of a Debian package, unpacked and not installed. */
+export function debianPackage(name: string) {
+  return cached(name, `apt-get -o Acquire::Retries=3 download ${name}; dpkg -x ./*.deb .; rm ./*.deb`);
+}
+
+/** Copies compiled libraries, such as Cowboy, out of Debian's RabbitMQ. */
+export async function copyLibraries(into: Folder, ...names: string[]) {
+  const plugins = `${q(debianPackage('rabbitmq-server'))}/usr/lib/rabbitmq/lib/*/plugins`;
+  for (const name of names) await into.ok(`cp -r ${plugins}/${name}-[0-9]* ${name}`);
+}
+
+/** The real erlang.mk, which Debian has only within the source of RabbitMQ. */
+export function erlangMk() {
+  const folder = cached(
+    'erlang.mk',
+    `mkdir -p sources lists/partial
+    cat /etc/apt/sources.list 2>/dev/null | sed 's/^deb /deb-src /' > sources/all.list
+    cat /etc/apt/sources.list.d/debian.sources 2>/dev/null | sed 's/^Types:.*/Types: deb-src/' > sources/all.sources
+    set -- -o Dir::Etc::sourcelist=/dev/null -o Dir::Etc::sourceparts="$PWD/sources" -o Dir::State::lists="$PWD/lists"
+    apt-get "$@" update; apt-get "$@" source --download-only --tar-only rabbitmq-server
+    tar -xf ./*.orig.tar.* --strip-components=1 --wildcards --no-wildcards-match-slash '*/erlang.mk'
+    rm -r sources lists ./*.tar.*`,
+  );
+  return readFileSync(join(folder, 'erlang.mk'));
+}
