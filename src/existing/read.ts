@@ -131,7 +131,9 @@ export function readProject(root: string, appDir: string): ExistingProject {
       escript: escriptFlags.includes(`${name}_cli`) || tree.has('scripts/escriptize.escript'),
       release: releaseName !== undefined || tree.has('scripts/release.escript'),
       systemd: tree.has(`config/${name}.service`),
+      xrefChecks: lookup(rebar, 'xref_checks') !== undefined,
     },
+    hasOtherEscript: escriptFlags !== '' || lookup(rebar, 'escript_main_app') !== undefined,
     configElsewhere,
     makeTargets:
       makefile?.match(/^[\w-]+(?=:(?!=))/gm) ?? (makefile === undefined ? undefined : []),

@@ -26,7 +26,10 @@ const TEST_COMMANDS: Record<Layout, string> = {
   rebar3: 'rebar3 do eunit, ct',
   otp: 'make test',
   'erlang.mk': 'make tests',
-  bare: 'mkdir -p logs && ct_run -pa "$PWD"/ebin "$PWD"/deps/*/ebin -dir test -logdir logs',
+  // ct_run compiles test/ in place, which is where EUnit then finds its modules.
+  bare:
+    'mkdir -p logs && ct_run -noinput -pa "$PWD"/ebin "$PWD"/deps/*/ebin -dir test -logdir logs && ' +
+    `erl -noinput -pa ebin deps/*/ebin -eval 'halt(case eunit:test({dir, "test"}) of ok -> 0; _ -> 1 end)'`,
 };
 
 /** The project's own configuration is kept, and linked into config/ if it lies elsewhere. */
@@ -43,6 +46,15 @@ function daemonAndConfig(project: ExistingProject): Change[] {
 
 function daemonIfMissing(project: ExistingProject): Change[] {
   return project.has.daemon ? [] : daemonAndConfig(project);
+}
+
+function escriptIfMissing(project: ExistingProject): Change[] {
+  if (project.has.escript) return [];
+  if (!project.hasOtherEscript) return escript(project);
+  throw new Refusal(
+    'rebar.config builds an escript already, and add only inserts.\n' +
+      'To have ours in its place, first remove the escript_ entries there.',
+  );
 }
 
 /** It has the targets of pieces that may come later, so the order of adding does not matter. */
@@ -108,7 +120,7 @@ export const PIECES = {
       'erlang.mk': 'erlang.mk has its own:  export main/1 from a module, and run make escript',
       bare: MOVE_TO_REBAR3,
     },
-    changes: (project) => (project.has.escript ? [] : escript(project)),
+    changes: escriptIfMissing,
     advice: (project) => targetAdvice(project, 'escript', 'rebar3 escriptize'),
   },
   makefile: {

@@ -126,6 +126,7 @@ export function newProject(flags: Flags & { name: string }, around: Surroundings
       escript: template !== 'lib',
       release: daemon,
       systemd: start === 'release',
+      xrefChecks: true,
     },
     template,
     start,

@@ -23,7 +23,7 @@ export interface Project {
   optionalApps: string[];
   settings: Setting[];
   releaseName: string;
-  has: Record<'config' | 'daemon' | 'escript' | 'release' | 'systemd', boolean>;
+  has: Record<'config' | 'daemon' | 'escript' | 'release' | 'systemd' | 'xrefChecks', boolean>;
 }
 
 export interface NewProject extends Project {
@@ -44,6 +44,8 @@ export interface ExistingProject extends Project {
   findModule(module: string): string | undefined;
   /** Where `sys.config` and `vm.args` lie, for those that are not in `config/`. */
   configElsewhere: Record<string, string>;
+  /** Whether rebar.config describes an escript that is not ours. */
+  hasOtherEscript: boolean;
   /** The targets of its Makefile, if it has one. */
   makeTargets: string[] | undefined;
   /** What its owner should know about how it was read. */

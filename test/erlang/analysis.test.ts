@@ -2,6 +2,7 @@
 import { expect, test } from 'vitest';
 import { copyLibraries } from '../support/debian.ts';
 import { isolated, REPOSITORY, scratch } from '../support/folder.ts';
+import { rebar3Shop } from '../support/layouts.ts';
 
 const MODULE_PIECES = ['gen_server', 'gen_statem', 'gen_event', 'supervisor', 'port', 'module'];
 
@@ -23,8 +24,19 @@ test.each([
     expect(demo.read('doc/demo.html')).toContain('Splits a list');
   }
   const report = await demo.ok(`${isolated('--net', 'make check')} 2>&1`);
-  expect(report).toMatch(/\d+ tests, 0 failures.*All \d+ tests passed.*Analyzing \d+ files/s);
+  expect(report).toMatch(/\d+ tests, 0 failures.*\d+ ok, 0 failed.*Analyzing \d+ files/s);
   expect(report).not.toMatch(/Warning|Unknown/);
+});
+
+test('an added Makefile checks a project that has no xref_checks', async () => {
+  const shop = rebar3Shop(scratch());
+  await shop.ok('for piece in tests escript ci; do create-erlang-app add $piece; done');
+  expect(await shop.ok('make check')).toContain('xref: []');
+  shop.write({ 'src/wrong.erl': '-module(wrong).\n-export([f/0]).\nf() -> nowhere:to_go().\n' });
+  expect(await shop.run('make -o test check')).toMatchObject({
+    code: 2,
+    all: expect.stringContaining('nowhere'),
+  });
 });
 
 test('make check from OTP alone passes, and finds what xref and Dialyzer should', async () => {

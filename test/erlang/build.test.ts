@@ -34,12 +34,18 @@ f() -> ?ANSWER.
     expect(demo.read(`${EBIN}/demo.app`)).not.toContain('gone');
 
     demo.write({ 'src/sloppy.erl': '-module(sloppy).\nunused() -> ok.\n' });
-    expect(await demo.run('make')).toMatchObject({ code: 2, all: expect.stringContaining('unused') });
+    expect(await demo.run('make')).toMatchObject({
+      code: 2,
+      all: expect.stringContaining('unused'),
+    });
   });
 
   test.each([
     ['the supervisor loses its child', "sed -i '/#{id => demo_server/d' src/demo_sup.erl"],
-    ['the child is not restarted', "sed -i 's/id => demo_server/&, restart => temporary/' src/demo_sup.erl"],
+    [
+      'the child is not restarted',
+      "sed -i 's/id => demo_server/&, restart => temporary/' src/demo_sup.erl",
+    ],
     ['sys.config is wrong', `sed -i 's/"Hello"/42/' config/sys.config`],
     ['a unit test fails', "sed -i 's/assertEqual(2/assertEqual(3/' test/demo_server_tests.erl"],
     ['no test ran', 'rm test/*'],
@@ -48,7 +54,14 @@ f() -> ?ANSWER.
     await demo.ok(`${damage}; rm -rf _build`);
     const { code, all } = await demo.run('make test');
     expect(code).toBe(2);
-    expect(all).toMatch(reason === 'no test ran' ? /No test ran/ : /fail/i);
+    expect(all).toMatch(
+      reason === 'no test ran' ? /No test ran/ : /[1-9] fail|Failed: [1-9]|auto.*skip/is,
+    );
+  });
+
+  test.each(['_SUITE', '_tests'])('make test passes without any %s', async (kind) => {
+    const demo = await built(flags);
+    expect((await demo.run(`rm test/*${kind}.erl && make test`)).code).toBe(0);
   });
 });
 
@@ -71,12 +84,15 @@ test('make shell opens a shell with the application started, and passes ARGS on'
   expect(await screen.exitCode()).toBe(0);
 });
 
-test.each(['foreground', 'escript'])('make start in mode %s runs attached until TERM', async (mode) => {
-  const demo = await built(`--start ${mode}`);
-  demo.replace('config/sys.config', 'Hello', 'Howdy');
-  const { output, child, done } = demo.spawn('exec make start');
-  await until(() => output.out.includes('Greeting with "Howdy"'), 'the log line');
-  child.kill('SIGTERM');
-  expect((await done).out).toContain('SIGTERM received');
-  await until(() => demo.vms().length === 0, 'the VM to end');
-});
+test.each(['foreground', 'escript'])(
+  'make start in mode %s runs attached until TERM',
+  async (mode) => {
+    const demo = await built(`--start ${mode}`);
+    demo.replace('config/sys.config', 'Hello', 'Howdy');
+    const { output, child, done } = demo.spawn('exec make start');
+    await until(() => output.out.includes('Greeting with "Howdy"'), 'the log line');
+    child.kill('SIGTERM');
+    expect((await done).out).toContain('SIGTERM received');
+    await until(() => demo.vms().length === 0, 'the VM to end');
+  },
+);

@@ -6,7 +6,12 @@ import { isolated, scratch } from '../support/folder.ts';
 const valid = namesOf(TEMPLATES).flatMap((template) =>
   startModesOf(template).flatMap((start) =>
     namesOf(BUILDS).flatMap((build) =>
-      ['otp', 'path', ...(build === 'rebar3' ? ['hex', 'git'] : [])].map((kind) => [template, start, build, kind]),
+      ['otp', 'path', ...(build === 'rebar3' ? ['hex', 'git'] : [])].map((kind) => [
+        template,
+        start,
+        build,
+        kind,
+      ]),
     ),
   ),
 );
@@ -14,7 +19,9 @@ const valid = namesOf(TEMPLATES).flatMap((template) =>
 /** Few rows that between them hold every valid pair of two choices. */
 function pairwise(rows: string[][]) {
   const pairsOf = (row: string[]) =>
-    row.flatMap((one, i) => row.slice(i + 1).map((other, j) => `${i}:${one} ${i + j + 1}:${other}`));
+    row.flatMap((one, i) =>
+      row.slice(i + 1).map((other, j) => `${i}:${one} ${i + j + 1}:${other}`),
+    );
   const open = new Set(rows.flatMap(pairsOf));
   const chosen: string[][] = [];
   while (open.size > 0) {
@@ -29,7 +36,8 @@ function pairwise(rows: string[][]) {
 const ATTACHED = `make start >log 2>&1 &
   for _ in $(seq 600); do grep -Eq 'Greeting|Listening|Beating' log && break; sleep 0.1; done
   grep -E 'Greeting|Listening|Beating' log`;
-const IN_BACKGROUND = 'make start; bin/demo status; bin/demo eval "application:which_applications()"; make stop';
+const IN_BACKGROUND =
+  'make start; bin/demo status; bin/demo eval "application:which_applications()"; make stop';
 const SHELL = `make start ARGS="-noinput -eval 'io:write(application:which_applications()), halt()'"`;
 
 const STARTS: Record<string, [string, RegExp]> = {
@@ -48,7 +56,10 @@ test.each(process.env.FULL_MATRIX ? valid : pairwise(valid))(
     const url = await gitLibrary(folder, 'extra');
     if (kind === 'hex') folder = await withHex(folder, ['extra=extra']);
     const spec = { otp: 'crypto', path: './extra', hex: 'extra@1.2.3', git: `${url}#v1` }[kind];
-    const demo = await folder.create('demo', `--template ${template} --start ${start} --build ${build} --deps ${spec}`);
+    const demo = await folder.create(
+      'demo',
+      `--template ${template} --start ${start} --build ${build} --deps ${spec}`,
+    );
     await demo.ok('make test');
     await demo.ok('make');
     const [command, expected] = STARTS[template === 'cli' ? 'cli' : start];

@@ -41,7 +41,10 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
       [isolated('--net', unprivileged), /cannot_listen,\s*80,.*permission denied/s],
     ] as const;
     for (const [command, pattern] of cases) {
-      expect(await demo.run(command)).toMatchObject({ code: 1, err: expect.stringMatching(pattern) });
+      expect(await demo.run(command)).toMatchObject({
+        code: 1,
+        err: expect.stringMatching(pattern),
+      });
     }
   });
 
@@ -60,7 +63,8 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
 
   test('closes a client that is silent, or stalls half way', async () => {
     const { port, answers } = await serving(server, '-demo idle_timeout 1000');
-    const beginnings = server === 'tcp' ? ['', 'no end'] : ['', 'GET /hea', `${POST}content-length: 9\r\n\r\nab`];
+    const beginnings =
+      server === 'tcp' ? ['', 'no end'] : ['', 'GET /hea', `${POST}content-length: 9\r\n\r\nab`];
     const clients = await Promise.all(beginnings.map(() => client(port)));
     for (const [index, { socket }] of clients.entries()) socket.write(beginnings[index]);
     await answers();
@@ -73,7 +77,10 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     const before = await megabytes();
     const { socket } = await client(port);
     socket.pause();
-    const payload = server === 'tcp' ? `${'x'.repeat(9999)}\n` : `${POST}content-length: 10000\r\n\r\n${'x'.repeat(1e4)}`;
+    const payload =
+      server === 'tcp'
+        ? `${'x'.repeat(9999)}\n`
+        : `${POST}content-length: 10000\r\n\r\n${'x'.repeat(1e4)}`;
     for (let count = 0; count < 20_000; count++) socket.write(payload);
     await new Promise((resolve) => setTimeout(resolve, 1500));
     expect((await megabytes()) - before).toBeLessThan(30);
@@ -84,7 +91,7 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     const { demo, port, answers } = await serving(server, '', 'ulimit -n 64; ');
     const crowd = await Promise.all(Array.from({ length: 100 }, () => client(port)));
     const pid = await demo.ok('bin/demo pid');
-    await until(async () => (await demo.ok(`ls /proc/${pid}/fd | wc -l`)) === '64', 'the limit');
+    await until(async () => Number(await demo.ok(`ls /proc/${pid}/fd | wc -l`)) >= 64, 'the limit');
     await new Promise((resolve) => setTimeout(resolve, 1200));
     for (const { socket } of crowd) socket.destroy();
     await answers();
@@ -100,11 +107,23 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
       demo.ok(`curl -si --noproxy '*' --path-as-is ${args} 'http://127.0.0.1:${port}${path}'`);
     expect(await curl('', '/health?probe=1')).toMatch(/^HTTP\/1.1 200.*\r\n\r\nok$/s);
     for (const framing of ['', "-H 'transfer-encoding: chunked'"]) {
-      const echo = await curl(`${framing} -H 'content-type: text/html' -d '<script>é</script>'`, '/echo');
-      expect(echo).toMatch(/content-type: application\/octet-stream.*\r\n\r\n<script>é<\/script>$/is);
+      const echo = await curl(
+        `${framing} -H 'content-type: text/html' -d '<script>é</script>'`,
+        '/echo',
+      );
+      expect(echo).toMatch(
+        /content-type: application\/octet-stream.*\r\n\r\n<script>é<\/script>$/is,
+      );
       expect(echo).toMatch(/x-content-type-options: nosniff/i);
     }
-    for (const path of ['/', '/echo', '/cookie', '/bin/start.boot', '/releases/', '/../../etc/passwd']) {
+    for (const path of [
+      '/',
+      '/echo',
+      '/cookie',
+      '/bin/start.boot',
+      '/releases/',
+      '/../../etc/passwd',
+    ]) {
       expect(await curl('', path)).toMatch(/^HTTP\/1.1 40[04]/);
     }
   });
@@ -150,7 +169,9 @@ test('tcp echoes a line at the limit, closes on a longer one, and answers a half
 describe('heartbeat', () => {
   test('keeps its pace, and follows a reload', async () => {
     const [first, second] = [await udpListener(), await udpListener()];
-    const config = (port: number) => ({ 'config/sys.config': `[{demo, [{port, ${port}}, {interval, 5}]}].` });
+    const config = (port: number) => ({
+      'config/sys.config': `[{demo, [{port, ${port}}, {interval, 5}]}].`,
+    });
     const demo = (await built('--template heartbeat')).write(config(first.port));
     await demo.ok('bin/demo start');
     await until(() => first.packets.length >= 3, 'three beats');

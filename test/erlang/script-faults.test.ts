@@ -43,19 +43,24 @@ describe('start', () => {
     },
   );
 
-  test.each(['SIGINT', 'SIGKILL'] as const)('that gets %s half way leaves one good node', async (signal) => {
-    const demo = await withApplication(await built(), `timer:sleep(1500), ${SUPERVISOR}`);
-    const first = demo.spawn('exec bin/demo start');
-    await until(() => demo.has('_run/inetrc'), 'the boot to begin');
-    first.child.kill(signal);
-    await first.done;
-    await demo.ok('bin/demo start && bin/demo status');
-    expect(demo.vms()).toHaveLength(1);
-  });
+  test.each(['SIGINT', 'SIGKILL'] as const)(
+    'that gets %s half way leaves one good node',
+    async (signal) => {
+      const demo = await withApplication(await built(), `timer:sleep(1500), ${SUPERVISOR}`);
+      const first = demo.spawn('exec bin/demo start');
+      await until(() => demo.has('_run/inetrc'), 'the boot to begin');
+      first.child.kill(signal);
+      await first.done;
+      await demo.ok('bin/demo start && bin/demo status');
+      expect(demo.vms()).toHaveLength(1);
+    },
+  );
 
   test('takes over from a start that was killed while it claimed the lock', async () => {
     const demo = await built();
-    await demo.ok('mkdir _run && ln -s 99999991:a:1 _run/lock && ln -s 99999992:b:1 _run/lock.99999991:a:1');
+    await demo.ok(
+      'mkdir _run && ln -s 99999991:a:1 _run/lock && ln -s 99999992:b:1 _run/lock.99999991:a:1',
+    );
     await demo.ok('bin/demo start');
     expect(await demo.ok('ls -d _run/lock*')).toBe('_run/lock');
   });
@@ -71,7 +76,9 @@ describe('start', () => {
 
   test('says whether the build or Erlang is missing, and what to run', async () => {
     const demo = await built();
-    await demo.ok('mkdir tools; for t in $(busybox --list); do ln -s "$(command -v busybox)" tools/$t; done');
+    await demo.ok(
+      'mkdir tools; for t in $(busybox --list); do ln -s "$(command -v busybox)" tools/$t; done',
+    );
     expect(await demo.run('PATH=$PWD/tools bin/demo start')).toMatchObject(
       failure(1, /Erlang is not installed.*erlang\.org/),
     );
@@ -198,7 +205,8 @@ test('the VM fails when the top supervisor gives up', async () => {
   const demo = await built();
   const { done } = demo.spawn('exec bin/demo foreground');
   await until(() => demo.has('_run/node'), 'the node');
-  const kill = '[begin catch exit(whereis(demo_server), kill), timer:sleep(50) end || _ <- "1234567890"]';
+  const kill =
+    '[begin catch exit(whereis(demo_server), kill), timer:sleep(50) end || _ <- "1234567890"]';
   await demo.run(`bin/demo eval ${q(kill)}`);
   expect((await done).code).toBe(1);
   expect((await demo.run('bin/demo status')).code).toBe(3);
@@ -215,7 +223,11 @@ test("the node's flags do not leak into helpers", async () => {
 
 test.each([
   ['a cookie file', { 'my.cookie': '+a&b/c\r\n' }, { DEMO_COOKIE_FILE: 'my.cookie' }],
-  ['vm.args', { 'config/vm.args': '\ufeff# -setcookie no\r\n+Q 4096 -setcookie "+a&b/c" # it\'s odd\r\n' }, {}],
+  [
+    'vm.args',
+    { 'config/vm.args': '\ufeff# -setcookie no\r\n+Q 4096 -setcookie "+a&b/c" # it\'s odd\r\n' },
+    {},
+  ],
 ])('an odd cookie from %s works, and stays off the command line', async (_from, files, env) => {
   const demo = (await built()).write(files).with(env);
   await demo.ok(`bin/demo start -demo greeting '"a&b \\\\1"'`);
@@ -226,7 +238,9 @@ test.each([
 
 test('it works with an empty environment and a host name that does not resolve', async () => {
   const demo = await built();
-  const verbs = ['start', 'status', 'eval 1+1', 'check', 'stop'].map((verb) => `env -i bin/demo ${verb}`);
+  const verbs = ['start', 'status', 'eval 1+1', 'check', 'stop'].map(
+    (verb) => `env -i bin/demo ${verb}`,
+  );
   const script = `hostname no-such-host.invalid; ${verbs.join('; ')}`;
   expect(await demo.ok(isolated('--uts --net', script))).toMatch(/running.*\n2\n.*stopped/s);
 });

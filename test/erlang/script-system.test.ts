@@ -16,7 +16,9 @@ test.each(['a path', 'an abstract name'])('foreground notifies systemd at %s', a
   demo
     .with({ NOTIFY_SOCKET: kind === 'a path' ? name : `@${name}`, WATCHDOG_USEC: '200000' })
     .spawn('exec bin/demo foreground');
-  expect((await systemd.done).out).toBe('listening\nREADY=1 true\nWATCHDOG=1 true\nWATCHDOG=1 true\n');
+  expect((await systemd.done).out).toBe(
+    'listening\nREADY=1 true\nWATCHDOG=1 true\nWATCHDOG=1 true\n',
+  );
 });
 
 test('systemd accepts the installed unit, and the VM runs within its system calls', async () => {

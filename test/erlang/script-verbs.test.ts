@@ -102,7 +102,9 @@ describe('eval', () => {
   test('gives parallel calls their own answers', async () => {
     const demo = await started();
     const numbers = Array.from({ length: 16 }, (_, index) => index);
-    const answers = numbers.map((n) => evaluate(demo, `timer:sleep(200), io:format("${n} "), ${n}`));
+    const answers = numbers.map((n) =>
+      evaluate(demo, `timer:sleep(200), io:format("${n} "), ${n}`),
+    );
     expect(await Promise.all(answers)).toEqual(numbers.map((n) => `${n} ${n}`));
   });
 
@@ -170,14 +172,18 @@ describe('configuration', () => {
   test('reload changes a setting in the same process, or changes nothing', async () => {
     const demo = await started();
     const pid = await pidOf(demo);
-    const reload = (config: string) => demo.write({ 'config/sys.config': config }).run('bin/demo reload');
+    const reload = (config: string) =>
+      demo.write({ 'config/sys.config': config }).run('bin/demo reload');
 
     const changed = '[{demo, [{greeting, "Hej"}]}, {kernel, [{logger_level, error}]}].';
     expect((await reload(changed)).code).toBe(0);
     expect(await demo.ok(greet)).toBe('<<"Hej, Joe!">>');
     expect(await evaluate(demo, 'maps:get(level, logger:get_primary_config())')).toBe('error');
 
-    for (const broken of ['[{demo, [{greeting, "No"}]}', '[{demo, [{extra, 1}, {greeting, 42}]}].']) {
+    for (const broken of [
+      '[{demo, [{greeting, "No"}]}',
+      '[{demo, [{extra, 1}, {greeting, 42}]}].',
+    ]) {
       expect((await reload(broken)).code).toBe(1);
       expect(await evaluate(demo, 'application:get_all_env(demo)')).toBe('[{greeting,"Hej"}]');
       expect(await demo.ok(greet)).toBe('<<"Hej, Joe!">>');

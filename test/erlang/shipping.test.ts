@@ -42,7 +42,11 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
       'priv/name.txt': 'demo',
       'src/deep/probe.erl': PROBE.replace('APPS', `[${apps}, spare, ssl]`),
     });
-    demo.replace('src/demo_app.erl', 'demo_sup:start_link()', 'probe:report(), demo_sup:start_link()');
+    demo.replace(
+      'src/demo_app.erl',
+      'demo_sup:start_link()',
+      'probe:report(), demo_sup:start_link()',
+    );
     const report = (...more: string[]) => `probe: [${[...apps, ...more].sort()}] demonear`;
 
     await demo.ok('make test');
@@ -50,7 +54,9 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     await demo.ok('make start');
     expect(demo.read('_run/log/console.log')).toContain(report());
 
-    await demo.ok('make escript release && mkdir ../away && mv _build/default/bin/demo ../away/tool');
+    await demo.ok(
+      'make escript release && mkdir ../away && mv _build/default/bin/demo ../away/tool',
+    );
     await demo.ok('tar -xzf _build/prod/rel/demo/demo-0.1.0.tar.gz -C ../away');
     await folder.ok("rm -r demo/_build 'near by' spare");
     const away = folder.at('away');
@@ -66,13 +72,17 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
 
   test('a release runs where no Erlang is installed', async () => {
     const demo = await built(`--template http --start release --build ${build}`);
-    await demo.ok('make release && mkdir ../away && tar -xzf _build/*/*/*/demo-0.1.0.tar.gz -C ../away');
+    await demo.ok(
+      'make release && mkdir ../away && tar -xzf _build/*/*/*/demo-0.1.0.tar.gz -C ../away',
+    );
     const script = `mount -t tmpfs none "$(erl -noinput -eval 'io:put_chars(code:root_dir()), halt()')"
       if erl -version 2>/dev/null; then exit 9; fi
       bin/demo check; bin/demo start; curl -s --noproxy '*' 127.0.0.1:8080/health
       bin/demo eval 'code:root_dir()'; bin/demo version; bin/demo reload; bin/demo stop`;
     const away = demo.at('../away');
-    expect(await away.ok(isolated('--mount --net', script))).toMatch(/ok\n".*away"\n0\.1\.0\n.*stopped/s);
+    expect(await away.ok(isolated('--mount --net', script))).toMatch(
+      /ok\n".*away"\n0\.1\.0\n.*stopped/s,
+    );
     expect(away.read('bin/demo')).toBe(demo.read('bin/demo'));
     expect(away.has('releases/0.1.0/start.boot')).toBe(true);
   });
@@ -91,19 +101,25 @@ test('installing again and uninstalling keep configuration and state', async () 
   const where = `DESTDIR="${demo.path}/../st age" PREFIX=/opt/shop`;
   const prefix = demo.at('../st age/opt/shop');
   await demo.ok(`make install ${where}`);
-  expect(prefix.read('lib/systemd/system/demo.service')).toContain('ExecStart="/opt/shop/bin/demo" foreground');
+  expect(prefix.read('lib/systemd/system/demo.service')).toContain(
+    'ExecStart="/opt/shop/bin/demo" foreground',
+  );
   prefix.replace('etc/demo/sys.config', 'Hello', 'Edited');
   await prefix.ok('bin/demo start && bin/demo stop');
   const cookie = prefix.read('lib/demo/_run/cookie');
 
-  await demo.ok(`sed -i 's/0\\.1\\.0/0.2.0/' rebar.config src/demo.app.src && make install ${where}`);
+  await demo.ok(
+    `sed -i 's/0\\.1\\.0/0.2.0/' rebar.config src/demo.app.src && make install ${where}`,
+  );
   expect(await prefix.ok('bin/demo version')).toBe('0.2.0');
   await prefix.ok('bin/demo start');
   expect(await evaluate(prefix, 'demo_server:greet("x")')).toBe('<<"Edited, x!">>');
   await prefix.ok('bin/demo stop');
 
   await demo.ok(`make uninstall ${where}`);
-  expect(await prefix.ok('find . ! -type d ! -path "*/_run/*" | sort')).toBe('./etc/demo/sys.config\n./etc/demo/vm.args');
+  expect(await prefix.ok('find . ! -type d ! -path "*/_run/*" | sort')).toBe(
+    './etc/demo/sys.config\n./etc/demo/vm.args',
+  );
   expect(prefix.read('lib/demo/_run/cookie')).toBe(cookie);
 });
 
@@ -121,6 +137,8 @@ test('Cowboy from a Hex repository brings its own dependencies, and serves', asy
   const demo = await hex.create('demo', '--template http --deps cowboy --start release');
   const port = await freePort();
   await demo.ok(`make test && DEMO_PORT=${port} make start`);
-  expect(await demo.ok(`curl -si --noproxy '*' 127.0.0.1:${port}/health`)).toMatch(/server: Cowboy.*ok/s);
+  expect(await demo.ok(`curl -si --noproxy '*' 127.0.0.1:${port}/health`)).toMatch(
+    /server: Cowboy.*ok/s,
+  );
   expect(demo.read('rebar.lock')).toContain('{pkg,<<"ranch">>');
 });

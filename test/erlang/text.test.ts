@@ -13,7 +13,8 @@ test('a description, an author and a path stay text for Erlang, sh and make', as
     const flags = `--name demo --build otp --license MIT --description=${q(description)} --author=${q(author)}`;
     const demo = await folder.create(path, flags);
     await demo.ok('make start');
-    const readBack = '{ok, Text} = application:get_key(demo, description), io:format("~ts~n", [Text])';
+    const readBack =
+      '{ok, Text} = application:get_key(demo, description), io:format("~ts~n", [Text])';
     expect(await evaluate(demo, readBack)).toBe(`${description}\nok`);
     await demo.ok('kill -9 "$(bin/demo pid)"');
     expect(demo.read('LICENSE')).toContain(` ${author}\n`);

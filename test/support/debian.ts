@@ -20,7 +20,10 @@ function cached(name: string, command: string) {
 
 /** The files of a Debian package, unpacked and not installed. */
 export function debianPackage(name: string) {
-  return cached(name, `apt-get -o Acquire::Retries=3 download ${name}; dpkg -x ./*.deb .; rm ./*.deb`);
+  return cached(
+    name,
+    `apt-get -o Acquire::Retries=3 download ${name}; dpkg -x ./*.deb .; rm ./*.deb`,
+  );
 }
 
 /** Copies compiled libraries, such as Cowboy, out of Debian's RabbitMQ. */

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
+import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { type Folder, q } from './folder.ts';
@@ -40,5 +40,8 @@ export async function withHex(folder: Folder, packages: string[]) {
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const script = q(join(import.meta.dirname, 'hex-repository.escript'));
   await folder.ok(`escript ${script} hex ${url} ${packages.join(' ')}`);
-  return folder.with({ REBAR_GLOBAL_CONFIG_DIR: repository, REBAR_CACHE_DIR: `${repository}/cache` });
+  return folder.with({
+    REBAR_GLOBAL_CONFIG_DIR: repository,
+    REBAR_CACHE_DIR: `${repository}/cache`,
+  });
 }

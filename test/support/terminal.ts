@@ -26,7 +26,7 @@ export async function terminal(folder: Folder, command: string) {
     screen,
     shows,
     press: (...keys: string[]) => tmux(`send-keys ${keys.join(' ')}`),
-    enter: (text: string) => tmux(`send-keys -l ${q(text)} \\; send-keys Enter`),
+    enter: (text: string) => tmux(`send-keys -l -- ${q(text)} \\; send-keys Enter`),
     hangUp: () => tmux('kill-server'),
     exitCode: async () => Number(/\[exit (\d+)\]/.exec(await shows(/\[exit \d+\]/))?.[1]),
   };

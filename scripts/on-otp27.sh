@@ -1,0 +1,30 @@
+#!/bin/sh
+# Runs a command in this checkout on OTP 27 and rebar3 3.24: in a Debian 13 root of its own, with
+# this machine's Node. It needs root. The default command is the real-Erlang tier of the tests.
+set -eu
+cd "$(dirname "$0")/.."
+root=${OTP27_ROOT:-$PWD/.cache/debian-13}
+[ $# -gt 0 ] || set -- node node_modules/vitest/vitest.mjs run --project erlang
+
+if [ ! -e "$root/etc/debian_version" ]; then
+    command -v debootstrap >/dev/null || { apt-get update -qq && apt-get install -qq -y debootstrap; }
+    rm -rf "$root.partial"
+    mkdir -p "$root.partial"
+    debootstrap --variant=minbase trixie "$root.partial"
+    mv "$root.partial" "$root"
+fi
+[ -d node_modules ] || npm ci
+cp /etc/hosts /etc/resolv.conf "$root/etc"
+cp "$(node -p process.execPath)" "$root/usr/local/bin/node"
+mkdir -p "$root/checkout"
+
+# The mounts end with the namespace. The tests mount things too, so the root must be a mount point.
+# shellcheck disable=SC2016 # the inner shell expands these
+exec unshare --mount sh -ec '
+    root=$1; shift
+    mount --bind "$root" "$root"
+    mount --bind . "$root/checkout"
+    for folder in dev proc sys; do mount --rbind "/$folder" "$root/$folder"; done
+    exec chroot "$root" env -C /checkout PATH=/usr/local/bin:/usr/sbin:/usr/bin \
+        sh -ec "scripts/install-tools.sh; exec \"\$@\"" sh "$@"
+' sh "$root" "$@"

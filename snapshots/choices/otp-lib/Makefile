@@ -1,0 +1,30 @@
+APP := demo
+
+# The targets share _build, so they run one at a time even under make -j.
+.NOTPARALLEL:
+.PHONY: all test check start stop shell clean help
+
+all: ## Compile
+	escript scripts/compile.escript $(APP) default
+
+test: ## Run EUnit and Common Test, with coverage
+	escript scripts/compile.escript $(APP) test
+	escript scripts/test.escript $(APP)
+
+check: test all ## Run the tests, xref and Dialyzer
+	escript scripts/analyse.escript $(APP)
+
+start: shell ## The same as make shell
+
+stop: ## Say how to stop it
+	@echo 'Nothing runs in the background: Ctrl-C ends what make start began.'
+
+shell: all ## Open an Erlang shell with the application started; ARGS go to erl
+	erl -pa _build/default/*/*/ebin \
+		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
+
+clean: ## Remove everything that was built
+	rm -rf _build
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

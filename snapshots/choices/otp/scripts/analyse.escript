@@ -1,0 +1,28 @@
+#!/usr/bin/env escript
+%% Runs xref and Dialyzer over the application. Fails on any finding.
+-mode(compile).
+
+-include("applications.hrl").
+
+main([Name]) ->
+    [Ebin | Libraries] = [code:lib_dir(App) ++ "/ebin" || App <- applications(Name) ++ [erts]],
+    Findings = xref(Ebin) ++ dialyzer(Ebin, Libraries),
+    io:put_chars(Findings),
+    Findings =:= [] orelse halt(1).
+
+xref(Ebin) ->
+    [io_lib:format("xref: ~s: ~p~n", [Kind, Call]) || {Kind, Calls} <- xref:d(Ebin), Call <- Calls].
+
+dialyzer(Ebin, Libraries) ->
+    %% Named after what it holds, so that a new dependency or OTP gets a new one.
+    Plt = lists:concat(["_build/default/", erlang:phash2(Libraries), ".plt"]),
+    case filelib:is_file(Plt) of
+        true ->
+            ok;
+        false ->
+            io:format("Building ~s, which takes a minute.~n", [Plt]),
+            dialyzer:run([{analysis_type, plt_build}, {output_plt, Plt}, {files_rec, Libraries}])
+    end,
+    Checks = [error_handling, unmatched_returns],
+    Warnings = dialyzer:run([{init_plt, Plt}, {files_rec, [Ebin]}, {warnings, Checks}]),
+    lists:map(fun dialyzer:format_warning/1, Warnings).

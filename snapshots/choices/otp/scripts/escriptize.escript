@@ -1,0 +1,23 @@
+#!/usr/bin/env escript
+%% Packs the application and its libraries, with their priv folders, into one executable file.
+-mode(compile).
+
+-include("applications.hrl").
+
+main([Name]) ->
+    Files = [
+        {filename:join(atom_to_list(App), File), read(filename:join(code:lib_dir(App), File))}
+     || App <- applications(Name),
+        not lists:prefix(code:lib_dir(), code:lib_dir(App)),
+        File <- filelib:wildcard("{ebin,priv}/**", code:lib_dir(App)),
+        filelib:is_regular(filename:join(code:lib_dir(App), File))
+    ],
+    Flags = "-escript main " ++ Name ++ "_cli -noinput +fnu +pc unicode +Q 65536",
+    Target = "_build/default/bin/" ++ Name,
+    ok = filelib:ensure_dir(Target),
+    ok = escript:create(Target, [shebang, {emu_args, Flags}, {archive, Files, []}]),
+    ok = file:change_mode(Target, 8#755).
+
+read(File) ->
+    {ok, Content} = file:read_file(File),
+    Content.

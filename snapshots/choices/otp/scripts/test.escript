@@ -1,0 +1,55 @@
+#!/usr/bin/env escript
+%% Runs EUnit and Common Test with coverage. Fails if a test fails, or if none ran.
+-mode(compile).
+
+main([Name]) ->
+    Ebin = filename:absname("_build/test/lib/" ++ Name ++ "/ebin"),
+    Libraries = filelib:wildcard("_build/default/checkouts/*/ebin"),
+    ok = code:add_pathsa([Ebin | lists:map(fun filename:absname/1, Libraries)]),
+    {ok, [{application, _, Keys}]} = file:consult(filename:join(Ebin, Name ++ ".app")),
+    Modules = proplists:get_value(modules, Keys),
+    [{ok, _} = cover:compile_beam(Module) || Module <- Modules],
+    Unit = eunit(Ebin),
+    Common = common_test(),
+    lists:foreach(fun report_coverage/1, Modules),
+    Unit + Common > 0 orelse fail("No test ran.").
+
+eunit(Ebin) ->
+    Modules = [list_to_atom(filename:rootname(Beam)) || Beam <- filelib:wildcard("*.beam", Ebin)],
+    Tests = [
+        {Kind, Module, Function}
+     || Module <- Modules,
+        {Function, 0} <- Module:module_info(exports),
+        {Suffix, Kind} <- [{"_test", test}, {"_test_", generator}],
+        lists:suffix(Suffix, atom_to_list(Function))
+    ],
+    eunit:test(Tests) =:= ok orelse fail("EUnit failed."),
+    length(Tests).
+
+common_test() ->
+    case filelib:wildcard("test/*_SUITE.erl") of
+        [] ->
+            0;
+        _ ->
+            lists:foreach(fun configure/1, filelib:wildcard("config/sys.config")),
+            ok = filelib:ensure_path("_build/test/logs"),
+            Options = [{dir, "test"}, {auto_compile, false}, {logdir, "_build/test/logs"}],
+            case ct:run_test(Options) of
+                {Passed, 0, {_Skipped, 0}} -> Passed;
+                Result -> fail(io_lib:format("Common Test failed: ~tp", [Result]))
+            end
+    end.
+
+configure(File) ->
+    case file:consult(File) of
+        {ok, [Config]} -> application:set_env(Config, [{persistent, true}]);
+        {error, Reason} -> fail([File, ":", file:format_error(Reason)])
+    end.
+
+report_coverage(Module) ->
+    {ok, {Module, {Covered, Missed}}} = cover:analyse(Module, coverage, module),
+    io:format("~4b% ~s~n", [100 * Covered div max(1, Covered + Missed), Module]).
+
+fail(Message) ->
+    io:format(standard_error, "~ts~n", [Message]),
+    halt(1).

@@ -1,0 +1,23 @@
+-module(shop_gen_statem_tests).
+
+-include_lib("eunit/include/eunit.hrl").
+
+machine_test_() ->
+    {foreach, fun start/0, fun gen_statem:stop/1, [
+        fun opens_once/0,
+        fun locks_when_the_time_is_up/0
+    ]}.
+
+start() ->
+    {ok, Machine} = shop_gen_statem:start_link(),
+    Machine.
+
+opens_once() ->
+    ?assertEqual(locked, shop_gen_statem:state()),
+    ?assertEqual(ok, shop_gen_statem:unlock(60000)),
+    ?assertEqual(open, shop_gen_statem:state()),
+    ?assertEqual({error, already_open}, shop_gen_statem:unlock(60000)).
+
+locks_when_the_time_is_up() ->
+    ok = shop_gen_statem:unlock(0),
+    ?assertEqual(locked, shop_gen_statem:state()).

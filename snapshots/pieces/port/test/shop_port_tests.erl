@@ -1,0 +1,23 @@
+-module(shop_port_tests).
+
+-include_lib("eunit/include/eunit.hrl").
+
+reports_the_exit_status_test_() ->
+    {spawn, fun() ->
+        process_flag(trap_exit, true),
+        {ok, Server} = shop_port:start_link("sh", ["-c", "read status; exit $status"]),
+        ok = shop_port:send(Server, "3\n"),
+        receive
+            {'EXIT', Server, Reason} -> ?assertEqual({exit_status, 3}, Reason)
+        end
+    end}.
+
+ends_the_program_when_it_stops_test() ->
+    {ok, Server} = shop_port:start_link("sleep", ["60"]),
+    Probe = lists:concat(["kill -0 ", shop_port:os_pid(Server), " 2>/dev/null && echo alive"]),
+    ?assertEqual("alive\n", os:cmd(Probe)),
+    ok = shop_port:stop(Server),
+    ?assertEqual("", os:cmd(Probe)).
+
+names_a_missing_program_test() ->
+    ?assertEqual({error, {not_found, "no-such"}}, shop_port:start_link("no-such", [])).

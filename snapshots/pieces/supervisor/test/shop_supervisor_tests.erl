@@ -1,0 +1,21 @@
+-module(shop_supervisor_tests).
+
+-include_lib("eunit/include/eunit.hrl").
+
+supervisor_test_() ->
+    {setup, fun start/0, fun gen_server:stop/1, [fun restarts_a_child_that_ends/0]}.
+
+start() ->
+    {ok, Supervisor} = shop_supervisor:start_link(),
+    Supervisor.
+
+restarts_a_child_that_ends() ->
+    {ok, Child} = shop_supervisor:start_child(#{id => probe, start => {gen_event, start_link, []}}),
+    ok = gen_event:stop(Child),
+    ?assert(is_process_alive(successor(Child))).
+
+successor(Child) ->
+    case lists:keyfind(probe, 1, supervisor:which_children(shop_supervisor)) of
+        {probe, Child, _, _} -> successor(Child);
+        {probe, Successor, _, _} -> Successor
+    end.

@@ -1,0 +1,40 @@
+%% @doc Carries requests from httpd to demo_routes, and the answers back.
+-module(demo_h).
+
+-export([do/1]).
+
+-include_lib("inets/include/httpd.hrl").
+
+-spec do(#mod{}) -> {proceed, [{response, {response, list(), iodata()}}]}.
+do(#mod{method = Method, request_uri = Uri, entity_body = Body, socket = Socket}) ->
+    demo_body_guard:body_arrived(),
+    tune_once(Socket),
+    [Path | _Query] = binary:split(list_to_binary(Uri), <<"?">>),
+    {Status, Type, Reply} = respond(list_to_binary(Method), Path, iolist_to_binary(Body)),
+    Headers = [
+        {code, Status},
+        {content_type, binary_to_list(Type)},
+        {content_length, integer_to_list(byte_size(Reply))},
+        {"x-content-type-options", "nosniff"}
+    ],
+    {proceed, [{response, {response, Headers, [Reply || Method =/= "HEAD"]}}]}.
+
+%% httpd lets the last chunk of a body pass its limit.
+respond(Method, Path, Body) ->
+    case byte_size(Body) =< demo_config:setting(max_body_bytes) of
+        true -> demo_routes:respond(Method, Path, Body);
+        false -> {413, <<"text/plain">>, <<"body too long\n">>}
+    end.
+
+%% The httpd of OTP 25 takes no socket options along with a fixed port. It sends head and body
+%% apart, which costs 40 ms without nodelay, and would wait for ever on a client that never reads.
+tune_once(Socket) ->
+    case put(?MODULE, tuned) of
+        tuned ->
+            ok;
+        undefined ->
+            Idle = demo_config:setting(idle_timeout),
+            Options = [{nodelay, true}, {send_timeout, Idle}, {send_timeout_close, true}],
+            _ = inet:setopts(Socket, Options),
+            ok
+    end.

@@ -1,0 +1,44 @@
+%% @doc OTP's httpd, under our supervisor.
+-module(demo_server).
+
+-export([child_spec/0, start_link/0, port/0]).
+
+-include_lib("kernel/include/logger.hrl").
+
+-spec child_spec() -> supervisor:child_spec().
+child_spec() ->
+    #{id => ?MODULE, start => {?MODULE, start_link, []}, type => supervisor}.
+
+-spec start_link() -> {ok, pid()}.
+start_link() ->
+    {Ip, Port} = demo_config:listen_address(),
+    Options = [
+        {bind_address, Ip},
+        {ipfamily, family(Ip)},
+        {port, Port},
+        {server_name, "demo"},
+        {server_tokens, none},
+        %% httpd insists on two folders. With ours as its only module, it serves neither.
+        {server_root, code:root_dir()},
+        {document_root, code:root_dir()},
+        {modules, [demo_h]},
+        {customize, demo_body_guard},
+        {max_clients, 10000},
+        {max_uri_size, 8000},
+        {max_header_size, 10240},
+        {max_body_size, demo_config:setting(max_body_bytes)},
+        {keep_alive_timeout, ceil(demo_config:setting(idle_timeout) / 1000)}
+    ],
+    {ok, Server} = inets:start(httpd, Options, stand_alone),
+    true = register(?MODULE, Server),
+    ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), port()]),
+    {ok, Server}.
+
+%% @doc The port in use, which the system picks when the setting is 0.
+-spec port() -> inet:port_number().
+port() ->
+    [{{httpd_instance_sup, _Ip, Port, _Profile}, _, _, _}] = supervisor:which_children(?MODULE),
+    Port.
+
+family({_, _, _, _}) -> inet;
+family(_) -> inet6.

@@ -1,0 +1,37 @@
+APP := demo
+REBAR3 ?= rebar3
+
+# The targets share _build, so they run one at a time even under make -j.
+.NOTPARALLEL:
+.PHONY: all test check start stop shell clean help
+
+all: ## Compile
+	$(REBAR3) compile
+
+# rebar3 succeeds when it finds no tests, so its report has the last word. Without --verbose,
+# Common Test fails in a folder whose name is not Latin-1.
+test: ## Run EUnit and Common Test, with coverage
+	@mkdir -p _build && rm -rf _build/test/cover
+	{ $(REBAR3) do eunit --cover, ct --cover --verbose, cover --verbose || echo FAILED; } | \
+		tee _build/test.log
+	@! grep -q 'FAILED$$' _build/test.log
+	@grep -Eq '[1-9][0-9]* (ok,|tests, 0 failures|tests passed)|Test passed' _build/test.log || \
+		{ echo 'No test ran.' >&2; exit 1; }
+
+check: test ## Run the tests, xref and Dialyzer
+	$(REBAR3) do xref, dialyzer
+
+start: shell ## The same as make shell
+
+stop: ## Say how to stop it
+	@echo 'Nothing runs in the background: Ctrl-C ends what make start began.'
+
+shell: all ## Open an Erlang shell with the application started; ARGS go to erl
+	erl -pa _build/default/*/*/ebin \
+		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
+
+clean: ## Remove everything that was built
+	rm -rf _build
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

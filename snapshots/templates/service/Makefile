@@ -1,0 +1,65 @@
+APP := demo
+REBAR3 ?= rebar3
+PREFIX ?= /usr/local
+
+# The targets share _build, so they run one at a time even under make -j.
+.NOTPARALLEL:
+.PHONY: all test check escript release start stop shell install uninstall clean help
+
+all: ## Compile
+	$(REBAR3) compile
+
+# rebar3 succeeds when it finds no tests, so its report has the last word. Without --verbose,
+# Common Test fails in a folder whose name is not Latin-1.
+test: ## Run EUnit and Common Test, with coverage
+	@mkdir -p _build && rm -rf _build/test/cover
+	{ $(REBAR3) do eunit --cover, ct --cover --verbose, cover --verbose || echo FAILED; } | \
+		tee _build/test.log
+	@! grep -q 'FAILED$$' _build/test.log
+	@grep -Eq '[1-9][0-9]* (ok,|tests, 0 failures|tests passed)|Test passed' _build/test.log || \
+		{ echo 'No test ran.' >&2; exit 1; }
+
+check: test ## Run the tests, xref and Dialyzer
+	$(REBAR3) do xref, dialyzer
+
+escript: ## Build one executable file in _build/default/bin
+	$(REBAR3) escriptize
+
+release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
+	rm -rf _build/prod/rel
+	$(REBAR3) as prod tar
+
+start: all ## Start in the background; ARGS go to erl
+	bin/$(APP) start $(ARGS)
+
+stop: ## Stop, and wait until the process is gone
+	bin/$(APP) stop
+
+shell: all ## Open an Erlang shell with the application started; ARGS go to erl
+	erl -pa _build/default/*/*/ebin -config config/sys.config \
+		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
+
+LIB = $(DESTDIR)$(PREFIX)/lib/$(APP)
+ETC = $(DESTDIR)$(PREFIX)/etc/$(APP)
+UNITS = $(DESTDIR)$(PREFIX)/lib/systemd/system
+
+install: release uninstall ## Install the release under PREFIX, keeping configuration and state
+	mkdir -p "$(LIB)" "$(ETC)" "$(DESTDIR)$(PREFIX)/bin"
+	tar -xzof _build/prod/rel/$(APP)/*.tar.gz -C "$(LIB)"
+	for file in sys.config vm.args; do [ -e "$(ETC)/$$file" ] || cp config/$$file "$(ETC)"; done
+	rm -rf "$(LIB)/config" && ln -s ../../etc/$(APP) "$(LIB)/config"
+	ln -s ../lib/$(APP)/bin/$(APP) "$(DESTDIR)$(PREFIX)/bin/$(APP)"
+	[ ! -e config/$(APP).service ] || { mkdir -p "$(UNITS)" && \
+		sed 's|/usr/local|$(subst &,\&,$(subst %,%%,$(PREFIX)))|' config/$(APP).service \
+		>"$(UNITS)/$(APP).service"; }
+
+uninstall: ## Remove what was installed, but not configuration and state
+	rm -rf "$(LIB)/bin" "$(LIB)"/erts-* "$(LIB)/lib" "$(LIB)/releases" "$(LIB)/config"
+	rm -f "$(DESTDIR)$(PREFIX)/bin/$(APP)" "$(UNITS)/$(APP).service"
+	@rmdir "$(LIB)" 2>/dev/null || true
+
+clean: ## Remove everything that was built
+	rm -rf _build
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

@@ -1,0 +1,20 @@
+-module(demo_app).
+-behaviour(application).
+
+-export([start/2, stop/1, config_change/3]).
+
+-spec start(application:start_type(), term()) -> {ok, pid()} | {error, term()}.
+start(_Type, _Args) ->
+    demo_sup:start_link().
+
+-spec stop(term()) -> ok.
+stop(_State) ->
+    ok.
+
+%% Called when sys.config is applied to the running node.
+-spec config_change([{atom(), term()}], [{atom(), term()}], [atom()]) -> ok.
+config_change(Changed, _New, _Removed) ->
+    case proplists:lookup(greeting, Changed) of
+        {greeting, Greeting} -> demo_server:set_greeting(Greeting);
+        none -> ok
+    end.

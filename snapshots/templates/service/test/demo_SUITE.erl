@@ -1,0 +1,55 @@
+%% Each case starts the application with its dependencies and config/sys.config.
+-module(demo_SUITE).
+
+-compile([export_all, nowarn_export_all]).
+
+-include_lib("stdlib/include/assert.hrl").
+
+all() ->
+    [
+        greets_as_configured,
+        follows_a_changed_setting,
+        restarts_a_crashed_server
+    ].
+
+init_per_testcase(_Case, Config) ->
+    start(Config).
+
+end_per_testcase(_Case, Config) ->
+    stop(Config).
+
+greets_as_configured(_Config) ->
+    {ok, Greeting} = application:get_env(demo, greeting),
+    ?assertEqual(unicode:characters_to_binary([Greeting, ", Joe!"]), demo_server:greet("Joe")).
+
+follows_a_changed_setting(_Config) ->
+    ok = demo_app:config_change([{greeting, "Hej"}], [], []),
+    ?assertEqual(<<"Hej, Joe!">>, demo_server:greet("Joe")).
+
+restarts_a_crashed_server(_Config) ->
+    demo_server:greet("Joe"),
+    crash_server(),
+    ?assertEqual(0, demo_server:count()).
+
+start(Config) ->
+    {ok, Started} = application:ensure_all_started(demo),
+    [{started, Started} | Config].
+
+stop(Config) ->
+    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
+
+crash_server() ->
+    Server = server(),
+    exit(Server, kill),
+    await_restart(Server, 100).
+
+await_restart(Crashed, Tries) when Tries > 0 ->
+    timer:sleep(20),
+    case server() of
+        Server when is_pid(Server), Server =/= Crashed -> ok;
+        _ -> await_restart(Crashed, Tries - 1)
+    end.
+
+server() ->
+    {_, Server, _, _} = lists:keyfind(demo_server, 1, supervisor:which_children(demo_sup)),
+    Server.

@@ -1,0 +1,62 @@
+%% @doc Serves one client: echoes each line that it sends.
+-module(demo_connection).
+-behaviour(gen_server).
+
+-export([start_link/0, serve/2]).
+-export([init/1, handle_call/3, handle_cast/2, handle_info/2]).
+
+-define(MAX_LINE_BYTES, 16384).
+
+%% The state is the idle timeout. The socket comes with each message.
+-type next() :: {noreply, timeout(), timeout()} | {stop, normal, timeout()}.
+
+-spec start_link() -> gen_server:start_ret().
+start_link() ->
+    gen_server:start_link(?MODULE, demo_config:setting(idle_timeout), []).
+
+%% @doc Hands over a socket that the caller owns.
+-spec serve(pid(), gen_tcp:socket()) -> ok.
+serve(Connection, Socket) ->
+    case gen_tcp:controlling_process(Socket, Connection) of
+        ok -> gen_server:cast(Connection, {serve, Socket});
+        {error, _} -> gen_tcp:close(Socket)
+    end.
+
+-spec init(timeout()) -> {ok, timeout(), timeout()}.
+init(Idle) ->
+    {ok, Idle, Idle}.
+
+-spec handle_call(term(), gen_server:from(), timeout()) ->
+    {reply, {error, unknown_call}, timeout(), timeout()}.
+handle_call(_Request, _From, Idle) ->
+    {reply, {error, unknown_call}, Idle, Idle}.
+
+-spec handle_cast({serve, gen_tcp:socket()}, timeout()) -> next().
+handle_cast({serve, Socket}, Idle) ->
+    Options = [
+        {packet, line},
+        {packet_size, ?MAX_LINE_BYTES},
+        %% With a smaller buffer, a long line would arrive in pieces instead of being refused.
+        {buffer, ?MAX_LINE_BYTES + 1},
+        {nodelay, true},
+        {send_timeout, Idle},
+        {send_timeout_close, true}
+    ],
+    await_line(inet:setopts(Socket, Options), Socket, Idle).
+
+-spec handle_info(tuple() | timeout, timeout()) -> next().
+handle_info({tcp, Socket, Line}, Idle) ->
+    await_line(gen_tcp:send(Socket, Line), Socket, Idle);
+handle_info({tcp_error, _Socket, _Reason}, Idle) ->
+    {stop, normal, Idle};
+handle_info({tcp_closed, _Socket}, Idle) ->
+    {stop, normal, Idle};
+handle_info(timeout, Idle) ->
+    {stop, normal, Idle}.
+
+%% One line at a time, and only once the last is sent: a client that does not read is not read.
+await_line(ok, Socket, Idle) ->
+    _ = inet:setopts(Socket, [{active, once}]),
+    {noreply, Idle, Idle};
+await_line({error, _}, _Socket, Idle) ->
+    {stop, normal, Idle}.

@@ -1,0 +1,98 @@
+import { expect, test } from 'vitest';
+import { scratch } from '../support/folder.ts';
+import { umbrellaShop } from '../support/layouts.ts';
+import { processesUnder, until } from '../support/processes.ts';
+import { terminal } from '../support/terminal.ts';
+
+const QUESTIONS = ['? Application name', '? Template', '? Dependencies', '? Start mode'];
+
+test('four answers make a project, and each is checked as it is given', async () => {
+  const folder = scratch();
+  const screen = await terminal(folder, 'create-erlang-app');
+  await screen.shows(QUESTIONS[0]);
+  await screen.enter('cpu');
+  await screen.shows('such as: cpu_service');
+  await screen.enter('-Meter');
+  await screen.shows(/\? Template.*heartbeat/s);
+  await screen.press('Down', 'Down', 'Enter');
+  await screen.shows(/cowboy +Hex: a web server.*\? Dependencies/s);
+  await screen.enter('ssl jsx@3');
+  await screen.shows('three numbers');
+  await screen.enter('.1.0');
+  await screen.shows(QUESTIONS[3]);
+  await screen.press('Down', 'Enter');
+  expect(await screen.exitCode()).toBe(0);
+  expect(await screen.screen()).toContain(
+    "npm create erlang-app cpu-Meter -- --template tcp --deps 'ssl jsx@3.1.0' --start foreground --yes",
+  );
+  expect(folder.read('cpu-Meter/src/cpu_meter.app.src')).toMatch(/ssl,\s+jsx/);
+});
+
+test('Enter takes the defaults', async () => {
+  const folder = scratch();
+  const screen = await terminal(folder, 'create-erlang-app --no-git');
+  for (const question of QUESTIONS) {
+    await screen.shows(question);
+    await screen.press('Enter');
+  }
+  expect(await screen.exitCode()).toBe(0);
+  expect(folder.at('my_app').tree()).toEqual((await scratch().create('my_app')).tree());
+});
+
+test('a flag answers its question, and only choices that work are offered', async () => {
+  const screen = await terminal(scratch(), 'create-erlang-app demo --start release --build otp');
+  expect(await screen.shows('heartbeat')).not.toMatch(/Application name|cli |lib /);
+  await screen.press('Enter');
+  expect(await screen.shows('? Dependencies')).not.toContain('cowboy ');
+  await screen.press('Enter');
+  expect(await screen.exitCode()).toBe(0);
+  expect(await screen.screen()).not.toContain('Start mode');
+});
+
+test.each(
+  QUESTIONS.flatMap((_, index) => ['C-c', 'C-d', 'Escape'].map((key) => [key, index] as const)),
+)('%s at question %i cancels with 130', async (key, index) => {
+  const folder = scratch();
+  const screen = await terminal(folder, 'create-erlang-app');
+  for (const [place, question] of QUESTIONS.slice(0, index + 1).entries()) {
+    await screen.shows(question);
+    await screen.press(place === index ? key : 'Enter');
+  }
+  expect(await screen.exitCode()).toBe(130);
+  expect(folder.tree()).toEqual({});
+});
+
+test('a terminal that goes away ends the run, and nothing is written', async () => {
+  const folder = scratch();
+  const screen = await terminal(folder, "trap '' HUP; exec create-erlang-app demo");
+  await screen.shows('? Template');
+  await screen.hangUp();
+  await until(() => processesUnder(folder.path).length === 0, 'the command to end');
+  expect(folder.tree()).toEqual({});
+});
+
+test.each([
+  ['', true],
+  ['NO_COLOR=1', false],
+])('colour with "%s" is %s', async (setting, coloured) => {
+  const screen = await terminal(scratch(), `${setting} create-erlang-app demo --template lib`);
+  await screen.shows('? Dependencies');
+  await screen.press('Enter');
+  expect(await screen.exitCode()).toBe(0);
+  expect((await screen.screen('-e')).includes('\x1b[')).toBe(coloured);
+});
+
+test('add asks for the application, the piece and its argument', async () => {
+  const shop = umbrellaShop(scratch());
+  const screen = await terminal(shop, 'create-erlang-app add');
+  await screen.shows('? Application');
+  await screen.press('Down', 'Enter');
+  await screen.shows('? Piece');
+  await screen.press('Up', 'Enter');
+  await screen.shows('? Module name');
+  await screen.enter('lists');
+  await screen.shows('stdlib');
+  await screen.enter('_extra');
+  expect(await screen.exitCode()).toBe(0);
+  expect(shop.has('lib/till/src/lists_extra.erl')).toBe(true);
+});
