@@ -4,6 +4,7 @@
 set -eu
 cd "$(dirname "$0")/.."
 
+# shellcheck disable=SC2016 # the quoted text is JavaScript
 find "$@" -maxdepth 3 -path '*/ebin/*.beam' -printf '%P\n' | node -e '
 const fs = require("node:fs");
 const file = "src/project/otp-modules.json";

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { BUILDS, namesOf, startModesOf, TEMPLATES } from '../../src/project/choices.ts';
-import { gitLibrary, library, withHex } from '../support/dependencies.ts';
+import { gitLibrary, withHex } from '../support/dependencies.ts';
 import { isolated, scratch } from '../support/folder.ts';
 
 const valid = namesOf(TEMPLATES).flatMap((template) =>

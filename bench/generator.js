@@ -1,0 +1,65 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { COMMAND, folder, project, REPOSITORY, race, ratio, report, sh } from './measure.js';
+
+/** @param {string} cwd @param {string[]} argv @param {string[]} made @returns {import('./measure.js').Job} */
+function job(cwd, argv, made = ['demo']) {
+  const after = () => made.map((path) => rmSync(join(cwd, path), { recursive: true, force: true }));
+  return { cwd, argv, after };
+}
+
+const GENERATE = ['node', COMMAND, 'demo', '--yes', '--no-git'];
+
+/** @returns {void} */
+export function generate() {
+  const cwd = folder({ 'empty.cjs': '' });
+  const vite = join(REPOSITORY, 'node_modules/create-vite/index.js');
+  const times = race(40, {
+    ours: job(cwd, GENERATE),
+    vite: job(cwd, ['node', vite, 'demo', '--template', 'vanilla', '--no-interactive']),
+    node: job(cwd, ['node', 'empty.cjs']),
+    rebar3: job(cwd, ['rebar3', 'new', 'app', 'name=demo']),
+  });
+  ratio('generate / create-vite', times.ours, times.vite, 1);
+  ratio('generate / rebar3 new', times.ours, times.rebar3, 0.15);
+  ratio('generate / bare Node', times.ours, times.node);
+  const peak = Number(sh(cwd, `env time -f %M '${GENERATE.join("' '")}' 2>&1 >/dev/null`)) / 1000;
+  report('peak memory while generating', `${peak.toFixed(0)} MB (at most 80)`, peak <= 80);
+}
+
+/** @returns {void} */
+export function add() {
+  /** @param {string} name @param {string} under @returns {Record<string, string>} */
+  const app = (name, under) => ({ [`${under}src/${name}.app.src`]: `{application, ${name}, []}.` });
+  /** @param {Record<string, string>} files @param {string[]} more */
+  const adding = (files, ...more) =>
+    job(folder(files), ['node', COMMAND, 'add', 'daemon', ...more], ['bin', 'config']);
+  const entry = '{overrides, [{add, app, [{erl_opts, [{d, \'A\', "text"}, 16#ff]}]}]}. % note\n';
+  /** @param {number} bytes */
+  const withConfig = (bytes) =>
+    adding({ ...app('shop', ''), 'rebar.config': entry.repeat(bytes / entry.length) });
+  const hundred = Array.from({ length: 100 }, (_, n) => app(`app${n}`, `apps/app${n}/`));
+
+  const times = race(40, {
+    generate: job(folder(), GENERATE),
+    single: withConfig(100),
+    umbrella: adding(Object.assign({ 'rebar.config': '' }, ...hundred), '--app', 'app99'),
+    kB100: withConfig(1e5),
+    MB1: withConfig(1e6),
+  });
+  ratio('add daemon / generate', times.single, times.generate, 1.2);
+  ratio('add daemon in 100 applications / generate', times.umbrella, times.generate, 1.2);
+  ratio('reading 1 MB / reading 100 kB', times.MB1 - times.single, times.kB100 - times.single, 10);
+}
+
+/** @returns {void} */
+export function make() {
+  const [cwd, otp] = [project(), project('--build otp')];
+  const times = race(20, {
+    make: { cwd, argv: ['make'] },
+    rebar3: { cwd, argv: ['rebar3', 'compile'] },
+    otp: { cwd: otp, argv: ['make'] },
+  });
+  ratio('idle make / rebar3 compile', times.make, times.rebar3, 1.1);
+  ratio('idle make, --build otp / rebar3 compile', times.otp, times.rebar3, 1.1);
+}

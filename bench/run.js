@@ -1,0 +1,17 @@
+import { cpus } from 'node:os';
+import { add, generate, make } from './generator.js';
+import { http, tcp } from './load.js';
+import { sh } from './measure.js';
+import { script } from './script.js';
+
+const BENCHMARKS = Object.entries({ generate, add, make, script, tcp, http });
+const wanted = process.argv.slice(2);
+const unknown = wanted.find((name) => !BENCHMARKS.some(([known]) => known === name));
+if (unknown) throw new Error(`There is no benchmark "${unknown}"`);
+
+console.log(
+  `${cpus().length} x ${cpus()[0]?.model}, Node ${process.version}, ${sh('.', 'rebar3 version')}`,
+);
+for (const [name, run] of BENCHMARKS) {
+  if (wanted.length === 0 || wanted.includes(name)) await run();
+}
