@@ -1,4 +1,4 @@
-import { version } from '#assets';
+import { version } from '#built';
 import { add } from './cli/add.ts';
 import { parseArguments } from './cli/arguments.ts';
 import { create } from './cli/create.ts';

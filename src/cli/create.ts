@@ -31,7 +31,7 @@ export async function create({ operands, flags: given }: Invocation): Promise<vo
     const locate = applicationLocator(process.cwd(), root);
     return newProject(
       { ...answers, name },
-      { root, year: new Date().getFullYear(), gitUser, locate },
+      { root, year: new Date().getUTCFullYear(), gitUser, locate },
     );
   };
   const flags =

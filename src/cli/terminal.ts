@@ -1,10 +1,12 @@
-import { fstatSync, writeSync } from 'node:fs';
+import { fstatSync, statSync, writeSync } from 'node:fs';
 import { styleText } from 'node:util';
 import { errorCode } from '../errors.ts';
 
-// Setting up process.stdout takes milliseconds, so a file or a pipe is told apart without it.
+// Setting up process.stdout takes milliseconds, so files, pipes and /dev/null are told without it.
 function isTerminal(descriptor: 0 | 1 | 2): boolean {
-  if (!fstatSync(descriptor).isCharacterDevice()) return false;
+  const stats = fstatSync(descriptor);
+  if (!stats.isCharacterDevice()) return false;
+  if (stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev) return false;
   return process[(['stdin', 'stdout', 'stderr'] as const)[descriptor]].isTTY === true;
 }
 
@@ -12,8 +14,11 @@ export function canAsk(): boolean {
   return isTerminal(1) && isTerminal(0);
 }
 
+let colour: boolean | undefined;
+
 export function usesColour(): boolean {
-  return !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(1);
+  colour ??= !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isTerminal(1);
+  return colour;
 }
 
 export function paint(style: Parameters<typeof styleText>[0], text: string): string {

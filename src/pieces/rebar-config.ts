@@ -3,7 +3,7 @@ import type { Edit } from '../render/files.ts';
 import { render, type View } from '../render/handlebars.ts';
 import { appendItem, appendTerm } from '../terms/insert.ts';
 import { parseTerms } from '../terms/parse.ts';
-import { itemsOf, keyOf, type List, lookup, type Term } from '../terms/term.ts';
+import { itemsOf, keyOf, type List, type Term } from '../terms/term.ts';
 
 export const REBAR_CONFIG = 'rebar.config';
 
@@ -60,13 +60,13 @@ function insertNext(
 /** Inserts what a piece's rebar.config has and the project's lacks. A value that is set stays. */
 export function mergeSettings(folder: string, view: View): Edit {
   const source = render(`${folder}/${REBAR_CONFIG}`, view);
-  const wanted = parseTerms(source, folder);
+  const keys = source.match(/(?<=^\{)\w+/gm) ?? [];
   const edit = (text: string): string => {
-    const terms = parseTerms(text, REBAR_CONFIG);
-    if (wanted.every((term) => !lookup(terms, `${keyOf(term)}`))) {
+    // Where none of them is so much as mentioned, they go in together, and nothing need be parsed.
+    if (!keys.some((key) => text.includes(key)))
       return appendTerm(text, source.replace(/\.\n$/, ''));
-    }
-    const edited = insertNext(text, terms, source, wanted);
+    const terms = parseTerms(text, REBAR_CONFIG);
+    const edited = insertNext(text, terms, source, parseTerms(source, folder));
     return edited === undefined ? text : edit(edited);
   };
   return { path: REBAR_CONFIG, edit };

@@ -1,4 +1,4 @@
-import { licenseIds } from '#assets';
+import { asset } from '../assets.ts';
 import { nearest, oneOf, quote, Refusal, UsageError } from '../errors.ts';
 import {
   type Build,
@@ -44,7 +44,8 @@ function checkText(flag: string, text: string | undefined): string | undefined {
 
 function checkLicense(typed: string): string | undefined {
   if (typed === 'none') return undefined;
-  const ids = licenseIds.split(' ');
+  if (typed === OPTIONS.license.fallback) return typed;
+  const ids = asset('license-ids')?.split(' ') ?? [];
   const id = ids.find((known) => known.toLowerCase() === typed.toLowerCase());
   if (id) return id;
   throw new UsageError(

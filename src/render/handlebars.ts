@@ -1,9 +1,7 @@
 import Handlebars from 'handlebars';
-import { templates } from '#assets';
+import { asset, assetsUnder } from '../assets.ts';
 
 export type View = Record<string, unknown>;
-
-const PARTIALS = 'partials/';
 
 // Strict mode does not look at the argument of #if, so a misspelt one would pass for false.
 for (const [name, wanted] of [
@@ -20,19 +18,17 @@ for (const [name, wanted] of [
   );
 }
 
-for (const path of Object.keys(templates).filter((other) => other.startsWith(PARTIALS))) {
-  Handlebars.registerPartial(path.slice(PARTIALS.length), (view: View) => render(path, view));
+for (const name of templatesIn('partials')) {
+  Handlebars.registerPartial(name, (view: View) => render(`partials/${name}`, view));
 }
 
 export function render(path: string, view: View): string {
-  const specification = templates[path];
-  if (!specification) throw new Error(`There is no template ${path}`);
-  return Handlebars.template(specification())(view);
+  const precompiled = asset(`templates/${path}`);
+  if (!precompiled) throw new Error(`There is no template ${path}`);
+  return Handlebars.template(new Function(precompiled)())(view);
 }
 
 /** The paths of the files in a folder of templates, below that folder. */
 export function templatesIn(folder: string): string[] {
-  return Object.keys(templates)
-    .filter((path) => path.startsWith(`${folder}/`))
-    .map((path) => path.slice(folder.length + 1));
+  return assetsUnder(`templates/${folder}/`);
 }

@@ -80,6 +80,20 @@ test('git gives the author, and a repository unless there is one around', async 
   ]);
 });
 
+test.each([
+  '[user]\n\temail = a@example.com\n\tname = Zoë Doe\n[core]\n\tpager = less\n',
+  '[user]\n\tname = First\n\tname = Second\n',
+  '[user]\r\n  name = Zoë Doe\r\n',
+  '[User] Name="Zoë \\"Z\\" Doe" ; a comment\n',
+  '[user]\n\tname = Outer\n[include]\n\tpath = more\n',
+  '[author]\n\tname = Another\n[user]\n\tname = Zoë # Doe\n',
+])('the author is what git makes of %j', async (config) => {
+  const folder = scratch().write({ '.gitconfig': config, more: '[user]\nname = Included\n' });
+  const user = folder.with({ HOME: folder.path });
+  const demo = await user.create('demo', '--license MIT');
+  expect(demo.read('LICENSE')).toContain(` ${await user.ok('git config user.name')}\n`);
+});
+
 describe('files in the way', () => {
   const occupied = () =>
     scratch().write({ 'demo/Makefile': 'mine\n', 'demo/README.md': 'mine\n', 'demo/notes': 'n' });
