@@ -2,8 +2,8 @@ import type { Layout, Project } from '../project/project.ts';
 import { type Output, renderFolder } from '../render/files.ts';
 import { viewOf } from './view.ts';
 
-// lib/*-*/ebin is where a release keeps its applications.
-const UNDER_BUILD = '_build/default/lib/*/ebin _build/default/checkouts/*/ebin lib/*-*/ebin';
+// The first match of an application wins. lib/*-*/ebin is where a release keeps its applications.
+const UNDER_BUILD = '_build/default/checkouts/*/ebin _build/default/lib/*/ebin lib/*-*/ebin';
 const IN_PLACE = 'ebin apps/*/ebin lib/*/ebin deps/*/ebin _build/default/lib/*/ebin';
 
 const CODE_PATHS: Record<Layout, string> = {

@@ -148,6 +148,20 @@ test("the daemon honours a -name in the project's own vm.args, kept outside conf
   expect(await evaluate(shop, probe, 'bin/shop')).toBe("{'till@127.0.0.1',8192}");
 });
 
+test.each([
+  ['-name shop', /^'?shop@/],
+  ['-sname till', /^'?till@/],
+])('a node with %s in vm.args stays on the interface that it is given', async (flag, name) => {
+  const shop = bareShop(scratch()).write({
+    'config/vm.args': `${flag}\n-kernel inet_dist_use_interface {127,0,0,2}\n`,
+    '_build/default/lib/shop/ebin/shop.app': '{application, shop, [{vsn, "stale"}]}.',
+  });
+  await shop.ok('create-erlang-app add daemon && erlc -o ebin src/*.erl && bin/shop start');
+  expect(await evaluate(shop, 'node()', 'bin/shop')).toMatch(name);
+  expect(await evaluate(shop, 'application:get_key(shop, vsn)', 'bin/shop')).toBe('{ok,"2.0.0"}');
+  expect(shop.read('_run/node')).toMatch(/^127\.0\.0\.2 /);
+});
+
 test('the added suite fails for a child that keeps crashing', async () => {
   const shop = rebar3Shop(scratch());
   await add(shop, 'tests');

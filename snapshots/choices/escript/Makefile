@@ -32,7 +32,8 @@ stop: ## Say how to stop it
 	@echo 'Nothing runs in the background: Ctrl-C ends what make start began.'
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/*/*/ebin -config config/sys.config \
+	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
 install: escript ## Install the escript under PREFIX

@@ -38,7 +38,8 @@ stop: ## Stop, and wait until the process is gone
 	bin/$(APP) stop
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/*/*/ebin -config config/sys.config \
+	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
 LIB = $(DESTDIR)$(PREFIX)/lib/$(APP)

@@ -43,7 +43,8 @@ bin/$(APP):
 	@echo 'There is no start script yet. Run: npx create-erlang-app add daemon' >&2; exit 1
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/*/*/ebin -config config/sys.config \
+	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
 LIB = $(DESTDIR)$(PREFIX)/lib/$(APP)
