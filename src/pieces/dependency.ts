@@ -6,7 +6,21 @@ import type { Change, Edit } from '../render/files.ts';
 import { appendItem, appendTerm } from '../terms/insert.ts';
 import { parseTerms } from '../terms/parse.ts';
 import { keyOf, lookup } from '../terms/term.ts';
-import { asList, REBAR_CONFIG, sameSource, sourceOf } from './rebar-config.ts';
+import { asList, mergeSettings, REBAR_CONFIG, sameSource, sourceOf } from './rebar-config.ts';
+
+/** Hex packages that, from a version on, make rebar3 fail with "Dep cowlib has invalid version". */
+const UNREADABLE_RANGES = new Map([
+  ['cowboy', { since: '2.13', needs: 'cowlib, ranch' }],
+  ['gun', { since: '2.2', needs: 'cowlib' }],
+]);
+
+function overrideRanges(dependency: Dependency): Edit[] {
+  if (dependency.kind !== 'hex') return [];
+  const { app, version } = dependency;
+  const known = UNREADABLE_RANGES.get(app);
+  if (!known || (version && version.localeCompare(known.since, 'en', { numeric: true }) < 0)) return [];
+  return [mergeSettings('rebar3-ranges', { app, needs: known.needs })];
+}
 
 function rebarEntry(dependency: Dependency): string {
   const parts = [dependency.app];
@@ -47,7 +61,7 @@ export function fetchDependency(project: Project, dependency: Dependency): Chang
     if (dependency.fromRoot !== path) changes.push({ path, linkTo, existing: 'conflict' });
   }
   if (project.layout === 'rebar3' && dependency.kind !== 'otp') {
-    changes.push(listInRebarConfig(dependency));
+    changes.push(listInRebarConfig(dependency), ...overrideRanges(dependency));
   }
   return changes;
 }

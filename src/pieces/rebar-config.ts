@@ -24,7 +24,7 @@ export function asList(term: Term, file: string, key: string): List {
 function counterpart(text: string, among: Term[], source: string, wanted: Term): Term | undefined {
   const key = keyOf(wanted);
   return among.find((term) =>
-    key === undefined || key === 'copy'
+    key === undefined || key === 'copy' || key === 'override'
       ? sameSource(sourceOf(text, term), sourceOf(source, wanted))
       : keyOf(term) === key,
   );

@@ -61,6 +61,15 @@ test('a path dependency counts from the current folder, or else from the project
   }
 });
 
+test.each([
+  ['cowboy,gun', ['cowboy', 'gun']],
+  ['cowboy@2.13.0,gun@2.1.0', ['cowboy']],
+  ['cowboy@2.9.0', []],
+])('with %s, the version ranges that rebar3 cannot read are overridden', async (deps, apps) => {
+  const config = (await scratch().create('demo', `--deps ${deps}`)).read('rebar.config');
+  expect(config.match(/(?<=\{override, )\w+/g) ?? []).toEqual(apps);
+});
+
 test('it says how to get the tools that are missing, and works without git', async () => {
   const report = await scratch().ok(`PATH=/nowhere ${q(process.execPath)} ${COMMAND} demo`);
   expect(report).toMatch(/Not on the PATH: erl, rebar3, make.*apt install erlang rebar3 make/s);

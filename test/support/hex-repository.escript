@@ -1,6 +1,7 @@
 #!/usr/bin/env escript
 %% Makes a signed Hex repository with rebar3's own code, and the rebar.config that trusts it.
 %% Arguments: the folder to fill, its URL, and PACKAGE=FOLDER[=DEPENDENCY...] for each package.
+%% A dependency is asked for by a range, as Cowboy does on Hex since 2.13.
 -include_lib("public_key/include/public_key.hrl").
 
 main([Out, Url | Packages]) ->
@@ -36,7 +37,7 @@ publish(Out, Key, [Package, Folder | Dependencies]) ->
     write([Out, "tarballs", [Package, "-", binary_to_list(Version), ".tar"]], Tarball),
     Release = (maps:with([inner_checksum, outer_checksum], Made))#{
         version => Version,
-        dependencies => [#{package => list_to_binary(D), requirement => <<">= 0.0.0">>} || D <- Dependencies]
+        dependencies => [#{package => list_to_binary(D), requirement => <<">= 1.0.0 and < 3.0.0">>} || D <- Dependencies]
     },
     Payload = r3_hex_registry:encode_package(#{name => Name, repository => <<"local">>, releases => [Release]}),
     write([Out, "packages", Package], zlib:gzip(r3_hex_registry:sign_protobuf(Payload, Key))).

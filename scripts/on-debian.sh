@@ -1,16 +1,19 @@
 #!/bin/sh
-# Runs a command in this checkout on OTP 27 and rebar3 3.24: in a Debian 13 root of its own, with
+# Runs a command in this checkout on the OTP of another Debian release, in a root of its own with
 # this machine's Node. It needs root. The default command is the real-Erlang tier of the tests.
+# Usage: scripts/on-debian.sh RELEASE [COMMAND...]     trixie has OTP 27 and rebar3 3.24
 set -eu
 cd "$(dirname "$0")/.."
-root=${OTP27_ROOT:-$PWD/.cache/debian-13}
+release=${1:?name a Debian release, such as trixie}
+shift
+root=${DEBIAN_ROOTS:-$PWD/.cache}/root-$release
 [ $# -gt 0 ] || set -- node node_modules/vitest/vitest.mjs run --project erlang
 
 if [ ! -e "$root/etc/debian_version" ]; then
     command -v debootstrap >/dev/null || { apt-get update -qq && apt-get install -qq -y debootstrap; }
     rm -rf "$root.partial"
     mkdir -p "$root.partial"
-    debootstrap --variant=minbase trixie "$root.partial"
+    debootstrap --variant=minbase "$release" "$root.partial"
     mv "$root.partial" "$root"
 fi
 [ -d node_modules ] || npm ci
