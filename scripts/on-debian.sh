@@ -13,7 +13,8 @@ if [ ! -e "$root/etc/debian_version" ]; then
     command -v debootstrap >/dev/null || { apt-get update -qq && apt-get install -qq -y debootstrap; }
     rm -rf "$root.partial"
     mkdir -p "$root.partial"
-    debootstrap --variant=minbase "$release" "$root.partial"
+    # Every release is set up by the script of sid, which an older debootstrap has as well.
+    debootstrap --variant=minbase "$release" "$root.partial" "" sid
     mv "$root.partial" "$root"
 fi
 [ -d node_modules ] || npm ci

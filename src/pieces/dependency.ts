@@ -18,7 +18,8 @@ function overrideRanges(dependency: Dependency): Edit[] {
   if (dependency.kind !== 'hex') return [];
   const { app, version } = dependency;
   const known = UNREADABLE_RANGES.get(app);
-  if (!known || (version && version.localeCompare(known.since, 'en', { numeric: true }) < 0)) return [];
+  if (!known || (version && version.localeCompare(known.since, 'en', { numeric: true }) < 0))
+    return [];
   return [mergeSettings('rebar3-ranges', { app, needs: known.needs })];
 }
 

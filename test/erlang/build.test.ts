@@ -55,7 +55,7 @@ f() -> ?ANSWER.
     const { code, all } = await demo.run('make test');
     expect(code).toBe(2);
     expect(all).toMatch(
-      reason === 'no test ran' ? /No test ran/ : /[1-9] fail|Failed: [1-9]|auto.*skip/is,
+      reason === 'no test ran' ? /No test ran/ : /[1-9] (fail|skipped)|(Failed|Skipped):? [1-9]/,
     );
   });
 

@@ -46,7 +46,7 @@ test.each(['rebar3', 'otp'])(
 );
 
 test("a service's escript takes its settings in the documented order", async () => {
-  const here = await movedEscript('--template tcp');
+  const here = await movedEscript('--template http');
   const [file, variable, flag] = [await freePort(), await freePort(), await freePort()];
   here.write({ 'my.config': `[{demo, [{port, ${file}}]}].`, 'bad.config': '[{demo, 1}].' });
   const runs = {

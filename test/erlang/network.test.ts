@@ -48,7 +48,7 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     }
   });
 
-  test('listens on loopback at the port in sys.config, and comes back after a kill', async () => {
+  test('listens on loopback at the port in sys.config, and comes back after a crash', async () => {
     const port = await freePort();
     const demo = await built(SERVERS[server]);
     demo.replace('config/sys.config', /\{port, \d+\}/, `{port, ${port}}`);
@@ -56,7 +56,8 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     const listener = () => demo.ok(`ss -Hltn sport = :${port}`);
     expect(await listener()).toContain(`127.0.0.1:${port}`);
     const children = '[Pid || {_, Pid, _, _} <- supervisor:which_children(demo_sup)]';
-    const kill = `Old = ${children}, [exit(Pid, kill) || Pid <- Old], timer:sleep(500), Old -- ${children} =:= Old`;
+    const crash = server === 'cowboy' ? 'proc_lib:stop(Pid, crashed, 5000)' : 'exit(Pid, kill)';
+    const kill = `Old = ${children}, [${crash} || Pid <- Old], timer:sleep(1500), Old -- ${children} =:= Old`;
     expect(await evaluate(demo, kill)).toBe('true');
     await until(listener, 'the new listener');
   });

@@ -20,6 +20,20 @@ describe('start', () => {
     expect((await demo.run('bin/demo status')).code).toBe(3);
   });
 
+  test('names the dependency that failed, however deep it lies', async () => {
+    const demo = await built();
+    const app = (name: string, rest: string) => ({
+      [`_build/default/lib/${name}/ebin/${name}.app`]: `{application, ${name}, [${rest}]}.`,
+    });
+    demo.write({
+      ...app('upper', '{applications, [crypto, lower, absent]}, {optional_applications, [absent]}'),
+      ...app('lower', '{applications, [asn1]}, {mod, {no_such_module, []}}'),
+    });
+    demo.replace('_build/default/lib/demo/ebin/demo.app', 'stdlib', 'stdlib, upper');
+    expect(await demo.run('bin/demo start')).toMatchObject(failure(1, /lower.*no_such_module/s));
+    await demo.write(app('lower', '')).ok('bin/demo start');
+  });
+
   test('gives up on an application that never comes up, and leaves no VM', async () => {
     const demo = await withApplication(await built(), 'timer:sleep(infinity)');
     const result = await demo.run('DEMO_START_TIMEOUT=2 bin/demo start');

@@ -294,7 +294,7 @@ describe('on a terminal', () => {
     await demo.ok(`bin/demo start --attachable -demo greeting ${q(`"It's"`)}`);
     const pid = await pidOf(demo);
     const screen = await terminal(demo, 'bin/demo attach');
-    await screen.shows(/Ctrl-D.*Attaching/s);
+    await screen.shows('Leave with Ctrl-D');
     await screen.press('C-c');
     await screen.press('C-c');
     await screen.enter('demo_server:greet("Joe").');

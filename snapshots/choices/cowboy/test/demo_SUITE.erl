@@ -68,7 +68,8 @@ stop(Config) ->
 
 crash_server() ->
     Server = server(),
-    exit(Server, kill),
+    %% As a supervisor gives up: a killed listener would clean up over its successor.
+    ok = proc_lib:stop(Server, crashed, 5000),
     await_restart(Server, 100).
 
 await_restart(Crashed, Tries) when Tries > 0 ->

@@ -52,12 +52,16 @@ parse([Other | _], _Options) ->
 
 run(Options) ->
     maps:foreach(fun configure/2, Options),
-    try application:ensure_all_started(demo, permanent) of
-        {ok, _} -> timer:sleep(infinity);
+    {ok, Needs} = application:get_key(demo, applications),
+    {ok, Optional} = application:get_key(demo, optional_applications),
+    %% One by one: when a call that starts several permanent applications fails, the reason is lost.
+    lists:foreach(fun start/1, (Needs -- Optional) ++ [demo]),
+    timer:sleep(infinity).
+
+start(App) ->
+    case application:ensure_all_started(App, permanent) of
+        {ok, _} -> ok;
         {error, Reason} -> fail(1, io_lib:format("cannot start: ~tp~n", [Reason]))
-    catch
-        %% A permanent application that fails takes the application controller with it.
-        exit:{Report, _} when is_list(Report) -> fail(1, ["cannot start: ", Report, "\n"])
     end.
 
 configure(port, Port) ->

@@ -20,11 +20,20 @@ port() ->
 -spec listen_address() -> {inet:ip_address(), inet:port_number()}.
 listen_address() ->
     {Ip, Port} = {setting(ip), port()},
-    case gen_tcp:listen(Port, [{ip, Ip}, {reuseaddr, true}]) of
-        {ok, Socket} -> ok = gen_tcp:close(Socket);
-        {error, Reason} -> exit({cannot_listen, Port, Reason, inet:format_error(Reason)})
-    end,
+    ok = await_address(Ip, Port, 10),
     {Ip, Port}.
+
+await_address(Ip, Port, Tries) ->
+    case gen_tcp:listen(Port, [{ip, Ip}, {reuseaddr, true}]) of
+        {ok, Socket} ->
+            gen_tcp:close(Socket);
+        {error, eaddrinuse} when Tries > 0 ->
+            %% A server that has just crashed takes a moment to let go of it.
+            timer:sleep(50),
+            await_address(Ip, Port, Tries - 1);
+        {error, Reason} ->
+            exit({cannot_listen, Port, Reason, inet:format_error(Reason)})
+    end.
 
 number(Text) ->
     case string:to_integer(Text) of

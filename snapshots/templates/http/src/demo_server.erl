@@ -12,6 +12,7 @@ child_spec() ->
 -spec start_link() -> {ok, pid()}.
 start_link() ->
     {Ip, Port} = demo_config:listen_address(),
+    IdleSeconds = ceil(demo_config:setting(idle_timeout) / 1000),
     Options = [
         {bind_address, Ip},
         {ipfamily, family(Ip)},
@@ -27,9 +28,11 @@ start_link() ->
         {max_uri_size, 8000},
         {max_header_size, 10240},
         {max_body_size, demo_config:setting(max_body_bytes)},
-        {keep_alive_timeout, ceil(demo_config:setting(idle_timeout) / 1000)}
+        {keep_alive_timeout, IdleSeconds},
+        %% Newer patch releases time a request that has begun by this, and older ones ignore it.
+        {request_timeout, IdleSeconds}
     ],
-    {ok, Server} = inets:start(httpd, Options, stand_alone),
+    Server = start_httpd(Options),
     true = register(?MODULE, Server),
     ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), port()]),
     {ok, Server}.
@@ -39,6 +42,18 @@ start_link() ->
 port() ->
     [{{httpd_instance_sup, _Ip, Port, _Profile}, _, _, _}] = supervisor:which_children(?MODULE),
     Port.
+
+start_httpd(Options) ->
+    case inets:start(httpd, Options, stand_alone) of
+        {ok, Server} ->
+            Server;
+        {error, {shutdown, {failed_to_start_child, _, {already_started, Killed}}}} ->
+            %% What is left of a server that was killed holds its names until it has shut down.
+            Monitor = monitor(process, Killed),
+            receive
+                {'DOWN', Monitor, process, _, _} -> start_httpd(Options)
+            end
+    end.
 
 family({_, _, _, _}) -> inet;
 family(_) -> inet6.

@@ -1,0 +1,26 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { isolated, REPOSITORY, scratch } from '../support/folder.ts';
+
+const sections = readFileSync(`${REPOSITORY}/docs/recipes.md`, 'utf8').split(/^## /m).slice(1);
+
+function block(section: string, language: string) {
+  const [, text] = new RegExp(`^\`\`\`${language}\\n(.*?)\\n\`\`\``, 'ms').exec(section) ?? [];
+  if (!text) throw new Error(`This recipe has no ${language} block`);
+  return text;
+}
+
+test.each(sections.map((section) => [section.split('\n')[0], section]))(
+  '%s',
+  async (_title, section) => {
+    const script = `create-erlang-app shop --yes && cd shop\n${block(section, 'sh')}`;
+    const output = await scratch().ok(isolated('--net --pid --fork --mount-proc', script));
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: EUnit colours its output in a pipe too
+    const lines = output.replace(/\x1b\[[\d;]*m/g, '').split('\n');
+    const shown = block(section, 'text').split('\n');
+    expect(
+      lines.filter((line) => shown.includes(line)),
+      output,
+    ).toEqual(shown);
+  },
+);

@@ -1,0 +1,102 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { expect, test } from 'vitest';
+import { EXIT } from '../../src/errors.ts';
+import { PIECES } from '../../src/pieces/catalogue.ts';
+import { START_MODES, TEMPLATES } from '../../src/project/choices.ts';
+import { MAX_DEPENDENCIES, MAX_SPEC_LENGTH } from '../../src/project/dependencies.ts';
+import { MAX_NAME_LENGTH } from '../../src/project/names.ts';
+import { MAX_TEXT_LENGTH } from '../../src/project/new-project.ts';
+import { OPTIONS } from '../../src/project/options.ts';
+import { MAX_FILE_BYTES } from '../../src/terms/file.ts';
+import { MAX_DIGITS } from '../../src/terms/literals.ts';
+import { MAX_DEPTH } from '../../src/terms/parse.ts';
+import { Folder, REPOSITORY } from '../support/folder.ts';
+
+const repository = new Folder(REPOSITORY);
+const generated = repository.at('snapshots/templates');
+const script = generated.read('service/bin/demo');
+
+/** The cells of the table under a heading. */
+function rows(file: string, heading: string) {
+  const section = repository.read(file).split(`\n## ${heading}\n`)[1].split('\n## ')[0];
+  return (section.match(/^\| .*/gm) ?? []).slice(2).map((row) =>
+    row
+      .split('|')
+      .slice(1)
+      .map((cell) => cell.trim().replaceAll('`', '')),
+  );
+}
+
+const sorted = (names: unknown[]) => [...new Set(names.map(String))].sort();
+const verbs =
+  script.slice(script.indexOf('case $verb')).match(/(?<=^|\| )[a-z][\w-]+(?=:)/gm) ?? [];
+
+test.each([
+  ['Options', Object.keys(OPTIONS).map((name) => `--${name}`)],
+  ['Exit codes', Object.values(EXIT)],
+  ['Templates', Object.keys(TEMPLATES)],
+  ['Start modes', Object.keys(START_MODES)],
+  ['Pieces', Object.keys(PIECES)],
+  ['Make targets', generated.read('service/Makefile').match(/^\w+(?=:.*## )/gm) ?? []],
+  ['Verbs of the start script', verbs],
+  [
+    'Variables of the start script',
+    (script.match(/(?<=\$\{DEMO_)\w+(?=:-)/g) ?? []).map((name) => `NAME_${name}`),
+  ],
+])('the reference lists the %s that the code has', (heading, names) => {
+  expect(sorted(rows('docs/reference.md', heading).map(([name]) => name))).toEqual(sorted(names));
+});
+
+test('the reference gives the limits and timeouts that the code has', () => {
+  const number = (text: string, pattern: RegExp) => Number(pattern.exec(text)?.[1]);
+  const server = generated.read('http/src/demo_server.erl');
+  const settings = generated.read('http/config/sys.config');
+  expect(
+    rows('docs/reference.md', 'Limits').map(([, limit]) => Number(limit.replaceAll(',', ''))),
+  ).toEqual([
+    ...[MAX_NAME_LENGTH, MAX_TEXT_LENGTH, MAX_DEPENDENCIES, MAX_SPEC_LENGTH],
+    ...[MAX_FILE_BYTES, MAX_DEPTH, MAX_DIGITS],
+    number(generated.read('tcp/src/demo_connection.erl'), /MAX_LINE_BYTES, (\d+)/),
+    number(server, /max_uri_size, (\d+)/),
+    number(server, /max_header_size, (\d+)/),
+    number(settings, /max_body_bytes, (\d+)/),
+    number(settings, /idle_timeout, (\d+)/),
+    number(script, /max_no_bytes => (\d+)/),
+  ]);
+  for (const [name, , seconds] of rows('docs/reference.md', 'Variables of the start script').slice(
+    -3,
+  )) {
+    expect(script).toContain(`${name.replace('NAME', 'DEMO')}:-${seconds}}`);
+  }
+});
+
+test('every link between the docs leads to a file', () => {
+  const pages = ['README.md', ...readdirSync(`${REPOSITORY}/docs`).map((page) => `docs/${page}`)];
+  const targets = pages.flatMap((page) =>
+    (repository.read(page).match(/(?<=\]\()(?!http|#)[^)#]+/g) ?? []).map((link) =>
+      join(dirname(page), link),
+    ),
+  );
+  expect(targets.length).toBeGreaterThan(3);
+  expect(targets.filter((target) => !existsSync(join(REPOSITORY, target)))).toEqual([]);
+});
+
+test('imports follow the order of the folders in the architecture', () => {
+  const order = ['src/', ...rows('docs/contributing.md', 'Architecture').map(([folder]) => folder)];
+  const rank = (file: string) => order.indexOf(`${dirname(file)}/`);
+  const files = Object.keys(repository.at('src').tree()).map((file) => `src/${file}`);
+  const against = files
+    .filter((file) => file.endsWith('.ts') && file !== 'src/main.ts')
+    .flatMap((file) =>
+      (repository.read(file).match(/(?<=from ')\.[^']+/g) ?? [])
+        .map((path) => relative('.', join(dirname(file), path)))
+        .filter((target) => rank(file) < 0 || rank(target) > rank(file))
+        .map((target) => `${file} -> ${target}`),
+    );
+  expect(against).toEqual([]);
+});
+
+test('the lock file names no registry', () => {
+  expect(repository.read('package-lock.json')).not.toContain('"resolved"');
+});
