@@ -47,7 +47,7 @@ function checkArgument(name: PieceName, argument: string | undefined, asks: bool
   if (!wanted && argument !== undefined) {
     throw new UsageError(
       `"add ${name}" takes no argument, but got ${quote(argument)}.\n` +
-        'To choose an application, use:  --app NAME',
+        'Add one piece at a time. To choose an application, use:  --app NAME',
     );
   }
   if (wanted && argument === undefined && !asks) {

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
 import { nearest, oneOf, quote, UsageError } from '../errors.ts';
+import { PIECES } from '../pieces/catalogue.ts';
 import { type Command, type Flags, OPTION_LIST } from '../project/options.ts';
 import { swallowedFlags } from './npm.ts';
 
@@ -10,6 +11,13 @@ export interface Invocation {
 }
 
 const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0 };
+
+export function addHint(piece: string): UsageError {
+  return new UsageError(
+    `"${piece}" is a piece. To add it to this project, run:  create-erlang-app add ${piece}\n` +
+      `For a new project of that name, give its folder as ./${piece}`,
+  );
+}
 
 export function parseArguments(args: string[], env: NodeJS.ProcessEnv): Invocation {
   const { tokens, positionals } = parseArgs({
@@ -57,10 +65,11 @@ export function parseArguments(args: string[], env: NodeJS.ProcessEnv): Invocati
   const flags: Flags = { ...swallowedFlags(command, args, typed, env), ...typed };
   for (const [name, { choices }] of known) {
     const value = flags[name];
-    if (choices && typeof value === 'string') oneOf(`value for --${name},`, value, choices);
+    if (choices && typeof value === 'string') oneOf(`--${name}`, value, choices);
   }
   const extra = operands[MOST_OPERANDS[command]];
   if (extra !== undefined && !flags.help) {
+    if (Object.hasOwn(PIECES, extra) && command === 'create') throw addHint(extra);
     throw new UsageError(
       `Unexpected argument ${quote(extra)}.\nQuote a name that has spaces. With npm create, put ` +
         'options after two dashes:  npm create erlang-app DIR -- --description TEXT',

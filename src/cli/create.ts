@@ -2,12 +2,14 @@ import { basename, resolve } from 'node:path';
 import { gitInit, gitUser, insideRepository } from '../disk/git.ts';
 import { UsageError } from '../errors.ts';
 import { applicationLocator } from '../existing/application.ts';
+import { isErlangProject } from '../existing/find.ts';
+import { PIECES } from '../pieces/catalogue.ts';
 import { newProjectChanges } from '../pieces/new-project.ts';
 import { newProject } from '../project/new-project.ts';
 import type { Flags } from '../project/options.ts';
 import type { NewProject } from '../project/project.ts';
 import { assemble } from '../render/files.ts';
-import type { Invocation } from './arguments.ts';
+import { addHint, type Invocation } from './arguments.ts';
 import { deliver } from './deliver.ts';
 import { DEFAULT_NAME, interview } from './interview.ts';
 import { nextStepsText } from './next-steps.ts';
@@ -23,11 +25,16 @@ export async function create({ operands, flags: given }: Invocation): Promise<vo
     );
   }
 
-  // A name that is typed where no folder was names the folder too.
-  const folderFor = ({ name }: Flags): string => typedFolder ?? name?.trim() ?? DEFAULT_NAME;
+  if (typedFolder && Object.hasOwn(PIECES, typedFolder) && isErlangProject(process.cwd())) {
+    throw addHint(typedFolder);
+  }
+
+  // Where no folder was given, the name that is typed is the folder too.
+  const folderFor = ({ name = DEFAULT_NAME }: Flags): string => typedFolder ?? name.trim();
   const build = (answers: Flags): NewProject => {
-    const root = resolve(folderFor(answers));
-    const name = (typedFolder === undefined ? undefined : given.name) ?? basename(root);
+    const folder = folderFor(answers);
+    const root = resolve(folder);
+    const name = typedFolder && given.name !== undefined ? given.name : folder && basename(root);
     const locate = applicationLocator(process.cwd(), root);
     return newProject(
       { ...answers, name },

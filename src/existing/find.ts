@@ -25,7 +25,7 @@ function isApplication(folder: string): boolean {
   return applicationFileIn(folder) !== undefined || existsSync(join(folder, 'erlang.mk'));
 }
 
-function isErlangProject(folder: string): boolean {
+export function isErlangProject(folder: string): boolean {
   return hasBuildFile(folder) || isApplication(folder);
 }
 

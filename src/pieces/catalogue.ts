@@ -136,7 +136,11 @@ export const PIECES = {
     summary: 'the build of a tarball with the Erlang runtime and bin/NAME',
     misfits: { 'erlang.mk': 'erlang.mk has its own:  make bootstrap-rel', bare: MOVE_TO_REBAR3 },
     changes: (project) => [...daemonIfMissing(project), ...release(project)],
-    advice: (project) => targetAdvice(project, 'release', 'rebar3 as prod tar'),
+    advice: (project) =>
+      (project.has.release
+        ? `Your release now holds our bin/${project.name} in place of relx's script. It starts ` +
+          `${project.name} and what that needs, says start for daemon, and has no upgrade verbs.\n`
+        : '') + targetAdvice(project, 'release', 'rebar3 as prod tar'),
   },
   systemd: {
     summary: 'a hardened unit that runs bin/NAME',

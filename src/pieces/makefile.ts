@@ -17,6 +17,7 @@ export function makefile(project: Project, start: StartMode, planned = project.h
   return renderFolder('makefile', {
     ...viewOf(project),
     has: planned,
+    lacksEscript: planned.escript && !project.has.escript,
     lacksScript: planned.daemon && !project.has.daemon,
     start: flagsFor(namesOf(START_MODES), start),
     installs,

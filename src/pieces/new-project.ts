@@ -41,6 +41,7 @@ function fullView(project: NewProject): View {
     start: flagsFor(namesOf(START_MODES), project.start),
     startSummary: `run ${START_MODES[project.start].replace('NAME', project.name)}`,
     cowboy: usesCowboy(project),
+    followsSettings: project.template === 'service' || project.template === 'heartbeat',
     registered: registeredNames(project).join(', '),
     author: escaped(project.author),
     license: project.license ?? false,

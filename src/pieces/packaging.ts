@@ -20,6 +20,8 @@ export function escript(project: Project): Change[] {
 }
 
 export function release(project: Project): Change[] {
-  const releaseApps = [project.name, ...project.optionalApps.map((app) => `{${app}, load}`)];
+  // Without sasl, every build of the release warns that it cannot be upgraded.
+  const loaded = new Set([...project.optionalApps, 'sasl']);
+  const releaseApps = [project.name, ...[...loaded].map((app) => `{${app}, load}`)];
   return buildStep(project, 'release', { ...viewOf(project), releaseApps: releaseApps.join(', ') });
 }

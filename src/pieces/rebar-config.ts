@@ -1,7 +1,7 @@
 import { Refusal } from '../errors.ts';
 import type { Edit } from '../render/files.ts';
 import { render, type View } from '../render/handlebars.ts';
-import { appendItem, appendTerm } from '../terms/insert.ts';
+import { appendItem, appendTerm, lineBefore } from '../terms/insert.ts';
 import { parseTerms } from '../terms/parse.ts';
 import { itemsOf, keyOf, type List, type Term } from '../terms/term.ts';
 
@@ -40,7 +40,8 @@ function insertNext(
   for (const term of wanted) {
     const present = counterpart(text, Array.isArray(list) ? list : list.items, source, term);
     if (!present) {
-      const addition = sourceOf(source, term);
+      const indent = /^ */.exec(lineBefore(source, term.start))?.[0];
+      const addition = sourceOf(source, term).replaceAll(`\n${indent}`, '\n');
       return Array.isArray(list) ? appendTerm(text, addition) : appendItem(text, list, addition);
     }
     const [theirs, ours] = [itemsOf(present)[1], itemsOf(term)[1]];

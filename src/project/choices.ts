@@ -1,7 +1,7 @@
 export const START_MODES = {
   daemon: 'in the background, controlled by bin/NAME',
   foreground: 'attached, logging to standard output',
-  release: 'as a release with its own runtime, and a systemd unit',
+  release: 'as a release with its own runtime',
   escript: 'as one executable file',
   shell: 'in an Erlang shell',
 } as const;

@@ -10,7 +10,7 @@ function insertAt(text: string, at: number, addition: string): string {
   return text.slice(0, at) + addition.replaceAll('\n', lineEnding(text)) + text.slice(at);
 }
 
-function lineBefore(text: string, at: number): string {
+export function lineBefore(text: string, at: number): string {
   const start = Math.max(text.lastIndexOf('\n', at - 1), text.lastIndexOf('\r', at - 1)) + 1;
   return text.slice(start, at);
 }
@@ -33,5 +33,9 @@ export function appendItem(text: string, list: List, item: string): string {
   if (indent.trim() !== '') return insertAt(text, last.end, `, ${item}`);
   // A comment after the last item stays beside that item.
   const comment = /^[ \t]*%[^\r\n]*/.exec(text.slice(last.end, list.end))?.[0] ?? '';
-  return insertAt(insertAt(text, last.end + comment.length, `\n${indent}${item}`), last.end, ',');
+  return insertAt(
+    insertAt(text, last.end + comment.length, `\n${item}`.replaceAll('\n', `\n${indent}`)),
+    last.end,
+    ',',
+  );
 }

@@ -68,6 +68,10 @@ describe.each(LAYOUTS)('in %s', (layout, make, inside, compile) => {
     const shop = make(folder);
     const here = shop.at(inside);
     await add(here, 'makefile');
+    expect(await shop.run('make escript')).toMatchObject({
+      code: 2,
+      err: expect.stringContaining('add escript'),
+    });
     expect(await shop.run('make start')).toMatchObject({
       code: 2,
       err: expect.stringContaining('add daemon'),

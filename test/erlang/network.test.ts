@@ -129,6 +129,22 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
     }
   });
 
+  test('logs a route that crashes, and takes iodata from one that does not', async () => {
+    const demo = (await built(SERVERS[server])).with({ DEMO_PORT: `${await freePort()}` });
+    demo.replace('src/demo_routes.erl', '<<"ok\\n">>', '["o", <<"k">>]');
+    demo.replace(
+      'src/demo_routes.erl',
+      'stream">>, Body}',
+      'stream">>, <<(binary_to_integer(Body))>>}',
+    );
+    await demo.ok('rm _build/default/lib/demo/ebin/demo_routes.beam && make start');
+    const curl = (args: string) => demo.ok(`curl -si --noproxy '*' 127.0.0.1:$DEMO_PORT${args}`);
+    expect(await curl('/health')).toMatch(/^HTTP\/1.1 200.*\nok$/s);
+    expect(await curl('/health -I')).toMatch(/^HTTP\/1.1 200/);
+    expect(await curl('/echo -d x')).toMatch(/^HTTP\/1.1 500/);
+    await until(() => demo.read('_run/log/demo.log').includes('binary_to_integer'), 'the trace');
+  });
+
   test('takes a body at the limit, and refuses what is over a limit', async () => {
     const { port, answers } = await serving(server);
     const limit = 1_048_576;
@@ -182,6 +198,13 @@ describe('heartbeat', () => {
     expect(await evaluate(demo, phases)).toBe('1');
     await demo.write(config(second.port)).ok('bin/demo reload');
     await until(() => second.packets.length > 0, 'a beat at the new port');
+    // At a slow pace, so that no beat falls between the change and its undoing.
+    await evaluate(demo, 'application:set_env(demo, interval, 60000), timer:sleep(100)');
+    expect(await demo.write(config(70_000)).run('bin/demo reload')).toMatchObject({
+      code: 1,
+      err: expect.stringContaining('bad_port'),
+    });
+    expect(await evaluate(demo, 'demo_config:port()')).toBe(`${second.port}`);
   });
 
   test.each([

@@ -90,7 +90,12 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
 
 test('make start runs the release, twice over, and make stop ends it after make clean', async () => {
   const demo = await built('--start release');
-  await demo.ok('make start && make start');
+  expect(await demo.ok('make start 2>&1 && make start')).not.toMatch(/warning|No entry/i);
+  expect(await demo.ok('tar -tf _build/prod/rel/demo/*.gz | grep sys.config')).toBe(
+    'config/sys.config',
+  );
+  demo.replace('config/sys.config', 'Hello', 'Hej');
+  expect(await demo.ok('bin/demo reload')).toContain('changed: 1');
   expect(await evaluate(demo, 'code:root_dir()')).toContain('_build/prod/rel/demo');
   await demo.ok('make clean stop');
   expect(demo.vms()).toEqual([]);

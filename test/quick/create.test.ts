@@ -12,6 +12,7 @@ test.each([
   ['demo --force=no', 2, /takes no value/],
   ['demo --app x', 2, /Unknown option "--app"/],
   ['my app', 2, /Unexpected argument "app"/],
+  ["--name ' '", 1, /no Latin letters/],
   ['cpu', 1, /cpu_sup.*--name cpu_service/s],
   ['demo --template lib --start daemon', 1, /--template lib --start shell.*service, http/],
   ['demo --template cli --optional-deps ssl', 1, /--deps in place/],

@@ -25,6 +25,8 @@ function baseEnv(): Env {
     HOME: home,
     LANG: 'C.UTF-8',
     TERM: 'xterm',
+    // Idle schedulers would spin, and take the cores from the other tests.
+    ERL_AFLAGS: '+sbwt none +sbwtdcpu none +sbwtdio none',
     REBAR_COLOR: 'none',
     // Dialyzer's table of OTP takes a minute to build, so it outlives a run.
     REBAR_CACHE_DIR: join(REPOSITORY, '.cache/rebar3'),

@@ -1,8 +1,9 @@
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
-# Outside _build, so that a release can still be stopped after a rebuild or make clean.
+# make start runs the release on the project's own folders, so that bin/$(APP) reaches it too.
 DEMO_STATE_DIR ?= _run
+DEMO_CONFIG_DIR ?= config
 
 # The targets share _build, so they run one at a time even under make -j.
 .NOTPARALLEL:
@@ -32,7 +33,8 @@ release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(REBAR3) as prod tar
 
 start: release ## Build a release and start that; ARGS go to erl
-	DEMO_STATE_DIR="$(DEMO_STATE_DIR)" _build/prod/rel/$(APP)/bin/$(APP) start $(ARGS)
+	DEMO_STATE_DIR="$(DEMO_STATE_DIR)" DEMO_CONFIG_DIR="$(DEMO_CONFIG_DIR)" \
+		_build/prod/rel/$(APP)/bin/$(APP) start $(ARGS)
 
 stop: ## Stop, and wait until the process is gone
 	bin/$(APP) stop

@@ -27,6 +27,8 @@ check: test ## Run the tests, xref and Dialyzer
 		io:format(\"xref: ~p~n\", [Found]), halt(length(Found))"
 
 escript: ## Build one executable file in _build/default/bin
+	@grep -qs escript_ rebar.config || \
+		{ echo 'There is no escript yet. Run: npx create-erlang-app add escript' >&2; exit 1; }
 	$(REBAR3) escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel

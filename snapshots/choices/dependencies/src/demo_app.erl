@@ -13,7 +13,7 @@ start(_Type, _Args) ->
 stop(_State) ->
     ok.
 
-%% Called when sys.config is applied to the running node.
+%% Called when sys.config is applied to the running node. If it raises, the change is taken back.
 -spec config_change([{atom(), term()}], [{atom(), term()}], [atom()]) -> ok.
 config_change(Changed, _New, _Removed) ->
     case proplists:lookup(greeting, Changed) of

@@ -67,7 +67,8 @@ find_config(Folder) ->
     File = filename:join(Folder, "config/sys.config"),
     case {filelib:is_regular(File), filename:dirname(Folder)} of
         {true, _} -> File;
-        {false, Parent} when Parent =/= Folder -> find_config(Parent)
+        {false, Folder} -> error({not_found, "config/sys.config"});
+        {false, Parent} -> find_config(Parent)
     end.
 
 configure(File) ->

@@ -1,7 +1,7 @@
 -module(demo_app).
 -behaviour(application).
 
--export([start/2, stop/1]).
+-export([start/2, stop/1, config_change/3]).
 
 -spec start(application:start_type(), term()) -> {ok, pid()} | {error, term()}.
 start(_Type, _Args) ->
@@ -10,3 +10,8 @@ start(_Type, _Args) ->
 -spec stop(term()) -> ok.
 stop(_State) ->
     ok.
+
+%% Called when sys.config is applied to the running node. If it raises, the change is taken back.
+-spec config_change([{atom(), term()}], [{atom(), term()}], [atom()]) -> ok.
+config_change(_Changed, _New, _Removed) ->
+    demo_server:check_settings().

@@ -2,7 +2,7 @@
 -module(demo_server).
 -behaviour(gen_server).
 
--export([start_link/0, count/0, next_beat/3]).
+-export([start_link/0, count/0, check_settings/0, next_beat/3]).
 -export([init/1, handle_call/3, handle_cast/2, handle_info/2]).
 
 -include_lib("kernel/include/logger.hrl").
@@ -17,6 +17,12 @@ start_link() ->
 -spec count() -> non_neg_integer().
 count() ->
     gen_server:call(?MODULE, count).
+
+%% @doc Exits in the caller for a setting that would crash the next beat.
+-spec check_settings() -> ok.
+check_settings() ->
+    _ = {target(), interval()},
+    ok.
 
 %% @doc Counts from when the last beat was due, not from when it was sent, so delays do not add up.
 %% Beats that were missed are skipped, not sent in a burst.

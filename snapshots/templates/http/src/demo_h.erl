@@ -4,6 +4,7 @@
 -export([do/1]).
 
 -include_lib("inets/include/httpd.hrl").
+-include_lib("kernel/include/logger.hrl").
 
 -spec do(#mod{}) -> {proceed, [{response, {response, list(), iodata()}}]}.
 do(#mod{method = Method, request_uri = Uri, entity_body = Body, socket = Socket}) ->
@@ -14,16 +15,22 @@ do(#mod{method = Method, request_uri = Uri, entity_body = Body, socket = Socket}
     Headers = [
         {code, Status},
         {content_type, binary_to_list(Type)},
-        {content_length, integer_to_list(byte_size(Reply))},
+        {content_length, integer_to_list(iolist_size(Reply))},
         {"x-content-type-options", "nosniff"}
     ],
     {proceed, [{response, {response, Headers, [Reply || Method =/= "HEAD"]}}]}.
 
-%% httpd lets the last chunk of a body pass its limit.
+%% httpd lets the last chunk of a body pass its limit, and would not log a route that crashes.
 respond(Method, Path, Body) ->
-    case byte_size(Body) =< demo_config:setting(max_body_bytes) of
-        true -> demo_routes:respond(Method, Path, Body);
-        false -> {413, <<"text/plain">>, <<"body too long\n">>}
+    Fits = byte_size(Body) =< demo_config:setting(max_body_bytes),
+    try Fits andalso demo_routes:respond(Method, Path, Body) of
+        false -> {413, <<"text/plain">>, <<"body too long\n">>};
+        Response -> Response
+    catch
+        Class:Reason:Stack ->
+            Trace = erl_error:format_exception(Class, Reason, Stack),
+            ?LOG_ERROR("~s ~p crashed: ~ts", [Method, Path, Trace]),
+            {500, <<"text/plain">>, <<"internal error\n">>}
     end.
 
 %% The httpd of OTP 25 takes no socket options along with a fixed port. It sends head and body
