@@ -97,7 +97,7 @@ describe('start', () => {
       failure(1, /Erlang is not installed.*erlang\.org/),
     );
     expect(await demo.run('make -s clean; bin/demo start')).toMatchObject(
-      failure(1, /not built\. Run 'rebar3 compile'/),
+      failure(1, /not built\. Run 'make'/),
     );
   });
 
