@@ -70,6 +70,18 @@ describe('start', () => {
     },
   );
 
+  test('does not take the last node having been up for the next being up', async () => {
+    const demo = await built();
+    await demo.ok('bin/demo start && kill -9 "$(bin/demo pid)"');
+    await withApplication(demo, `timer:sleep(2500), ${SUPERVISOR}`);
+    // The waiting script reads the lock late, so the new node claims it in between two looks.
+    const slow =
+      'grep -q _launched /proc/$PPID/cmdline || sleep 0.5; exec $(command -pv readlink) "$@"';
+    demo.write({ 'tools/readlink': `#!/bin/sh\n${slow}\n` });
+    await demo.ok('PATH=$PWD/tools:$PATH bin/demo start');
+    expect((await demo.run('bin/demo status')).code).toBe(0);
+  });
+
   test('takes over from a start that was killed while it claimed the lock', async () => {
     const demo = await built();
     await demo.ok(
