@@ -18,6 +18,11 @@ async function add(project: Folder, piece: string) {
 
 const advisedCommand = (report: string) => /: {2}(.*)$/.exec(report)?.[1] as string;
 
+/** Gives the advised command in namespaces, so that the epmd which ct_run starts ends with it. */
+async function addTests(project: Folder) {
+  return isolated('--net --pid --fork --mount-proc', advisedCommand(await add(project, 'tests')));
+}
+
 const LAYOUTS: [string, (folder: Folder) => Folder, string, string][] = [
   ['rebar3', rebar3Shop, '.', 'rebar3 compile'],
   ['an umbrella', umbrellaShop, 'apps/front/src', 'rebar3 compile'],
@@ -34,9 +39,7 @@ describe.each(LAYOUTS)('in %s', (layout, make, inside, compile) => {
     const here = shop.at(inside);
     await add(here, 'daemon');
     await add(here, 'systemd');
-    // erlang.mk names its test node, and the epmd that this starts has to end with the test.
-    const namespaces = '--net --pid --fork --mount-proc';
-    const runTests = isolated(namespaces, advisedCommand(await add(here, 'tests')));
+    const runTests = await addTests(here);
     const specs: string[] = [];
     for (const piece of MODULES) {
       specs.push(...((await add(here, `${piece} shop_${piece}`)).match(/#\{id.*/) ?? []));
@@ -131,9 +134,7 @@ test.each(['poolboy', 'mochiweb', 'recon', 'inets', 'ssh', 'mnesia'])(
     await folder.ok(`mv ${name} ${name}-master`);
     const project = folder.at(`${name}-master`);
     await add(project, 'daemon');
-    expect(await project.ok(`${advisedCommand(await add(project, 'tests'))} 2>&1`)).toMatch(
-      /[23] ok, 0 failed/,
-    );
+    expect(await project.ok(`${await addTests(project)} 2>&1`)).toMatch(/[23] ok, 0 failed/);
     await project.ok(`bin/${name} start`);
     const probe = `{lists:keymember(${name}, 1, application:which_applications()), code:lib_dir(${name})}`;
     expect(await evaluate(project, probe, `bin/${name}`)).toMatch(
