@@ -133,7 +133,7 @@ export function readProject(root: string, appDir: string): ExistingProject {
       systemd: tree.has(`config/${name}.service`),
       xrefChecks: lookup(rebar, 'xref_checks') !== undefined,
     },
-    hasOtherEscript: escriptFlags !== '' || lookup(rebar, 'escript_main_app') !== undefined,
+    buildsEscript: escriptFlags !== '' || lookup(rebar, 'escript_main_app') !== undefined,
     configElsewhere,
     makeTargets:
       makefile?.match(/^[\w-]+(?=:(?!=))/gm) ?? (makefile === undefined ? undefined : []),

@@ -50,7 +50,7 @@ function daemonIfMissing(project: ExistingProject): Change[] {
 
 function escriptIfMissing(project: ExistingProject): Change[] {
   if (project.has.escript) return [];
-  if (!project.hasOtherEscript) return escript(project);
+  if (!project.buildsEscript) return escript(project);
   throw new Refusal(
     'rebar.config builds an escript already, and add only inserts.\n' +
       'To have ours in its place, first remove the escript_ entries there.',

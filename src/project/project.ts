@@ -44,8 +44,8 @@ export interface ExistingProject extends Project {
   findModule(module: string): string | undefined;
   /** Where `sys.config` and `vm.args` lie, for those that are not in `config/`. */
   configElsewhere: Record<string, string>;
-  /** Whether rebar.config describes an escript that is not ours. */
-  hasOtherEscript: boolean;
+  /** Whether rebar.config describes an escript, ours or another. */
+  buildsEscript: boolean;
   /** The targets of its Makefile, if it has one. */
   makeTargets: string[] | undefined;
   /** What its owner should know about how it was read. */
