@@ -5,6 +5,8 @@ import { isolated, q } from '../support/folder.ts';
 import { isAlive, until } from '../support/processes.ts';
 
 const SUPERVISOR = 'demo_sup:start_link()';
+// A killed VM lingers for as long as its memory takes to free.
+const HOLD_MEMORY = 'persistent_term:put(ballast, binary:copy(<<0:8000>>, 400000))';
 const failure = (code: number, pattern: RegExp) => ({ code, all: expect.stringMatching(pattern) });
 
 describe('start', () => {
@@ -82,6 +84,32 @@ describe('start', () => {
     expect((await demo.run('bin/demo status')).code).toBe(0);
   });
 
+  test('waits for a node that is stopping, then starts a new one', async () => {
+    const cleanUp = 'file:write_file("stopping", ""), timer:sleep(infinity)';
+    const demo = await withApplication(await built(), SUPERVISOR, cleanUp);
+    await demo.ok('bin/demo start && kill -TERM "$(bin/demo pid)"');
+    await until(() => demo.has('_run/stopping'), 'the stop to begin');
+    expect(await demo.run('bin/demo status')).toMatchObject(failure(4, /is stopping/));
+    expect(await evaluate(demo, '1 + 1')).toBe('2');
+    expect(await demo.run('DEMO_STOP_TIMEOUT=1 bin/demo start')).toMatchObject(
+      failure(1, /is stopping.*bin\/demo restart/),
+    );
+    const old = await pidOf(demo);
+    const starting = demo.spawn('bin/demo start');
+    await demo.run(`sleep 1; bin/demo eval 'halt()'`);
+    expect(await starting.done).toMatchObject(failure(0, /^demo is running/));
+    expect(await pidOf(demo)).not.toBe(old);
+  });
+
+  test('does not take a killed node for running while the kernel frees its memory', async () => {
+    const demo = await built();
+    await demo.ok('bin/demo start');
+    for (let round = 0; round < 5; round++) {
+      await evaluate(demo, HOLD_MEMORY);
+      expect(await demo.ok('kill -9 "$(bin/demo pid)"; bin/demo start')).toMatch(/demo is running/);
+    }
+  });
+
   test('takes over from a start that was killed while it claimed the lock', async () => {
     const demo = await built();
     await demo.ok(
@@ -140,6 +168,17 @@ describe('stop', () => {
     expect(demo.vms()).toEqual([]);
   });
 
+  test('waits for the last thread of a killed node, which holds its sockets', async () => {
+    const demo = await built();
+    for (let round = 0; round < 5; round++) {
+      await demo.ok('bin/demo start');
+      await evaluate(demo, HOLD_MEMORY);
+      const stop = `pid=$(bin/demo pid); kill -9 "$pid"; bin/demo stop >/dev/null
+        ls "/proc/$pid/task" 2>/dev/null | grep -vx "$pid" || true`;
+      expect(await demo.ok(stop)).toBe('');
+    }
+  });
+
   test('works after make clean, and so does status', async () => {
     const demo = await built();
     await demo.ok('bin/demo start && make clean && bin/demo status && make stop');
@@ -165,9 +204,19 @@ test('no verb hangs on a frozen node', async () => {
   );
   await until(() => demo.has('_run/called'), 'the call to arrive');
   process.kill(await pidOf(demo), 'SIGSTOP');
-  const verbs = ['status', 'eval 1', 'rpc erlang node', 'remote_console', 'attach', 'reload'];
+  const verbs = [
+    'status',
+    'eval 1',
+    'rpc erlang node',
+    'remote_console',
+    'attach',
+    'reload',
+    'start',
+  ];
   const results = await Promise.all(verbs.map((verb) => demo.run(`bin/demo ${verb}`)));
-  expect(results).toMatchObject([4, 4, 4, 4, 4, 1].map((code) => failure(code, /does not answer/)));
+  expect(results).toMatchObject(
+    [4, 4, 4, 4, 4, 1, 1].map((code) => failure(code, /does not answer/)),
+  );
   expect(await midCall.done).toMatchObject(failure(1, /ran out of time/));
   expect(await demo.run('DEMO_STOP_TIMEOUT=1 bin/demo stop')).toMatchObject(failure(0, /killing/));
   expect(demo.vms()).toEqual([]);
