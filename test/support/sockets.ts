@@ -10,12 +10,23 @@ export async function takenPort() {
   return (server.address() as AddressInfo).port;
 }
 
+let portsGiven = 0;
+
+/** From a range of this worker's, below those that the kernel could give to another test's VM. */
 export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  const first = 10_000 + 500 * (Number(process.env.VITEST_POOL_ID) % 40);
+  for (let tries = 0; tries < 500; tries++) {
+    const port = first + ((process.pid + portsGiven++) % 500);
+    const server = createServer().listen(port, '127.0.0.1');
+    try {
+      await once(server, 'listening');
+    } catch {
+      continue;
+    }
+    await new Promise((resolve) => server.close(resolve));
+    return port;
+  }
+  throw new Error(`No port is free from ${first} on`);
 }
 
 /** A plain TCP client; `seen` grows with what it receives. */

@@ -22,7 +22,7 @@ test: ## Run EUnit and Common Test, with coverage
 check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) dialyzer
 	@# Without xref_checks in rebar.config, rebar3 xref would fail for every unused export.
-	erl -noinput -pa _build/default/*/*/ebin -eval "\
+	erl -noinput -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin -eval "\
 		Found = [F || {_, [_ | _]} = F <- xref:d(\"_build/default/lib/$(APP)/ebin\")], \
 		io:format(\"xref: ~p~n\", [Found]), halt(length(Found))"
 
