@@ -29,6 +29,12 @@ export async function create({ operands, flags: given }: Invocation): Promise<vo
     throw addHint(typedFolder);
   }
 
+  // The prompts build the project at each answer, and asking git may take a process.
+  let user: { name: string | undefined } | undefined;
+  const knownUser = (): string | undefined => {
+    user ??= { name: gitUser() };
+    return user.name;
+  };
   // Where no folder was given, the name that is typed is the folder too.
   const folderFor = ({ name = DEFAULT_NAME }: Flags): string => typedFolder ?? name.trim();
   const build = (answers: Flags): NewProject => {
@@ -38,7 +44,7 @@ export async function create({ operands, flags: given }: Invocation): Promise<vo
     const locate = applicationLocator(process.cwd(), root);
     return newProject(
       { ...answers, name },
-      { root, year: new Date().getUTCFullYear(), gitUser, locate },
+      { root, year: new Date().getUTCFullYear(), gitUser: knownUser, locate },
     );
   };
   const flags =
