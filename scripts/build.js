@@ -38,8 +38,8 @@ const BUNDLE = {
   platform: 'node',
   target: 'node20.17',
   supported: { 'dynamic-import': false },
-  // Their entries would bring a compiler that has done its work, and a second copy for Node 6.
-  alias: { handlebars: 'handlebars/runtime.js', prompts: 'prompts/lib/index.js' },
+  // Their entries would bring a compiler that has done its work, and copies made for an old Node.
+  alias: { handlebars: 'handlebars/lib/handlebars.runtime.js', prompts: 'prompts/lib/index.js' },
   minify: true,
   legalComments: 'none',
   metafile: true,
@@ -63,10 +63,14 @@ function read(path) {
   return readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
 }
 
-// Our views hold no functions, and strict mode refuses what is missing. Without the checks for
-// those two, a template compiles to half the code.
+// Our views hold no functions, strict mode refuses what is missing, and no template of ours asks
+// for a prototype. Without the checks for those three, a template compiles to half the code.
 const Compiler = /** @type {any} */ (Handlebars).JavaScriptCompiler.prototype;
 Compiler.resolvePossibleLambda = () => {};
+Compiler.nameLookup = (/** @type {unknown} */ parent, /** @type {string} */ name) => [
+  parent,
+  `[${JSON.stringify(name)}]`,
+];
 Compiler.append = function () {
   this.pushSource(this.appendToBuffer(this.popStack()));
 };

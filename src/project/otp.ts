@@ -1,6 +1,7 @@
 import modulesByApplication from './otp-modules.json';
 
 const MODULES: Record<string, string> = modulesByApplication;
+const OWNERS = Object.entries(MODULES).map(([app, modules]) => [app, ` ${modules} `] as const);
 
 // These are folders of an installation that hold no application which could be started.
 const NOT_STARTABLE = ['erts', 'erl_interface', 'jinterface', 'erl_docgen'];
@@ -15,5 +16,5 @@ export function isOtpApplication(name: string): boolean {
 
 /** The application of OTP's that has this module. */
 export function otpOwnerOf(module: string): string | undefined {
-  return Object.keys(MODULES).find((app) => ` ${MODULES[app]} `.includes(` ${module} `));
+  return OWNERS.find(([, modules]) => modules.includes(` ${module} `))?.[0];
 }
