@@ -21,8 +21,8 @@ async function serving(server: keyof typeof SERVERS, args = '', before = '') {
   const port = await freePort();
   const demo = (await built(SERVERS[server])).with({ DEMO_PORT: `${port}` });
   await demo.ok(`${before}bin/demo start ${args}`);
-  const answers = async () => {
-    const { socket, seen } = await client(port);
+  const answers = async (connected = client(port)) => {
+    const { socket, seen } = await connected;
     socket.write(server === 'tcp' ? 'ok\n' : HEALTH);
     await until(() => seen.text.endsWith('ok\n'), 'an answer');
     socket.destroy();
@@ -90,12 +90,17 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
 
   test('outlives running out of file descriptors', async () => {
     const { demo, port, answers } = await serving(server, '', 'ulimit -n 64; ');
+    const early = client(port);
+    await early;
     const crowd = await Promise.all(Array.from({ length: 100 }, () => client(port)));
     const pid = await demo.ok('bin/demo pid');
     await until(async () => Number(await demo.ok(`ls /proc/${pid}/fd | wc -l`)) >= 64, 'the limit');
     await new Promise((resolve) => setTimeout(resolve, 1200));
+    // The server's first request ever, at a moment when no module can be read from the disk.
+    await answers(early);
     for (const { socket } of crowd) socket.destroy();
     await answers();
+    expect(demo.read('_run/log/demo.log')).not.toMatch(/File operation error|undef/);
     await evaluate(demo, 'logger:error("logging works")');
     await until(() => demo.read('_run/log/demo.log').includes('logging works'), 'the log');
   });

@@ -21,6 +21,7 @@ child_spec() ->
         request_timeout => Idle,
         idle_timeout => Idle
     },
+    load_modules(),
     ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), Port]),
     ranch:child_spec(?MODULE, ranch_tcp, Transport, cowboy_clear, Protocol).
 
@@ -28,3 +29,10 @@ child_spec() ->
 -spec port() -> inet:port_number().
 port() ->
     ranch:get_port(?MODULE).
+
+%% Once the file descriptors have run out, no module can be loaded.
+load_modules() ->
+    Lists = [application:get_key(App, modules) || App <- [demo, cowboy, cowlib, ranch]],
+    Modules = lists:append([List || {ok, List} <- Lists]),
+    _ = code:ensure_modules_loaded([io_lib_pretty | Modules]),
+    ok.

@@ -32,6 +32,7 @@ start_link() ->
         %% Newer patch releases time a request that has begun by this, and older ones ignore it.
         {request_timeout, IdleSeconds}
     ],
+    load_modules(),
     Server = start_httpd(Options),
     true = register(?MODULE, Server),
     ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), port()]),
@@ -54,6 +55,13 @@ start_httpd(Options) ->
                 {'DOWN', Monitor, process, _, _} -> start_httpd(Options)
             end
     end.
+
+%% Once the file descriptors have run out, no module can be loaded.
+load_modules() ->
+    Lists = [application:get_key(App, modules) || App <- [demo, inets]],
+    Modules = lists:append([List || {ok, List} <- Lists]),
+    _ = code:ensure_modules_loaded([calendar, io_lib_pretty, uri_string | Modules]),
+    ok.
 
 family({_, _, _, _}) -> inet;
 family(_) -> inet6.
