@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { oneOf, quote, UsageError } from '../errors.ts';
+import { oneOf, quote, Refusal, UsageError } from '../errors.ts';
 import { applicationLocator } from '../existing/application.ts';
 import { appDirOf, applicationsOf, type Found, findProject } from '../existing/find.ts';
 import { readProject } from '../existing/read.ts';
-import { checkFit, PIECES, type Piece, type PieceName } from '../pieces/catalogue.ts';
+import { PIECES, type PieceName } from '../pieces/catalogue.ts';
 import { namesOf } from '../project/choices.ts';
 import type { ExistingProject } from '../project/project.ts';
 import { assemble, type Change } from '../render/files.ts';
@@ -16,10 +16,12 @@ import { askChoice, askText } from './prompts.ts';
 import { stepsText } from './report.ts';
 import { canAsk, paint, print } from './terminal.ts';
 
-const ARGUMENTS = {
-  NAME: { question: 'Module name', example: 'shop_cart' },
-  SPEC: { question: 'Dependency', example: 'jsx@3.1.0' },
-};
+function checkFit(name: PieceName, { layout }: ExistingProject): void {
+  const instead = PIECES[name].misfits?.[layout];
+  if (!instead) return;
+  const kind = layout === 'bare' ? 'has no build tool that we know' : `is built with ${layout}`;
+  throw new Refusal(`The piece "${name}" does not fit this project, which ${kind}.\n${instead}`);
+}
 
 async function chooseAppDir(found: Found, app: string | undefined, asks: boolean): Promise<string> {
   if (app !== undefined) return appDirOf(found.root, app);
@@ -35,7 +37,7 @@ async function chooseAppDir(found: Found, app: string | undefined, asks: boolean
 }
 
 function askPiece({ layout }: ExistingProject): Promise<PieceName> {
-  const fitting = namesOf(PIECES).filter((name) => !(PIECES[name] as Piece).misfits?.[layout]);
+  const fitting = namesOf(PIECES).filter((name) => !PIECES[name].misfits?.[layout]);
   return askChoice(
     'Piece to add',
     fitting.map((name) => [name, PIECES[name].summary]),
@@ -43,7 +45,7 @@ function askPiece({ layout }: ExistingProject): Promise<PieceName> {
 }
 
 function checkArgument(name: PieceName, argument: string | undefined, asks: boolean): void {
-  const wanted = (PIECES[name] as Piece).argument;
+  const wanted = PIECES[name].argument;
   if (!wanted && argument !== undefined) {
     throw new UsageError(
       `"add ${name}" takes no argument, but got ${quote(argument)}.\n` +
@@ -52,8 +54,8 @@ function checkArgument(name: PieceName, argument: string | undefined, asks: bool
   }
   if (wanted && argument === undefined && !asks) {
     throw new UsageError(
-      `"add ${name}" needs a ${wanted}.\n` +
-        `Give one:  create-erlang-app add ${name} ${ARGUMENTS[wanted].example}`,
+      `"add ${name}" needs a ${wanted.label}.\n` +
+        `Give one:  create-erlang-app add ${name} ${wanted.example}`,
     );
   }
 }
@@ -77,12 +79,11 @@ export async function add({
 
   const name = named ?? (await askPiece(project));
   checkFit(name, project);
-  const piece: Piece = PIECES[name];
+  const piece = PIECES[name];
   const changesFor = (argument: string): Change[] =>
-    piece.changes(project, argument, applicationLocator(process.cwd(), root));
+    piece.changes(project, { argument, locate: applicationLocator(process.cwd(), root) });
   const argument =
-    typedArgument ??
-    (piece.argument ? await askText(ARGUMENTS[piece.argument].question, '', changesFor) : '');
+    typedArgument ?? (piece.argument ? await askText(piece.argument.question, '', changesFor) : '');
 
   const outputs = assemble(changesFor(argument), (path) =>
     existsSync(join(root, path)) ? readTextFile(join(root, path), path) : undefined,

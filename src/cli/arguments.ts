@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { nearest, oneOf, quote, UsageError } from '../errors.ts';
+import { type Command, type Flags, OPTION_LIST } from '../options/options.ts';
 import { PIECES } from '../pieces/catalogue.ts';
-import { type Command, type Flags, OPTION_LIST } from '../project/options.ts';
 import { swallowedFlags } from './npm.ts';
 
 export interface Invocation {

@@ -1,6 +1,6 @@
 import { plan, type Step } from '../disk/plan.ts';
 import { type Transaction, write } from '../disk/write.ts';
-import type { Flags } from '../project/options.ts';
+import type { Flags } from '../options/options.ts';
 import type { Output } from '../render/files.ts';
 import { conflictRefusal, diffsText, stepsText } from './report.ts';
 import { print } from './terminal.ts';

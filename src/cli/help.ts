@@ -1,6 +1,6 @@
-import { PIECES, type Piece } from '../pieces/catalogue.ts';
-import { START_MODES, TEMPLATES } from '../project/choices.ts';
-import { OPTION_LIST } from '../project/options.ts';
+import { OPTION_LIST } from '../options/options.ts';
+import { PIECES, TEMPLATES } from '../pieces/catalogue.ts';
+import { START_MODES } from '../project/choices.ts';
 import { paint, table } from './terminal.ts';
 
 export function helpText(): string {
@@ -31,8 +31,8 @@ Exit codes: 0 done, 1 refused or failed, 2 wrong usage, 130 cancelled.`;
 }
 
 export function piecesText(): string {
-  const rows = Object.entries<Piece>(PIECES).map(([name, piece]): [string, string] => [
-    piece.argument ? `${name} ${piece.argument}` : name,
+  const rows = Object.entries(PIECES).map(([name, piece]): [string, string] => [
+    piece.argument ? `${name} ${piece.argument.label}` : name,
     piece.summary,
   ]);
   return `${paint('bold', 'Pieces')} (add)\n${table(rows)}`;

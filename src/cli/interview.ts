@@ -1,11 +1,6 @@
-import {
-  COMMON_DEPENDENCIES,
-  namesOf,
-  START_MODES,
-  startModesOf,
-  TEMPLATES,
-} from '../project/choices.ts';
-import { type Flags, OPTIONS } from '../project/options.ts';
+import { type Flags, OPTIONS } from '../options/options.ts';
+import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
+import { COMMON_DEPENDENCIES, namesOf, START_MODES } from '../project/choices.ts';
 import type { NewProject } from '../project/project.ts';
 import { askChoice, askText } from './prompts.ts';
 import { paint, print, table } from './terminal.ts';
@@ -50,7 +45,7 @@ export async function interview(given: Flags, build: (flags: Flags) => NewProjec
     print(dependencyMenu(project));
     flags.deps = await askText(OPTIONS.deps.question, '', (deps) => build({ ...flags, deps }));
   }
-  const modes = startModesOf(project.template);
+  const modes = startModesOf(project.template as TemplateName);
   if (modes.length > 1) {
     flags.start ??= await askChoice(
       OPTIONS.start.question,

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Flags, OPTION_LIST } from '../project/options.ts';
+import { type Flags, OPTION_LIST } from '../options/options.ts';
 import type { NewProject } from '../project/project.ts';
 import { shellWord } from '../render/escape.ts';
 import { paint } from './terminal.ts';

@@ -1,6 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import { UsageError } from '../errors.ts';
-import { type Command, type Flags, OPTION_LIST } from '../project/options.ts';
+import { type Command, type Flags, OPTION_LIST } from '../options/options.ts';
 import { shellWord } from '../render/escape.ts';
 
 const PREFIX = 'npm_config_';

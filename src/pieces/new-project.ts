@@ -1,48 +1,29 @@
-import { namesOf, START_MODES, TEMPLATES } from '../project/choices.ts';
+import { namesOf, START_MODES } from '../project/choices.ts';
 import type { NewProject } from '../project/project.ts';
 import { type Change, renderFolder } from '../render/files.ts';
 import type { View } from '../render/handlebars.ts';
-import { config, daemon, systemd } from './daemon.ts';
-import { fetchDependency, startDependency } from './dependency.ts';
-import { license } from './license.ts';
-import { makefile } from './makefile.ts';
-import { escript, release } from './packaging.ts';
+import { license } from './base/license.ts';
+import { fetchDependency, startDependency } from './build/dep.ts';
+import { escript } from './build/escript.ts';
+import { makefileFor } from './build/makefile.ts';
+import { release } from './build/release.ts';
+import { TEMPLATES, type TemplateName } from './catalogue.ts';
+import { config, daemon } from './run/daemon.ts';
+import { systemd } from './run/systemd.ts';
+import { hasCowboy } from './starters/http.ts';
+import type { Starter } from './starters/starter.ts';
 import { escaped, flagsFor, viewOf } from './view.ts';
 
-function usesCowboy({ template, dependencies }: NewProject): boolean {
-  return template === 'http' && dependencies.some(({ app }) => app === 'cowboy');
-}
-
-/** The folders of templates that hold the application's own code and its tests. */
-function codeFolders(project: NewProject): string[] {
-  return {
-    service: ['supervision', 'service'],
-    http: ['supervision', 'network', 'http', usesCowboy(project) ? 'http-cowboy' : 'http-httpd'],
-    tcp: ['supervision', 'network', 'tcp'],
-    heartbeat: ['supervision', 'network', 'heartbeat'],
-    cli: ['tests-suite'],
-    lib: ['lib', 'tests-suite'],
-  }[project.template];
-}
-
-function registeredNames(project: NewProject): string[] {
-  const suffixes = [
-    'sup',
-    ...(project.template === 'tcp' ? ['connection_sup'] : []),
-    ...(usesCowboy(project) ? [] : ['server']),
-  ];
-  return suffixes.map((suffix) => `${project.name}_${suffix}`);
-}
-
-function fullView(project: NewProject): View {
+function fullView(project: NewProject, starter: Starter): View {
+  const registered = starter.registered?.(project) ?? [];
   return {
     ...viewOf(project),
     template: flagsFor(namesOf(TEMPLATES), project.template),
     start: flagsFor(namesOf(START_MODES), project.start),
     startSummary: `run ${START_MODES[project.start].replace('NAME', project.name)}`,
-    cowboy: usesCowboy(project),
-    followsSettings: project.template === 'service' || project.template === 'heartbeat',
-    registered: registeredNames(project).join(', '),
+    cowboy: project.template === 'http' && hasCowboy(project.dependencies),
+    followsSettings: starter.followsSettings ?? false,
+    registered: registered.map((suffix) => `${project.name}_${suffix}`).join(', '),
     author: escaped(project.author),
     license: project.license ?? false,
     year: project.year,
@@ -51,17 +32,23 @@ function fullView(project: NewProject): View {
 
 export function newProjectChanges(project: NewProject): Change[] {
   const { has, dependencies, optionalDependencies } = project;
-  const view = fullView(project);
-  const folders = ['application', 'readme', project.layout, ...codeFolders(project)];
+  const starter = TEMPLATES[project.template as TemplateName];
+  const view = fullView(project, starter);
+  const folders = [
+    'base/application',
+    'base/readme',
+    `build/${project.layout}`,
+    ...starter.folders(project),
+  ];
   return [
     ...folders.flatMap((folder) => renderFolder(folder, view)),
     ...license(project),
-    ...makefile(project, project.start),
+    ...makefileFor(project, project.start),
     ...(has.config ? config(project) : []),
-    ...(has.daemon ? daemon(project) : []),
-    ...(has.escript ? escript(project) : []),
-    ...(has.release ? release(project) : []),
-    ...(has.systemd ? systemd(project) : []),
+    ...(has.daemon ? daemon.files(project) : []),
+    ...(has.escript ? escript.files(project) : []),
+    ...(has.release ? release.files(project) : []),
+    ...(has.systemd ? systemd.files(project) : []),
     ...[...dependencies, ...optionalDependencies].flatMap((one) => fetchDependency(project, one)),
     ...dependencies.map((one) => startDependency(`src/${project.name}.app.src`, one)),
   ];

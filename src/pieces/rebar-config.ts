@@ -1,5 +1,6 @@
 import { Refusal } from '../errors.ts';
-import type { Edit } from '../render/files.ts';
+import type { Project } from '../project/project.ts';
+import { type Change, type Edit, renderFolder } from '../render/files.ts';
 import { render, type View } from '../render/handlebars.ts';
 import { appendItem, appendTerm, lineBefore } from '../terms/insert.ts';
 import { parseTerms } from '../terms/parse.ts';
@@ -71,4 +72,11 @@ export function mergeSettings(folder: string, view: View): Edit {
     return edited === undefined ? text : edit(edited);
   };
   return { path: REBAR_CONFIG, edit };
+}
+
+/** rebar3 needs some settings for a package, where the build from OTP alone needs a script. */
+export function buildStep({ layout }: Project, folder: string, view: View): Change[] {
+  return layout === 'rebar3'
+    ? [mergeSettings(`${folder}/rebar3`, view)]
+    : renderFolder(`${folder}/otp`, view);
 }

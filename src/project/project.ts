@@ -1,4 +1,4 @@
-import type { Build, Setting, StartMode, TemplateName } from './choices.ts';
+import type { Build, Setting, StartMode } from './choices.ts';
 
 export type Layout = Build | 'erlang.mk' | 'bare';
 
@@ -28,7 +28,7 @@ export interface Project {
 
 export interface NewProject extends Project {
   layout: Build;
-  template: TemplateName;
+  template: string;
   start: StartMode;
   dependencies: Dependency[];
   optionalDependencies: Dependency[];

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { BUILDS, namesOf, startModesOf, TEMPLATES } from '../../src/project/choices.ts';
+import { startModesOf, TEMPLATES } from '../../src/pieces/catalogue.ts';
+import { BUILDS, namesOf } from '../../src/project/choices.ts';
 import { gitLibrary, withHex } from '../support/dependencies.ts';
 import { isolated, scratch } from '../support/folder.ts';
 

@@ -2,12 +2,12 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { EXIT } from '../../src/errors.ts';
-import { PIECES } from '../../src/pieces/catalogue.ts';
-import { START_MODES, TEMPLATES } from '../../src/project/choices.ts';
+import { MAX_TEXT_LENGTH } from '../../src/options/new-project.ts';
+import { OPTIONS } from '../../src/options/options.ts';
+import { PIECES, TEMPLATES } from '../../src/pieces/catalogue.ts';
+import { START_MODES } from '../../src/project/choices.ts';
 import { MAX_DEPENDENCIES, MAX_SPEC_LENGTH } from '../../src/project/dependencies.ts';
 import { MAX_NAME_LENGTH } from '../../src/project/names.ts';
-import { MAX_TEXT_LENGTH } from '../../src/project/new-project.ts';
-import { OPTIONS } from '../../src/project/options.ts';
 import { MAX_FILE_BYTES } from '../../src/terms/file.ts';
 import { MAX_DIGITS } from '../../src/terms/literals.ts';
 import { MAX_DEPTH } from '../../src/terms/parse.ts';
@@ -84,7 +84,7 @@ test('every link between the docs leads to a file', () => {
 
 test('imports follow the order of the folders in the architecture', () => {
   const order = ['src/', ...rows('docs/contributing.md', 'Architecture').map(([folder]) => folder)];
-  const rank = (file: string) => order.indexOf(`${dirname(file)}/`);
+  const rank = (file: string) => order.indexOf(/^src\/(\w+\/)?/.exec(file)?.[0] ?? '');
   const files = Object.keys(repository.at('src').tree()).map((file) => `src/${file}`);
   const against = files
     .filter((file) => file.endsWith('.ts') && file !== 'src/main.ts')

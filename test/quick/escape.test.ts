@@ -28,6 +28,8 @@ test('systemd gets one line without specifiers', () => {
 });
 
 test('a template that names no value of its view fails, also in #if', () => {
-  expect(() => render('config/config/sys.config', { settings: [] })).toThrow('"name" not defined');
-  expect(() => render('config/config/sys.config', { name: 'demo' })).toThrow('#if');
+  expect(() => render('run/config/config/sys.config', { settings: [] })).toThrow(
+    '"name" not defined',
+  );
+  expect(() => render('run/config/config/sys.config', { name: 'demo' })).toThrow('#if');
 });

@@ -1,19 +1,17 @@
 import { asset } from '../assets.ts';
 import { nearest, oneOf, quote, Refusal, UsageError } from '../errors.ts';
+import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
 import {
   type Build,
   namesOf,
   type Setting,
   START_MODES,
   type StartMode,
-  startModesOf,
-  TEMPLATES,
-  type TemplateName,
-} from './choices.ts';
-import { checkDependencies, type LocateApplication, splitSpecs } from './dependencies.ts';
-import { checkName } from './names.ts';
+} from '../project/choices.ts';
+import { checkDependencies, type LocateApplication, splitSpecs } from '../project/dependencies.ts';
+import { checkName } from '../project/names.ts';
+import type { NewProject } from '../project/project.ts';
 import { type Flags, OPTIONS } from './options.ts';
-import type { NewProject } from './project.ts';
 
 export const MAX_TEXT_LENGTH = 500;
 
@@ -95,8 +93,9 @@ export function newProject(flags: Flags & { name: string }, around: Surroundings
         'Use --deps in place of --optional-deps.',
     );
   }
-  if (template === 'http' && !dependencies.some(({ app }) => app === 'cowboy' || app === 'inets')) {
-    dependencies.push({ kind: 'otp', app: 'inets', spec: 'inets' });
+  for (const app of TEMPLATES[template].needs?.(dependencies) ?? []) {
+    if (!dependencies.some((one) => one.app === app))
+      dependencies.push({ kind: 'otp', app, spec: app });
   }
   const needed = ['kernel', 'stdlib', ...dependencies.map(({ app }) => app)];
   const clash = optionalApps.find((app) => needed.includes(app));

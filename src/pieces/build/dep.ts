@@ -1,12 +1,15 @@
-import { Refusal } from '../errors.ts';
-import { asApplication } from '../existing/application.ts';
-import type { Dependency, Project } from '../project/project.ts';
-import { erlangString } from '../render/escape.ts';
-import type { Change, Edit } from '../render/files.ts';
-import { appendItem, appendTerm } from '../terms/insert.ts';
-import { parseTerms } from '../terms/parse.ts';
-import { keyOf, lookup } from '../terms/term.ts';
-import { asList, mergeSettings, REBAR_CONFIG, sameSource, sourceOf } from './rebar-config.ts';
+import { Refusal } from '../../errors.ts';
+import { asApplication } from '../../existing/application.ts';
+import { checkDependencies } from '../../project/dependencies.ts';
+import type { Dependency, ExistingProject, Project } from '../../project/project.ts';
+import { erlangString } from '../../render/escape.ts';
+import type { Change, Edit } from '../../render/files.ts';
+import { appendItem, appendTerm } from '../../terms/insert.ts';
+import { parseTerms } from '../../terms/parse.ts';
+import { keyOf, lookup } from '../../terms/term.ts';
+import { MOVE_TO_REBAR3, type Piece, type Request } from '../piece.ts';
+import { asList, mergeSettings, REBAR_CONFIG, sameSource, sourceOf } from '../rebar-config.ts';
+import { BUILD_COMMANDS } from './commands.ts';
 
 /** Hex packages that, from a version on, make rebar3 fail with "Dep cowlib has invalid version". */
 const UNREADABLE_RANGES = new Map([
@@ -20,7 +23,7 @@ function overrideRanges(dependency: Dependency): Edit[] {
   const known = UNREADABLE_RANGES.get(app);
   if (!known || (version && version.localeCompare(known.since, 'en', { numeric: true }) < 0))
     return [];
-  return [mergeSettings('rebar3-ranges', { app, needs: known.needs })];
+  return [mergeSettings('build/dep', { app, needs: known.needs })];
 }
 
 function rebarEntry(dependency: Dependency): string {
@@ -81,3 +84,25 @@ export function startDependency(appFile: string, { app }: Dependency): Edit {
   };
   return { path: appFile, edit };
 }
+
+function changes(project: ExistingProject, { argument, locate }: Request): Change[] {
+  const { name, layout, appFile } = project;
+  const build = layout === 'otp' ? 'otp' : 'rebar3';
+  return checkDependencies([argument], { name, build, locate }).flatMap((dependency) => {
+    if (!appFile?.endsWith('.src')) {
+      throw new Refusal(`${name} has no .app.src to list ${dependency.app} in.\n${MOVE_TO_REBAR3}`);
+    }
+    return [...fetchDependency(project, dependency), startDependency(appFile, dependency)];
+  });
+}
+
+export const dep: Piece = {
+  summary: 'a dependency, in rebar.config and .app.src',
+  argument: { label: 'SPEC', question: 'Dependency', example: 'jsx@3.1.0' },
+  misfits: {
+    'erlang.mk': "Add it to DEPS in the Makefile, or to LOCAL_DEPS if it is one of OTP's.",
+    bare: 'Put it, compiled, in deps/, and list it under applications in the application file.',
+  },
+  changes,
+  advice: ({ layout }) => `Build it with:  ${BUILD_COMMANDS[layout]}`,
+};

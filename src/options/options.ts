@@ -1,4 +1,5 @@
-import { BUILDS, namesOf, START_MODES, TEMPLATES } from './choices.ts';
+import { TEMPLATES } from '../pieces/catalogue.ts';
+import { BUILDS, namesOf, START_MODES } from '../project/choices.ts';
 
 export type Command = 'create' | 'add' | 'list';
 

@@ -1,6 +1,6 @@
-import { asset } from '../assets.ts';
-import type { NewProject } from '../project/project.ts';
-import { type Output, textFile } from '../render/files.ts';
+import { asset } from '../../assets.ts';
+import type { NewProject } from '../../project/project.ts';
+import { type Output, textFile } from '../../render/files.ts';
 
 export function license({ license: id, year, author }: NewProject): Output[] {
   if (!id) return [];

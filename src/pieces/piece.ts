@@ -1,0 +1,28 @@
+import type { LocateApplication } from '../project/dependencies.ts';
+import type { ExistingProject, Layout, Project } from '../project/project.ts';
+import type { Change } from '../render/files.ts';
+
+/** What was asked for, beyond the piece's name. */
+export interface Request {
+  argument: string;
+  locate: LocateApplication;
+}
+
+/** A part that `add` can give to a project that exists. */
+export interface Piece {
+  summary: string;
+  /** What must follow the piece's name, if anything. */
+  argument?: { label: string; question: string; example: string };
+  /** For each layout that the piece does not fit, what to do there instead. */
+  misfits?: Partial<Record<Layout, string>>;
+  changes(project: ExistingProject, request: Request): Change[];
+  advice(project: ExistingProject, argument: string): string;
+}
+
+/** A piece that a new project may have from the start. */
+export interface StandardPiece extends Piece {
+  files(project: Project): Change[];
+}
+
+export const MOVE_TO_REBAR3 =
+  'Give it src/NAME.app.src and a rebar.config, and it builds with rebar3.';

@@ -1,0 +1,21 @@
+import type { Project } from '../../project/project.ts';
+import { type Output, renderFolder } from '../../render/files.ts';
+import type { StandardPiece } from '../piece.ts';
+import { viewOf } from '../view.ts';
+import { daemonIfMissing } from './daemon.ts';
+
+function files(project: Project): Output[] {
+  // systemd takes user names of up to 31 characters.
+  return renderFolder('run/systemd', { ...viewOf(project), systemUser: project.name.slice(0, 31) });
+}
+
+export const systemd: StandardPiece = {
+  summary: 'a hardened unit that runs bin/NAME',
+  files,
+  changes: (project) => [...daemonIfMissing(project), ...files(project)],
+  advice: ({ name, has, makeTargets }) =>
+    has.release && makeTargets?.includes('install')
+      ? `Install it with:  sudo make install && sudo systemctl enable --now ${name}`
+      : `Put the built project outside /home, link its bin/${name} into /usr/local/bin, ` +
+        `and copy config/${name}.service to /etc/systemd/system.`,
+};

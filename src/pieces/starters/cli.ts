@@ -1,0 +1,10 @@
+import type { Starter } from './starter.ts';
+
+export const cli: Starter = {
+  summary: 'an escript with subcommands, flags and standard input',
+  description: 'A command-line tool',
+  onlyStart: 'escript',
+  settings: [],
+  // Its code comes with the piece escript, which gives the same to any library.
+  folders: () => ['quality/tests/suite'],
+};

@@ -1,0 +1,23 @@
+import type { Dependency } from '../../project/project.ts';
+import { listener, type Starter } from './starter.ts';
+
+export function hasCowboy(dependencies: Dependency[]): boolean {
+  return dependencies.some(({ app }) => app === 'cowboy');
+}
+
+export const http: Starter = {
+  summary: "a web server, on Cowboy if that is a dependency, else on OTP's httpd",
+  description: 'An HTTP service',
+  settings: [
+    ...listener(8080),
+    { key: 'max_body_bytes', value: '1048576', comment: 'A longer request body is refused.' },
+  ],
+  needs: (dependencies) => (hasCowboy(dependencies) ? [] : ['inets']),
+  registered: ({ dependencies }) => (hasCowboy(dependencies) ? ['sup'] : ['sup', 'server']),
+  folders: ({ dependencies }) => [
+    'starters/supervision',
+    'starters/network',
+    'starters/http/common',
+    hasCowboy(dependencies) ? 'starters/http/cowboy' : 'starters/http/httpd',
+  ],
+};

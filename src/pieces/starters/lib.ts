@@ -1,0 +1,9 @@
+import type { Starter } from './starter.ts';
+
+export const lib: Starter = {
+  summary: 'a library with no processes, ready for Hex',
+  description: 'An Erlang library',
+  onlyStart: 'shell',
+  settings: [],
+  folders: () => ['starters/lib', 'quality/tests/suite'],
+};

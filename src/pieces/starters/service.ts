@@ -1,0 +1,10 @@
+import type { Starter } from './starter.ts';
+
+export const service: Starter = {
+  summary: 'a supervised gen_server with a setting and logging',
+  description: 'An OTP service',
+  settings: [{ key: 'greeting', value: '"Hello"', comment: 'How to greet; needs no restart.' }],
+  followsSettings: true,
+  registered: () => ['sup', 'server'],
+  folders: () => ['starters/supervision', 'starters/service'],
+};

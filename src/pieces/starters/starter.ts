@@ -1,0 +1,31 @@
+import type { Setting, StartMode } from '../../project/choices.ts';
+import type { Dependency, NewProject } from '../../project/project.ts';
+
+/** What `--template` chooses: the application's own code, and its tests. */
+export interface Starter {
+  summary: string;
+  description: string;
+  /** The one way to start a template that has no processes. */
+  onlyStart?: StartMode;
+  settings: Setting[];
+  /** Whether a changed setting takes effect without a restart. */
+  followsSettings?: true;
+  /** The applications of OTP's that its code calls, given the dependencies that were chosen. */
+  needs?(dependencies: Dependency[]): string[];
+  /** What follows NAME_ in the names that it registers. */
+  registered?(project: NewProject): string[];
+  /** The folders of templates that hold its files. */
+  folders(project: NewProject): string[];
+}
+
+export function listener(port: number): Setting[] {
+  return [
+    { key: 'ip', value: '{127, 0, 0, 1}', comment: 'Where to listen; {0, 0, 0, 0} is everywhere.' },
+    { key: 'port', value: String(port), comment: 'The port to listen on; 0 picks a free one.' },
+    {
+      key: 'idle_timeout',
+      value: '60000',
+      comment: 'Milliseconds until a stalled client is closed.',
+    },
+  ];
+}

@@ -1,0 +1,9 @@
+import { listener, type Starter } from './starter.ts';
+
+export const tcp: Starter = {
+  summary: 'a TCP server with a process for each connection',
+  description: 'A TCP service',
+  settings: listener(5555),
+  registered: () => ['sup', 'connection_sup', 'server'],
+  folders: () => ['starters/supervision', 'starters/network', 'starters/tcp'],
+};
