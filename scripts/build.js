@@ -6,6 +6,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -23,8 +24,6 @@ const LICENSE_TEXTS = [
   'Unlicense',
 ];
 
-const POSITION = /\{"start":\{"line":\d+,"column":\d+\},"end":\{"line":\d+,"column":\d+\}\}/g;
-
 /** Libraries that most runs do not need, and so do not read, with what stands in for each. */
 const ON_DEMAND = {
   prompts: "module.exports = require('prompts')",
@@ -38,8 +37,8 @@ const BUNDLE = {
   platform: 'node',
   target: 'node20.17',
   supported: { 'dynamic-import': false },
-  // Their entries would bring a compiler that has done its work, and copies made for an old Node.
-  alias: { handlebars: 'handlebars/lib/handlebars.runtime.js', prompts: 'prompts/lib/index.js' },
+  // The templates are compiled by now, so the compiler stays behind.
+  alias: { handlebars: 'handlebars/runtime' },
   minify: true,
   legalComments: 'none',
   metafile: true,
@@ -63,46 +62,26 @@ function read(path) {
   return readFileSync(path, 'utf8').replaceAll('\r\n', '\n');
 }
 
-// Our views hold no functions, strict mode refuses what is missing, and no template of ours asks
-// for a prototype. Without the checks for those three, a template compiles to half the code.
-const Compiler = /** @type {any} */ (Handlebars).JavaScriptCompiler.prototype;
-Compiler.resolvePossibleLambda = () => {};
-Compiler.nameLookup = (/** @type {unknown} */ parent, /** @type {string} */ name) => [
-  parent,
-  `[${JSON.stringify(name)}]`,
-];
-Compiler.append = function () {
-  this.pushSource(this.appendToBuffer(this.popStack()));
-};
-
-// V8 compiles a function in parentheses at once, where otherwise it would read it twice.
-const { createFunctionContext } = Compiler;
-Compiler.createFunctionContext = function (/** @type {boolean} */ asObject) {
-  return this.source.wrap(['(', createFunctionContext.call(this, asObject), ')']);
-};
-
 /** @param {string} source @returns {string} */
 function precompile(source) {
   const options = { strict: true, noEscape: true, knownHelpersOnly: true };
-  // The positions are only for errors that the tests would have met first.
-  const lean = `${Handlebars.precompile(source, options)}`.replace(POSITION, 'undefined');
-  return transformSync(`export default ${lean}`, { minify: true }).code.replace(
-    'export default',
-    'return',
-  );
+  const template = Handlebars.precompile(source, options);
+  return transformSync(`return ${template}`, { minify: true }).code;
 }
 
 /** Each asset's text, by its name. @returns {[string, string][]} */
 function assets() {
   const templates = readdirSync('templates', { recursive: true, encoding: 'utf8' })
     .map((path) => `templates/${path.replaceAll('\\', '/')}`)
-    .filter((path) => path.endsWith('.hbs'))
+    .filter((path) => statSync(path).isFile())
     .sort();
   /** @param {string} id @returns {string} */
   const licenseText = (id) =>
     `${licenses[id]?.licenseText.replace(/(^Copyright \(c\) .*\n)+/m, '<copyright>\n').trim()}\n`;
   return Object.entries({
-    ...Object.fromEntries(templates.map((path) => [path.slice(0, -4), precompile(read(path))])),
+    ...Object.fromEntries(
+      templates.map((path) => [path, path.endsWith('.hbs') ? precompile(read(path)) : read(path)]),
+    ),
     ...Object.fromEntries(LICENSE_TEXTS.map((id) => [`licenses/${id}`, licenseText(id)])),
     'license-ids': Object.keys(licenses).sort().join(' '),
   });

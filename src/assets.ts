@@ -3,7 +3,7 @@ import { assetFile, assetIndex } from '#built';
 
 let pack: Buffer | undefined;
 
-/** A precompiled template (`templates/PATH`), a licence (`licenses/ID`), or `license-ids`. */
+/** A file (`templates/PATH`, precompiled if it ends in .hbs), a licence (`licenses/ID`), or `license-ids`. */
 export function asset(name: string): string | undefined {
   const range = assetIndex[name];
   if (!range) return undefined;

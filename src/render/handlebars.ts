@@ -22,13 +22,16 @@ for (const name of templatesIn('partials')) {
   Handlebars.registerPartial(name, (view: View) => render(`partials/${name}`, view));
 }
 
+/** The text of a file of templates/. One that has no .hbs form is carried as it is. */
 export function render(path: string, view: View): string {
-  const precompiled = asset(`templates/${path}`);
-  if (!precompiled) throw new Error(`There is no template ${path}`);
-  return Handlebars.template(new Function(precompiled)())(view);
+  const precompiled = asset(`templates/${path}.hbs`);
+  if (precompiled) return Handlebars.template(new Function(precompiled)())(view);
+  const verbatim = asset(`templates/${path}`);
+  if (verbatim === undefined) throw new Error(`There is no template ${path}`);
+  return verbatim;
 }
 
-/** The paths of the files in a folder of templates, below that folder. */
+/** The paths of the files in a folder of templates, below that folder and without .hbs. */
 export function templatesIn(folder: string): string[] {
-  return assetsUnder(`templates/${folder}/`);
+  return assetsUnder(`templates/${folder}/`).map((path) => path.replace(/\.hbs$/, ''));
 }
