@@ -1,11 +1,11 @@
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { library } from '../support/dependencies.ts';
-import { Folder, lastingFolder, REPOSITORY } from '../support/folder.ts';
+import { type Folder, lastingFolder, REPOSITORY } from '../support/folder.ts';
 import { bareShop, erlangMkShop, rebar3Shop, umbrellaShop } from '../support/layouts.ts';
+import { difference, readSnapshot, SNAPSHOTS, writeSnapshot } from '../support/snapshots.ts';
 
-const SNAPSHOTS = new Folder(join(REPOSITORY, 'snapshots'));
 const TEMPLATES = ['service', 'http', 'tcp', 'heartbeat', 'cli', 'lib'];
 const KINDS = 'ssl,jsx@3.1.0,uuid_erl,git+https://example.com/team/gun.git#2.0.0,./near';
 
@@ -44,34 +44,22 @@ async function generate(flags: string) {
   return demo;
 }
 
-/** Leaves in a project only what differs from a base, and lists what it lacks in REMOVED. */
-function keepDifference(project: Folder, base: Record<string, string>) {
-  const tree = project.tree();
-  const removed = Object.keys(base).filter((file) => !(file in tree));
-  for (const file of Object.keys(tree))
-    if (tree[file] === base[file]) rmSync(join(project.path, file));
-  if (removed.length > 0) project.write({ REMOVED: `${removed.sort().join('\n')}\n` });
-  return project.ok('find . -mindepth 1 -type d -empty -delete');
+function expectSnapshot(name: string, how: string, project: Folder, base?: Record<string, string>) {
+  if (process.env.UPDATE_SNAPSHOTS) writeSnapshot(name, how, project, base);
+  expect(difference(project.tree(), base), 'If this is meant, run: npm run snapshots').toEqual(
+    readSnapshot(name),
+  );
 }
-
-function expectSnapshot(name: string, project: Folder) {
-  const snapshot = SNAPSHOTS.at(name);
-  if (process.env.UPDATE_SNAPSHOTS) {
-    cpSync(project.path, snapshot.path, { recursive: true, verbatimSymlinks: true });
-  }
-  expect(project.tree(), 'If this is meant, run: npm run snapshots').toEqual(snapshot.tree());
-}
-
-if (process.env.UPDATE_SNAPSHOTS) rmSync(SNAPSHOTS.path, { recursive: true, force: true });
 
 test.each(TEMPLATES)('the template %s', async (template) => {
-  expectSnapshot(`templates/${template}`, await generate(`--template ${template}`));
+  const flags = `--template ${template}`;
+  expectSnapshot(`templates/${template}`, flags, await generate(flags));
 });
 
 test.each(Object.entries(CHOICES))('the choice %s', async (name, [template, flags]) => {
   const project = await generate(`--template ${template} ${flags}`);
-  await keepDifference(project, SNAPSHOTS.at(`templates/${template}`).tree());
-  expectSnapshot(`choices/${name}`, project);
+  const base = readSnapshot(`templates/${template}`) as Record<string, string>;
+  expectSnapshot(`choices/${name}`, `what ${name} changes in ${template}`, project, base);
 });
 
 test.each(Object.entries(ADDITIONS))('the piece %s', async (name, [make, piece]) => {
@@ -80,8 +68,12 @@ test.each(Object.entries(ADDITIONS))('the piece %s', async (name, [make, piece])
   if (name === 'release' || name === 'systemd') await project.ok('create-erlang-app add daemon');
   const before = project.tree();
   await project.ok(`create-erlang-app add ${piece}`);
-  await keepDifference(project, before);
-  expectSnapshot(`pieces/${name}`, project);
+  expectSnapshot(`pieces/${name}`, `${name}: what add ${piece} changes`, project, before);
+});
+
+test('the snapshots hold each distinct file once', () => {
+  const contents = Object.values(SNAPSHOTS.tree());
+  expect(new Set(contents).size).toBe(contents.length);
 });
 
 test('there is no snapshot but these', () => {
@@ -113,7 +105,7 @@ test('every piece of text in every template reaches a snapshot', () => {
 
 test('generated code keeps to 100 columns', () => {
   const long = Object.entries(SNAPSHOTS.tree())
-    .filter(([file]) => !/LICENSE|\.md$/.test(file))
+    .filter(([file]) => !/LICENSE|INDEX|\.md$/.test(file))
     .flatMap(([file, text]) =>
       text
         .split('\n')
