@@ -2,18 +2,20 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { oneOf, quote, Refusal, UsageError } from '../errors.ts';
 import { applicationLocator } from '../existing/application.ts';
-import { appDirOf, applicationsOf, type Found, findProject } from '../existing/find.ts';
+import { findWorkspace } from '../existing/find.ts';
+import type { ExistingProject } from '../existing/model.ts';
 import { readProject } from '../existing/read.ts';
 import { PIECES, type PieceName } from '../pieces/catalogue.ts';
+import type { Piece } from '../pieces/piece.ts';
 import { namesOf } from '../project/choices.ts';
-import type { ExistingProject } from '../project/project.ts';
 import { assemble, type Change } from '../render/files.ts';
 import { readTextFile } from '../terms/file.ts';
 import type { Invocation } from './arguments.ts';
+import { chooseAppDir, chooseRelease } from './choose.ts';
 import { deliver } from './deliver.ts';
 import { piecesText } from './help.ts';
 import { askChoice, askText } from './prompts.ts';
-import { stepsText } from './report.ts';
+import { npmForceHint, stepsText } from './report.ts';
 import { canAsk, paint, print } from './terminal.ts';
 
 function checkFit(name: PieceName, { layout }: ExistingProject): void {
@@ -21,19 +23,6 @@ function checkFit(name: PieceName, { layout }: ExistingProject): void {
   if (!instead) return;
   const kind = layout === 'bare' ? 'has no build tool that we know' : `is built with ${layout}`;
   throw new Refusal(`The piece "${name}" does not fit this project, which ${kind}.\n${instead}`);
-}
-
-async function chooseAppDir(found: Found, app: string | undefined, asks: boolean): Promise<string> {
-  if (app !== undefined) return appDirOf(found.root, app);
-  if (found.nearestAppDir !== undefined) return found.nearestAppDir;
-  const applications = applicationsOf(found.root);
-  const names = [...applications.keys()];
-  if (names.length <= 1) return [...applications.values()][0] ?? '';
-  if (asks) return applications.get(await askChoice('Application', [...applications])) ?? '';
-  throw new UsageError(
-    `This project has several applications: ${names.join(', ')}.\n` +
-      `Run this in the folder of one, or name it:  --app ${names[0]}`,
-  );
 }
 
 function askPiece({ layout }: ExistingProject): Promise<PieceName> {
@@ -60,6 +49,23 @@ function checkArgument(name: PieceName, argument: string | undefined, asks: bool
   }
 }
 
+/** Refuses if anything would be lost, or with --force says what is. */
+function acceptedLosses(
+  name: PieceName,
+  pieces: Piece[],
+  project: ExistingProject,
+  force: true | undefined,
+): string[] {
+  const losses = [...new Set(pieces.flatMap((piece) => piece.losses?.(project) ?? []))];
+  if (losses.length === 0) return [];
+  const list = losses.map((loss) => `\n  - ${loss}`).join('');
+  if (force) return [`As --force says, this was accepted:${list}`];
+  throw new Refusal(
+    `Cannot add ${name} and keep all that this project relies on, so nothing was written:${list}\n` +
+      `Change these first, or accept them:  --force${npmForceHint()}`,
+  );
+}
+
 export async function add({
   operands: [typedPiece, typedArgument],
   flags,
@@ -72,29 +78,40 @@ export async function add({
   const named = typedPiece === undefined ? undefined : oneOf('piece', typedPiece, namesOf(PIECES));
   if (named) checkArgument(named, typedArgument, asks);
 
-  const found = findProject(process.cwd());
-  const { root } = found;
-  const project = readProject(root, await chooseAppDir(found, flags.app, asks));
-  for (const warning of project.warnings) print(`Note: ${warning}`, 2);
+  const workspace = findWorkspace(process.cwd());
+  const { root } = workspace;
+  const project = readProject(workspace, await chooseAppDir(workspace, flags.app, asks));
+  for (const warning of project.tree.warnings) print(`Note: ${warning}`, 2);
 
   const name = named ?? (await askPiece(project));
   checkFit(name, project);
   const piece = PIECES[name];
+  const pieces = [...(piece.brings?.(project) ?? []), piece];
+  if (flags.release !== undefined || pieces.some(({ needsRelease }) => needsRelease)) {
+    project.release = await chooseRelease(project, flags.release, asks);
+  }
+  const notes = [
+    ...acceptedLosses(name, pieces, project, flags.force),
+    ...pieces.flatMap((one) => one.notes?.(project) ?? []),
+  ].map((note) => `Note: ${note}`);
+
+  const locate = applicationLocator(process.cwd(), root);
   const changesFor = (argument: string): Change[] =>
-    piece.changes(project, { argument, locate: applicationLocator(process.cwd(), root) });
+    pieces.flatMap((one) => one.changes(project, { argument, locate }));
   const argument =
     typedArgument ?? (piece.argument ? await askText(piece.argument.question, '', changesFor) : '');
-
   const outputs = assemble(changesFor(argument), (path) =>
     existsSync(join(root, path)) ? readTextFile(join(root, path), path) : undefined,
   );
+
   const steps = await deliver(root, outputs, flags);
-  if (!steps) return;
   const subject = paint('bold', project.name);
-  if (steps.every(({ action }) => action === 'same' || action === 'keep')) {
+  if (!steps) {
+    for (const note of notes) print(note);
+  } else if (steps.every(({ action }) => action === 'same' || action === 'keep')) {
     print(`Nothing to change: ${subject} has this already.`);
-    return;
+  } else {
+    const done = `Added ${name} to ${subject} in ${root}\n${stepsText(steps)}`;
+    print([done, notes.join('\n'), piece.advice(project, argument)].filter(Boolean).join('\n\n'));
   }
-  const advice = piece.advice(project, argument);
-  print(`Added ${name} to ${subject} in ${root}\n${stepsText(steps)}${advice && `\n\n${advice}`}`);
 }

@@ -49,14 +49,17 @@ export async function diffsText(steps: Step[]): Promise<string> {
   return steps.map(diff).join('');
 }
 
+export function npmForceHint(): string {
+  return process.env.npm_config_force
+    ? '\nnpm keeps a --force before the two dashes for itself. Write:  -- --force'
+    : '';
+}
+
 export function conflictRefusal(steps: Step[]): Refusal | undefined {
   const paths = steps.filter(({ action }) => action === 'replace').map(({ output }) => output.path);
   if (paths.length === 0) return undefined;
-  const npmHint = process.env.npm_config_force
-    ? '\nnpm keeps a --force before the two dashes for itself. Write:  -- --force'
-    : '';
   return new Refusal(
     `These files are in the way, so nothing was written:\n  ${paths.join('\n  ')}\n` +
-      `Move them, see the differences with --dry-run, or replace them with --force.${npmHint}`,
+      `Move them, see the differences with --dry-run, or replace them with --force.${npmForceHint()}`,
   );
 }

@@ -68,9 +68,17 @@ export const OPTIONS = {
     help: 'for add: which application, if there are several',
     commands: ['add'],
   },
+  release: {
+    value: 'NAME',
+    help: 'for add: which release, if there are several',
+    commands: ['add'],
+  },
   yes: { help: 'ask nothing, and take the defaults', short: 'y', commands: WRITING },
   'dry-run': { help: 'show what would be written, and write nothing', commands: WRITING },
-  force: { help: 'replace the files that conflict, and only those', commands: WRITING },
+  force: {
+    help: 'replace the files that conflict, and accept what add would take away',
+    commands: WRITING,
+  },
   help: { help: 'print this text', short: 'h', commands: ALL },
   version: { help: 'print the version', short: 'v', commands: ALL },
 } as const satisfies Record<string, Option>;

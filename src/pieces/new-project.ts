@@ -18,6 +18,8 @@ function fullView(project: NewProject, starter: Starter): View {
   const registered = starter.registered?.(project) ?? [];
   return {
     ...viewOf(project),
+    version: project.version,
+    configFiles: false,
     template: flagsFor(namesOf(TEMPLATES), project.template),
     start: flagsFor(namesOf(START_MODES), project.start),
     startSummary: `run ${START_MODES[project.start].replace('NAME', project.name)}`,

@@ -1,5 +1,6 @@
+import type { ExistingProject } from '../existing/model.ts';
 import type { LocateApplication } from '../project/dependencies.ts';
-import type { ExistingProject, Layout, Project } from '../project/project.ts';
+import type { Layout, Project } from '../project/project.ts';
 import type { Change } from '../render/files.ts';
 
 /** What was asked for, beyond the piece's name. */
@@ -15,7 +16,15 @@ export interface Piece {
   argument?: { label: string; question: string; example: string };
   /** For each layout that the piece does not fit, what to do there instead. */
   misfits?: Partial<Record<Layout, string>>;
+  /** Whether it is for one release, so that one of several has to be chosen. */
+  needsRelease?: true;
+  /** The pieces that come with it, because the project lacks them. */
+  brings?(project: ExistingProject): Piece[];
+  /** What the project relies on and would lose. With any, only --force goes ahead. */
+  losses?(project: ExistingProject): string[];
   changes(project: ExistingProject, request: Request): Change[];
+  /** Where the result does something else than the project's owner may expect. */
+  notes?(project: ExistingProject): string[];
   advice(project: ExistingProject, argument: string): string;
 }
 
@@ -26,3 +35,8 @@ export interface StandardPiece extends Piece {
 
 export const MOVE_TO_REBAR3 =
   'Give it src/NAME.app.src and a rebar.config, and it builds with rebar3.';
+
+/** The sentences that apply, out of `condition && sentence` for each. */
+export function those(...sentences: (string | false | undefined)[]): string[] {
+  return sentences.filter((sentence): sentence is string => Boolean(sentence));
+}

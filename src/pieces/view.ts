@@ -16,7 +16,6 @@ export function viewOf(project: Project): View {
   return {
     name: project.name,
     NAME: project.name.toUpperCase(),
-    version: project.version,
     description: escaped(project.description.trim() || 'An Erlang application'),
     supervised: project.supervised,
     rebar3: project.layout === 'rebar3',

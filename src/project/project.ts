@@ -9,25 +9,46 @@ export type Dependency = { app: string; spec: string } & (
   | { kind: 'path'; fromRoot: string }
 );
 
+/** An application that a release or a shell lists. */
+export interface Goal {
+  name: string;
+  starts: boolean;
+}
+
+/** What an Erlang shell in the project starts with. */
+export interface Shell {
+  config: string | undefined;
+  configIsMissing: boolean;
+  applications: Goal[];
+  /** The flags of erl that give the node its name and cookie. */
+  nodeFlags: string[];
+  /** Whether it has settings that only rebar3 can carry out. */
+  needsRebar3: boolean;
+}
+
 /** What every piece may know of a project, whether it is new or was found on the disk. */
 export interface Project {
   root: string;
   name: string;
-  version: string;
   description: string;
   layout: Layout;
   /** The application's folder below the root, ending in a slash, or '' for the root itself. */
   appDir: string;
+  /** The folder for its modules, in the same form. */
+  sourceDir: string;
   /** Whether the application has a `mod` entry, and so processes of its own. */
   supervised: boolean;
   optionalApps: string[];
   settings: Setting[];
-  releaseName: string;
+  /** The compiler options that are plain atoms. */
+  compilerOptions: string[];
+  shell(): Shell;
   has: Record<'config' | 'daemon' | 'escript' | 'release' | 'systemd' | 'xrefChecks', boolean>;
 }
 
 export interface NewProject extends Project {
   layout: Build;
+  version: string;
   template: string;
   start: StartMode;
   dependencies: Dependency[];
@@ -35,19 +56,4 @@ export interface NewProject extends Project {
   author: string;
   license: string | undefined;
   year: number;
-}
-
-export interface ExistingProject extends Project {
-  /** The `.app.src` or `.app` that was read, below the root. */
-  appFile: string | undefined;
-  /** The file that already holds a module of this name, below the root. */
-  findModule(module: string): string | undefined;
-  /** Where `sys.config` and `vm.args` lie, for those that are not in `config/`. */
-  configElsewhere: Record<string, string>;
-  /** Whether rebar.config describes an escript, ours or another. */
-  buildsEscript: boolean;
-  /** The targets of its Makefile, if it has one. */
-  makeTargets: string[] | undefined;
-  /** What its owner should know about how it was read. */
-  warnings: string[];
 }

@@ -21,3 +21,8 @@ export function systemdText(text: string): string {
 export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
+
+/** One word of a recipe in a Makefile. */
+export function makeWord(text: string): string {
+  return shellWord(text).replaceAll('$', '$$$$');
+}

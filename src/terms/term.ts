@@ -56,3 +56,19 @@ export function textOf(term: Term | undefined): string | undefined {
   );
   return characters.includes(undefined) ? undefined : characters.join('');
 }
+
+/** The name of an atom, or the text of a string. */
+export function wordOf(term: Term | undefined): string | undefined {
+  return term?.kind === 'atom' ? term.name : textOf(term);
+}
+
+/** One string, or each of a list of strings. */
+export function textsOf(term: Term | undefined): string[] {
+  const texts = textOf(term) ? [textOf(term)] : itemsOf(term).map(textOf);
+  return texts.filter((text) => text !== undefined);
+}
+
+/** Every atom in a term, at any depth. */
+export function atomsIn(term: Term | undefined): string[] {
+  return term?.kind === 'atom' ? [term.name] : itemsOf(term).flatMap(atomsIn);
+}

@@ -3,7 +3,13 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { library } from '../support/dependencies.ts';
 import { type Folder, lastingFolder, REPOSITORY } from '../support/folder.ts';
-import { bareShop, erlangMkShop, rebar3Shop, umbrellaShop } from '../support/layouts.ts';
+import {
+  bareShop,
+  erlangMkShop,
+  rebar3Shop,
+  shopWithConfig,
+  umbrellaShop,
+} from '../support/layouts.ts';
 import { difference, readSnapshot, SNAPSHOTS, writeSnapshot } from '../support/snapshots.ts';
 
 const TEMPLATES = ['service', 'http', 'tcp', 'heartbeat', 'cli', 'lib'];
@@ -22,6 +28,14 @@ const CHOICES: Record<string, [string, string]> = {
 };
 
 const MODULES = ['gen_server', 'gen_statem', 'gen_event', 'supervisor', 'port', 'module'];
+const demanding = (folder: Folder) =>
+  shopWithConfig(
+    folder,
+    `{erl_opts, [warn_missing_spec]}.
+     {alias, [{check, [eunit, {cover, "--min_coverage=80"}]}]}.
+     {relx, [{release, {mall, "1"}, [shop]}, {sys_config_src, "etc/shop.config.src"}]}.`,
+    { 'etc/shop.config.src': '[].\n' },
+  );
 const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   ...Object.fromEntries(
     [
@@ -31,6 +45,8 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   ),
   'daemon-bare': [bareShop, 'daemon'],
   'daemon-erlang-mk': [(folder) => erlangMkShop(folder, ''), 'daemon'],
+  'tests-strict': [demanding, 'tests'],
+  'makefile-theirs': [demanding, 'makefile'],
   'tests-umbrella': [umbrellaShop, 'tests --app shop'],
 };
 

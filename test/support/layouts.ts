@@ -40,6 +40,11 @@ export function rebar3Shop(folder: Folder) {
   return folder.at('shop-master').write({ ...shopSources(), 'rebar.config': REBAR_CONFIG });
 }
 
+/** The shop with these lines as its rebar.config, and further files. */
+export function shopWithConfig(folder: Folder, config: string, files: Record<string, string> = {}) {
+  return rebar3Shop(folder).write({ 'rebar.config': `${config}\n`, ...files });
+}
+
 export function umbrellaShop(folder: Folder) {
   return folder.at('shop-master').write({
     ...shopSources('apps/front/', 'till'),

@@ -10,14 +10,16 @@ all: ## Compile
 	$(REBAR3) compile
 
 # rebar3 succeeds when it finds no tests, so its report has the last word. On a path beyond
-# Latin-1, ct fails without --verbose, and cover fails after it has printed its table.
+# Latin-1, ct fails without --verbose, and cover fails after it has printed its table, which
+# counts only where a min_coverage is set.
 test: ## Run EUnit and Common Test, with coverage
 	@mkdir -p _build && rm -rf _build/test/cover
-	{ $(REBAR3) do eunit --cover, ct --cover --verbose || echo FAILED; } | tee _build/test.log
+	{ $(REBAR3) eunit --cover && $(REBAR3) ct --cover --verbose || echo FAILED; } | \
+		tee _build/test.log
 	@! grep -q 'FAILED$$' _build/test.log
 	@grep -Eq '[1-9][0-9]* (ok,|tests, 0 failures|tests passed)|Test passed' _build/test.log || \
 		{ echo 'No test ran.' >&2; exit 1; }
-	-$(REBAR3) cover --verbose
+	$(REBAR3) cover --verbose || ! grep -qs '^[^%]*min_coverage' rebar.config rebar.config.script
 
 check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) do xref, dialyzer

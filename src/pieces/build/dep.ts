@@ -1,7 +1,8 @@
 import { Refusal } from '../../errors.ts';
 import { asApplication } from '../../existing/application.ts';
+import type { ExistingProject } from '../../existing/model.ts';
 import { checkDependencies } from '../../project/dependencies.ts';
-import type { Dependency, ExistingProject, Project } from '../../project/project.ts';
+import type { Dependency, Project } from '../../project/project.ts';
 import { erlangString } from '../../render/escape.ts';
 import type { Change, Edit } from '../../render/files.ts';
 import { appendItem, appendTerm } from '../../terms/insert.ts';
@@ -89,7 +90,13 @@ function changes(project: ExistingProject, { argument, locate }: Request): Chang
   const { name, layout, appFile } = project;
   const build = layout === 'otp' ? 'otp' : 'rebar3';
   return checkDependencies([argument], { name, build, locate }).flatMap((dependency) => {
-    if (!appFile?.endsWith('.src')) {
+    if (!appFile) {
+      throw new Refusal(
+        `Cannot list ${dependency.app} in the application file of ${name}, which is a program.\n` +
+          `Add it there under applications${dependency.kind === 'otp' ? '' : ', and to deps in rebar.config'}.`,
+      );
+    }
+    if (appFile.endsWith('.app')) {
       throw new Refusal(`${name} has no .app.src to list ${dependency.app} in.\n${MOVE_TO_REBAR3}`);
     }
     return [...fetchDependency(project, dependency), startDependency(appFile, dependency)];

@@ -1,20 +1,60 @@
+import type { ExistingProject } from '../../existing/model.ts';
 import { namesOf, START_MODES, type StartMode } from '../../project/choices.ts';
-import type { ExistingProject, Project } from '../../project/project.ts';
+import { isPlainAtom } from '../../project/names.ts';
+import type { Project } from '../../project/project.ts';
+import { makeWord } from '../../render/escape.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
-import { MOVE_TO_REBAR3, type Piece } from '../piece.ts';
+import type { View } from '../../render/handlebars.ts';
+import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
 import { flagsFor, viewOf } from '../view.ts';
+import { buildDirLoss, tarArguments } from './commands.ts';
+
+const OUR_RELEASE = {
+  arguments: 'as prod tar',
+  outputDir: '_build/prod/rel',
+  folder: '_build/prod/rel/$(APP)',
+  script: '$(APP)',
+  includesErts: true,
+  isTheirs: false,
+};
+
+/** The lines of flags that make erl do what `rebar3 shell` does, or false where none can. */
+function shellFlags(project: Project): string[] | false {
+  const { config, configIsMissing, applications, nodeFlags, needsRebar3 } = project.shell();
+  const hasOddName = applications.some(({ name }) => !isPlainAtom(name));
+  if (project.layout === 'rebar3' && (needsRebar3 || hasOddName)) return false;
+  const names = (starts: boolean): string[] =>
+    applications.filter((goal) => goal.starts === starts).map(({ name }) => name);
+  const [loaded, started] = [names(false), names(true)];
+  const file = config && makeWord(config);
+  return those(
+    nodeFlags.map(makeWord).join(' '),
+    file && (configIsMissing ? `$$([ ! -e ${file} ] || echo -config ${file})` : `-config ${file}`),
+    loaded.length > 0 && `-eval 'lists:foreach(fun application:load/1, [${loaded.join(', ')}])'`,
+    ...started.map(
+      (app) =>
+        `-eval '{ok, _} = application:ensure_all_started(${app === project.name ? '$(APP)' : app})'`,
+    ),
+  );
+}
 
 /** `planned` names the parts that get targets, which may be more than the project has yet. */
-export function makefileFor(project: Project, start: StartMode, planned = project.has): Output[] {
+export function makefileFor(
+  project: Project,
+  start: StartMode,
+  planned = project.has,
+  theirs: View = {},
+): Output[] {
   const installs = planned.release || start === 'escript';
-  const targets = [
+  const targets = those(
     'all test check',
     planned.escript && 'escript',
     planned.release && 'release',
     'start stop shell',
     installs && 'install uninstall',
     'clean help',
-  ];
+  );
+  const flags = shellFlags(project);
   return renderFolder('build/makefile', {
     ...viewOf(project),
     has: planned,
@@ -22,9 +62,27 @@ export function makefileFor(project: Project, start: StartMode, planned = projec
     lacksScript: planned.daemon && !project.has.daemon,
     start: flagsFor(namesOf(START_MODES), start),
     installs,
-    releaseName: project.releaseName === project.name ? '$(APP)' : project.releaseName,
-    targets: targets.filter(Boolean).join(' '),
+    targets: targets.join(' '),
+    shell: { isRebar3: !flags, flags: (flags || []).map((line) => ` \\\n\t\t${line}`).join('') },
+    release: OUR_RELEASE,
+    coverageFlag: false,
+    ...theirs,
   });
+}
+
+function releaseView(project: ExistingProject): View {
+  const { release, name } = project;
+  if (!release) return OUR_RELEASE;
+  const script = release.name === name ? '$(APP)' : makeWord(release.name);
+  const isTheirs = Object.values(release.config).some(({ path, byDefault }) => path || byDefault);
+  return {
+    arguments: tarArguments(project, makeWord),
+    outputDir: makeWord(release.outputDir),
+    folder: `${makeWord(release.outputDir)}/${script}`,
+    script,
+    includesErts: release.includesErts,
+    isTheirs: isTheirs || release.outputDir !== '_build/prod/rel',
+  };
 }
 
 /** It has the targets of pieces that may come later, so the order of adding does not matter. */
@@ -32,7 +90,11 @@ function changes(project: ExistingProject): Output[] {
   const { has } = project;
   const runs = project.supervised || has.daemon;
   const start = runs ? 'daemon' : has.escript ? 'escript' : 'shell';
-  return makefileFor(project, start, { ...has, daemon: runs, escript: true, release: runs });
+  const planned = { ...has, daemon: runs, escript: true, release: runs || has.release };
+  return makefileFor(project, start, planned, {
+    release: releaseView(project),
+    coverageFlag: project.tests().coverageFlag ?? false,
+  });
 }
 
 export const makefile: Piece = {
@@ -41,6 +103,20 @@ export const makefile: Piece = {
     'erlang.mk': 'Keep its Makefile:  make help lists the targets.',
     bare: MOVE_TO_REBAR3,
   },
+  needsRelease: true,
+  losses: (project) =>
+    those(
+      buildDirLoss(project, 'the Makefile'),
+      ['GNUmakefile', 'makefile']
+        .filter((file) => project.tree.text(file) !== project.tree.text('Makefile'))
+        .filter((file) => project.tree.has(file))
+        .map((file) => `make reads ${file}, and would never look at the Makefile`)[0],
+    ),
   changes,
+  notes: (project) =>
+    those(
+      !shellFlags(project) &&
+        'Your shell settings need rebar3, so make shell runs rebar3 shell, and ARGS go to that.',
+    ),
   advice: () => 'See its targets with:  make help',
 };

@@ -1,7 +1,7 @@
-import { Refusal } from '../../errors.ts';
+import type { ExistingProject } from '../../existing/model.ts';
 import { checkModuleName } from '../../project/names.ts';
-import type { ExistingProject } from '../../project/project.ts';
-import { type Output, renderFolder } from '../../render/files.ts';
+import type { Output } from '../../render/files.ts';
+import { applicationFiles, checkModules } from '../application-files.ts';
 import type { Piece } from '../piece.ts';
 
 interface Kind {
@@ -14,15 +14,13 @@ interface Kind {
 
 function files(project: ExistingProject, { folder }: Kind, typed: string): Output[] {
   const module = checkModuleName(typed, project.name);
-  const taken = project.findModule(module);
-  // At the module's own path, the plan tells a second run from a conflict.
-  if (taken && taken !== `${project.appDir}src/${module}.erl`) {
-    throw new Refusal(
-      `Cannot name the module "${module}": that name is taken by ${taken}.\n` +
-        `Choose another name, such as:  ${module}_${folder.replace('gen_', '')}`,
-    );
-  }
-  return renderFolder(`modules/${folder}`, { module }, project.appDir);
+  const outputs = applicationFiles(project, `modules/${folder}`, { module });
+  checkModules(
+    project,
+    outputs,
+    `Choose another name, such as:  ${module}_${folder.replace('gen_', '')}`,
+  );
+  return outputs;
 }
 
 function advice({ child }: Kind, module: string): string {

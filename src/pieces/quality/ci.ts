@@ -1,17 +1,54 @@
+import { Refusal } from '../../errors.ts';
+import type { ExistingProject } from '../../existing/model.ts';
 import { renderFolder } from '../../render/files.ts';
 import { makefile } from '../build/makefile.ts';
 import { MOVE_TO_REBAR3, type Piece } from '../piece.ts';
-import { viewOf } from '../view.ts';
+
+const OLDEST = 25;
+const NEWEST = 27;
+/** Older images have a C library that GitHub's actions do not run on. */
+const OLDEST_IMAGE = 22;
+
+function rulesOut(pattern: string, major: number): boolean {
+  try {
+    // An image has the last release of its major version, which a pattern for one release misses.
+    return new RegExp(pattern).test(`${major}.9.9`);
+  } catch {
+    throw new Refusal(
+      `Cannot tell which versions "${pattern}" in blacklisted_otp_vsns rules out.\n` +
+        'Write it as a plain regular expression, such as "^26".',
+    );
+  }
+}
+
+/** Both ends of what the project allows. */
+function otpVersions(project: ExistingProject): number[] {
+  const { minimum = OLDEST, excluded } = project.otpRange();
+  const from = Math.max(minimum, OLDEST_IMAGE);
+  const allowed = Array.from({ length: 10 }, (_, step) => from + step).filter(
+    (major) => !excluded.some((pattern) => rulesOut(pattern, major)),
+  );
+  const [oldest] = allowed;
+  if (oldest === undefined) {
+    throw new Refusal(
+      `blacklisted_otp_vsns rules out every OTP from ${from} on, so a workflow has none to test.\n` +
+        'Correct it in rebar.config, then run this again.',
+    );
+  }
+  return [...new Set([oldest, allowed.findLast((major) => major <= NEWEST) ?? oldest])];
+}
 
 export const ci: Piece = {
   summary: 'a GitHub Actions workflow that runs make check',
   misfits: { bare: MOVE_TO_REBAR3 },
-  changes: (project, request) => [
-    ...renderFolder('quality/ci', viewOf(project)),
-    ...(project.makeTargets || project.layout === 'erlang.mk'
-      ? []
-      : makefile.changes(project, request)),
-  ],
+  brings: ({ makeTargets, layout }) => (makeTargets || layout === 'erlang.mk' ? [] : [makefile]),
+  changes: (project) =>
+    renderFolder('quality/ci', {
+      versions: otpVersions(project)
+        .map((major) => `"${major}"`)
+        .join(', '),
+    }),
+  notes: (project) => [`The workflow tests on OTP ${otpVersions(project).join(' and ')}.`],
   advice: ({ layout, makeTargets }) =>
     layout === 'erlang.mk' || (makeTargets?.includes('check') ?? true)
       ? 'Try what it runs:  make check'

@@ -1,7 +1,10 @@
-import type { ExistingProject, Layout } from '../../project/project.ts';
-import { type Change, renderFolder } from '../../render/files.ts';
-import type { Piece } from '../piece.ts';
-import { escaped, viewOf } from '../view.ts';
+import type { ExistingProject } from '../../existing/model.ts';
+import type { Layout } from '../../project/project.ts';
+import { erlangString, shellWord } from '../../render/escape.ts';
+import type { Change } from '../../render/files.ts';
+import { applicationFiles, checkModules } from '../application-files.ts';
+import { type Piece, those } from '../piece.ts';
+import { viewOf } from '../view.ts';
 
 const TEST_COMMANDS: Record<Layout, string> = {
   rebar3: 'rebar3 do eunit, ct',
@@ -13,17 +16,61 @@ const TEST_COMMANDS: Record<Layout, string> = {
     `erl -noinput -pa ebin deps/*/ebin -eval 'halt(case eunit:test({dir, "test"}) of ok -> 0; _ -> 1 end)'`,
 };
 
+/** The files that the suite reads itself: those for tests, or else those for a developer's machine. */
+function configFiles(project: ExistingProject): string[] {
+  const { appliedConfig, intendedConfig } = project.tests();
+  if (appliedConfig.length > 0) return [];
+  if (intendedConfig.length > 0) return intendedConfig;
+  const { config, configIsMissing } = project.shell();
+  return those((!configIsMissing && config) || project.localConfig['sys.config']);
+}
+
+function suiteDir(project: ExistingProject): string {
+  const dir = project.tests().suiteDir ?? `${project.appDir}test`;
+  return dir === '.' ? '' : `${dir}/`;
+}
+
 function changes(project: ExistingProject): Change[] {
-  const configPath = project.configElsewhere['sys.config'] ?? 'config/sys.config';
-  const has = { config: project.has.config || 'sys.config' in project.configElsewhere };
-  const view = { ...viewOf(project), has, configPath: escaped(configPath) };
-  return ['suite', 'unit'].flatMap((one) =>
-    renderFolder(`quality/tests/${one}`, view, project.appDir),
+  const files = configFiles(project);
+  const view = {
+    ...viewOf(project),
+    configFiles: files.map(erlangString).join(', '),
+    fillsVariables: files.some((file) => file.endsWith('.src')),
+  };
+  const outputs = [
+    ...applicationFiles(project, 'quality/tests/suite', view, suiteDir(project)),
+    ...applicationFiles(project, 'quality/tests/unit', view),
+  ];
+  checkModules(project, outputs, 'Rename that module, then run this again.');
+  return outputs;
+}
+
+function notes(project: ExistingProject): string[] {
+  const { appliedConfig, listsSuites, listsUnits } = project.tests();
+  const files = [...appliedConfig, ...configFiles(project)];
+  return those(
+    project.supervised &&
+      `The suite starts ${project.name} with the settings of ` +
+        `${files.join(', ') || 'its application file alone'}.`,
+    listsSuites && `Only the suites that you list are run, so add ${project.name}_app_SUITE there.`,
+    listsUnits && `Only what eunit_tests lists is run, so add ${project.name}_app_tests there.`,
   );
+}
+
+function advice(project: ExistingProject): string {
+  const { name, layout } = project;
+  const { listsSuites, listsUnits } = project.tests();
+  const suite = shellWord(`${suiteDir(project)}${name}_app_SUITE`);
+  const command =
+    layout === 'rebar3' && (listsSuites || listsUnits)
+      ? `rebar3 do eunit --module ${name}_app_tests, ct --suite ${suite}`
+      : TEST_COMMANDS[layout];
+  return `Run them with:  ${command}`;
 }
 
 export const tests: Piece = {
   summary: 'a Common Test suite that starts the application, and EUnit tests',
   changes,
-  advice: ({ layout }) => `Run them with:  ${TEST_COMMANDS[layout]}`,
+  notes,
+  advice,
 };

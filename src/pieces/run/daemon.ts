@@ -1,7 +1,9 @@
-import type { ExistingProject, Layout, Project } from '../../project/project.ts';
+import type { ExistingProject } from '../../existing/model.ts';
+import type { ConfigFile } from '../../existing/relx.ts';
+import type { Layout, Project } from '../../project/project.ts';
 import { type Change, type Output, renderFolder, unlessPresent } from '../../render/files.ts';
 import { BUILD_COMMANDS } from '../build/commands.ts';
-import type { StandardPiece } from '../piece.ts';
+import type { Piece, StandardPiece } from '../piece.ts';
 import { viewOf } from '../view.ts';
 
 // The first match of an application wins. lib/*-*/ebin is where a release keeps its applications.
@@ -32,15 +34,16 @@ function changes(project: ExistingProject): Change[] {
   return [...config(project), ...files(project)].map((output) => {
     const [, file] = /^config\/(.*)/.exec(output.path) ?? [];
     if (!file) return output;
-    const own = project.configElsewhere[file];
+    const local = project.localConfig[file as ConfigFile];
+    const own = local?.startsWith(output.path) ? undefined : local;
     return own
       ? { path: output.path, linkTo: `../${own}`, existing: 'keep' }
       : unlessPresent(output);
   });
 }
 
-export function daemonIfMissing(project: ExistingProject): Change[] {
-  return project.has.daemon ? [] : changes(project);
+export function daemonIfMissing(project: ExistingProject): Piece[] {
+  return project.has.daemon ? [] : [daemon];
 }
 
 export const daemon: StandardPiece = {

@@ -12,7 +12,8 @@ function files(project: Project): Output[] {
 export const systemd: StandardPiece = {
   summary: 'a hardened unit that runs bin/NAME',
   files,
-  changes: (project) => [...daemonIfMissing(project), ...files(project)],
+  brings: daemonIfMissing,
+  changes: files,
   advice: ({ name, has, makeTargets }) =>
     has.release && makeTargets?.includes('install')
       ? `Install it with:  sudo make install && sudo systemctl enable --now ${name}`

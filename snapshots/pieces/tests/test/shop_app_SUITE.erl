@@ -1,15 +1,32 @@
 %% Each case starts the application with its dependencies and its configuration.
 -module(shop_app_SUITE).
 
--compile([export_all, nowarn_export_all]).
+-export([all/0, init_per_suite/1, end_per_suite/1, init_per_testcase/2, end_per_testcase/2]).
+-export([starts_after_its_dependencies/1, keeps_its_children_alive/1, stops_cleanly/1]).
 
 -include_lib("stdlib/include/assert.hrl").
 
 all() ->
     [starts_after_its_dependencies, keeps_its_children_alive, stops_cleanly].
 
+%% Other suites share this VM, so it is left as it was found.
+init_per_suite(Config) ->
+    Folder = proplists:get_value(data_dir, Config),
+    %% If another suite has left it running, it keeps the settings that it has.
+    Files = [File || File <- ["config/sys.config"], not is_running()],
+    Wanted = lists:append([read_config(find_file(Folder, File)) || File <- Files]),
+    Loaded = loaded(),
+    Settings = [{App, application:get_all_env(App)} || App <- Loaded ++ proplists:get_keys(Wanted)],
+    lists:foreach(fun configure/1, Wanted),
+    [{found, {running(), Loaded, Settings}} | Config].
+
+end_per_suite(Config) ->
+    {Running, Loaded, Settings} = proplists:get_value(found, Config),
+    lists:foreach(fun application:stop/1, running() -- Running),
+    lists:foreach(fun application:unload/1, loaded() -- Loaded),
+    lists:foreach(fun restore/1, Settings).
+
 init_per_testcase(_Case, Config) ->
-    configure(find_config(proplists:get_value(data_dir, Config))),
     case application:ensure_all_started(shop) of
         {ok, Started} -> [{started, Started} | Config];
         {error, Reason} -> {fail, Reason}
@@ -28,9 +45,9 @@ keeps_its_children_alive(_Config) ->
     Children = permanent_children(Supervisor),
     %% Long enough for a child that crashes soon after its start to show it.
     timer:sleep(200),
+    ?assertEqual(Supervisor, top_process()),
     Dead = [Id || {Id, Pid} <- Children, not (is_pid(Pid) andalso is_process_alive(Pid))],
-    ?assertEqual([], Dead),
-    ?assert(is_process_alive(Supervisor)).
+    ?assertEqual([], Dead).
 
 stops_cleanly(_Config) ->
     Supervisor = monitor(process, top_process()),
@@ -43,8 +60,11 @@ stops_cleanly(_Config) ->
 
 %% From OTP 26 on, application:get_supervisor/1 does this.
 top_process() ->
-    {Pid, _Module} = application_master:get_child(application_controller:get_master(shop)),
-    Pid.
+    Master = application_controller:get_master(shop),
+    case is_pid(Master) andalso application_master:get_child(Master) of
+        {Pid, _Module} -> Pid;
+        _ -> ct:fail("The application died after it had started. Its log says why.")
+    end.
 
 permanent_children(Pid) ->
     case proc_lib:translate_initial_call(Pid) of
@@ -62,24 +82,40 @@ permanent_children(Pid) ->
 running() ->
     [App || {App, _, _} <- application:which_applications()].
 
+loaded() ->
+    [App || {App, _, _} <- application:loaded_applications()].
+
+restore({App, Settings}) ->
+    Now = application:get_all_env(App),
+    lists:foreach(fun({Key, _}) -> application:unset_env(App, Key) end, Now -- Settings),
+    application:set_env([{App, Settings -- Now}]).
+
+is_running() ->
+    lists:member(shop, running()).
+
+%% Loading comes first, since it would put the defaults over these settings.
+configure({App, Settings}) ->
+    _ = application:load(App),
+    lists:foreach(fun({Key, Value}) -> application:set_env(App, Key, Value) end, Settings).
+
 %% Build tools run a suite from different folders, and all of them lie inside the project.
-find_config(Folder) ->
-    File = filename:join(Folder, "config/sys.config"),
+find_file(Folder, Name) ->
+    File = filename:join(Folder, Name),
     case {filelib:is_regular(File), filename:dirname(Folder)} of
         {true, _} -> File;
-        {false, Folder} -> error({not_found, "config/sys.config"});
-        {false, Parent} -> find_config(Parent)
+        {false, Folder} -> error({not_found, Name});
+        {false, Parent} -> find_file(Parent, Name)
     end.
 
-configure(File) ->
+read_config(File) ->
     {ok, [Entries]} = file:consult(File),
-    lists:foreach(
+    lists:flatmap(
         fun
             ({App, Settings}) ->
-                application:set_env([{App, Settings}], [{persistent, true}]);
+                [{App, Settings}];
             (Include) ->
                 Name = filename:rootname(Include, ".config") ++ ".config",
-                configure(filename:join(filename:dirname(File), Name))
+                read_config(find_file(filename:dirname(File), Name))
         end,
         Entries
     ).

@@ -12,7 +12,7 @@ every_dependency_can_be_found_test() ->
     Required = key(applications) -- key(optional_applications),
     ?assertEqual([], [App || App <- Required, code:lib_dir(App) =:= {error, bad_name}]).
 
+%% Read from the file, since loading the application would change what other tests find.
 key(Key) ->
-    _ = application:load(shop),
-    {ok, Value} = application:get_key(shop, Key),
-    Value.
+    {ok, [{application, _, Keys}]} = file:consult(code:where_is_file("shop.app")),
+    proplists:get_value(Key, Keys, []).

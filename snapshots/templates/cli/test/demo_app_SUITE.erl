@@ -1,12 +1,24 @@
 %% Each case starts the application with its dependencies.
 -module(demo_app_SUITE).
 
--compile([export_all, nowarn_export_all]).
+-export([all/0, init_per_suite/1, end_per_suite/1, init_per_testcase/2, end_per_testcase/2]).
+-export([starts_after_its_dependencies/1, stops_cleanly/1]).
 
 -include_lib("stdlib/include/assert.hrl").
 
 all() ->
     [starts_after_its_dependencies, stops_cleanly].
+
+%% Other suites share this VM, so it is left as it was found.
+init_per_suite(Config) ->
+    Settings = [{App, application:get_all_env(App)} || App <- loaded()],
+    [{found, {running(), loaded(), Settings}} | Config].
+
+end_per_suite(Config) ->
+    {Running, Loaded, Settings} = proplists:get_value(found, Config),
+    lists:foreach(fun application:stop/1, running() -- Running),
+    lists:foreach(fun application:unload/1, loaded() -- Loaded),
+    lists:foreach(fun restore/1, Settings).
 
 init_per_testcase(_Case, Config) ->
     case application:ensure_all_started(demo) of
@@ -28,3 +40,11 @@ stops_cleanly(_Config) ->
 
 running() ->
     [App || {App, _, _} <- application:which_applications()].
+
+loaded() ->
+    [App || {App, _, _} <- application:loaded_applications()].
+
+restore({App, Settings}) ->
+    Now = application:get_all_env(App),
+    lists:foreach(fun({Key, _}) -> application:unset_env(App, Key) end, Now -- Settings),
+    application:set_env([{App, Settings -- Now}]).

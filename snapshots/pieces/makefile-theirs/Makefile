@@ -1,0 +1,75 @@
+APP := shop
+REBAR3 ?= rebar3
+PREFIX ?= /usr/local
+
+# The targets share _build, so they run one at a time even under make -j.
+.NOTPARALLEL:
+.PHONY: all test check escript release start stop shell install uninstall clean help
+
+all: ## Compile
+	$(REBAR3) compile
+
+# rebar3 succeeds when it finds no tests, so its report has the last word. On a path beyond
+# Latin-1, ct fails without --verbose, and cover fails after it has printed its table, which
+# counts only where a min_coverage is set.
+test: ## Run EUnit and Common Test, with coverage
+	@mkdir -p _build && rm -rf _build/test/cover
+	{ $(REBAR3) eunit --cover && $(REBAR3) ct --cover --verbose || echo FAILED; } | \
+		tee _build/test.log
+	@! grep -q 'FAILED$$' _build/test.log
+	@grep -Eq '[1-9][0-9]* (ok,|tests, 0 failures|tests passed)|Test passed' _build/test.log || \
+		{ echo 'No test ran.' >&2; exit 1; }
+	$(REBAR3) cover --verbose --min_coverage=80
+
+check: test ## Run the tests, xref and Dialyzer
+	$(REBAR3) dialyzer
+	@# Without xref_checks in rebar.config, rebar3 xref would fail for every unused export.
+	erl -noinput -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin -eval "\
+		Found = [F || {_, [_ | _]} = F <- xref:d(\"_build/default/lib/$(APP)/ebin\")], \
+		io:format(\"xref: ~p~n\", [Found]), halt(length(Found))"
+
+escript: ## Build one executable file in _build/default/bin
+	@grep -qs escript_ rebar.config || \
+		{ echo 'There is no escript yet. Run: npx create-erlang-app add escript' >&2; exit 1; }
+	$(REBAR3) escriptize
+
+release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
+	rm -f _build/prod/rel/mall/*.tar.gz
+	$(REBAR3) as prod tar
+
+start: all bin/$(APP) ## Start in the background; ARGS go to erl
+	bin/$(APP) start $(ARGS)
+
+stop: ## Stop, and wait until the process is gone
+	bin/$(APP) stop
+
+bin/$(APP):
+	@echo 'There is no start script yet. Run: npx create-erlang-app add daemon' >&2; exit 1
+
+shell: ## Open rebar3's shell; ARGS go to rebar3 shell
+	$(REBAR3) shell $(ARGS)
+
+LIB = $(DESTDIR)$(PREFIX)/lib/$(APP)
+ETC = $(DESTDIR)$(PREFIX)/etc/$(APP)
+UNITS = $(DESTDIR)$(PREFIX)/lib/systemd/system
+
+install: release uninstall ## Install the release under PREFIX, keeping configuration and state
+	mkdir -p "$(LIB)" "$(ETC)" "$(DESTDIR)$(PREFIX)/bin"
+	tar -xzof _build/prod/rel/mall/*.tar.gz -C "$(LIB)"
+	for file in sys.config vm.args; do [ -e "$(ETC)/$$file" ] || cp config/$$file "$(ETC)"; done
+	rm -rf "$(LIB)/config" && ln -s ../../etc/$(APP) "$(LIB)/config"
+	ln -s ../lib/$(APP)/bin/mall "$(DESTDIR)$(PREFIX)/bin/$(APP)"
+	[ ! -e config/$(APP).service ] || { mkdir -p "$(UNITS)" && \
+		sed 's|/usr/local|$(subst &,\&,$(subst %,%%,$(PREFIX)))|' config/$(APP).service \
+		>"$(UNITS)/$(APP).service"; }
+
+uninstall: ## Remove what was installed, but not configuration and state
+	rm -rf "$(LIB)/bin" "$(LIB)"/erts-* "$(LIB)/lib" "$(LIB)/releases" "$(LIB)/config"
+	rm -f "$(DESTDIR)$(PREFIX)/bin/$(APP)" "$(UNITS)/$(APP).service"
+	@rmdir "$(LIB)" 2>/dev/null || true
+
+clean: ## Remove everything that was built
+	rm -rf _build
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

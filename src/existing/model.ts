@@ -1,0 +1,47 @@
+import type { Project } from '../project/project.ts';
+import type { ConfigFile, Release, Relx } from './relx.ts';
+import type { OtpRange, Tests } from './settings.ts';
+import type { Tree } from './tree.ts';
+import type { Version } from './version.ts';
+
+/**
+ * An application of a project on the disk, and all that a piece may know of that project. What is
+ * a function reads further files, which most pieces have no use for.
+ */
+export interface ExistingProject extends Project {
+  tree: Tree;
+  /** The file of plain terms that describes the application, below the root. */
+  appFile: string | undefined;
+  appVersion: Version;
+  /** Whether its beams lie in its own ebin/, and no build has made a _build. */
+  isBuiltInPlace: boolean;
+  /** Where rebar3 builds, if not in _build. */
+  otherBuildDir: string | undefined;
+  /** Whose bin/NAME is: ours of today, ours of 1.0.0, or the user's. */
+  script: 'current' | 'first' | 'theirs' | undefined;
+
+  relx: Relx;
+  /** Each release once, as production builds it. */
+  releases: Release[];
+  /** The one of them that was chosen, for the pieces that need one. */
+  release: Release | undefined;
+  /** A script that may describe releases which cannot be seen without running it. */
+  releaseScript: string | undefined;
+  starts(release: Release): boolean;
+  /** The files and plugins that are there for upgrades by OTP's release handler. */
+  upgradeParts(): string[];
+  /** The plugins that make a release's configuration. */
+  configPlugins: string[];
+
+  /** The configuration that a developer runs it with, wherever that lies. */
+  localConfig: Record<ConfigFile, string | undefined>;
+  tests(): Tests;
+  otpRange(): OtpRange;
+
+  /** The settings of an escript that are not ours. */
+  escriptSettings: string[];
+  /** The targets of its Makefile, if it has one. */
+  makeTargets: string[] | undefined;
+  /** The file that already holds a module of this name, below the root. */
+  findModule(module: string): string | undefined;
+}

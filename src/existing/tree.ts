@@ -1,0 +1,45 @@
+import { existsSync, statSync } from 'node:fs';
+import { join, normalize } from 'node:path';
+import { readTextFile } from '../terms/file.ts';
+import { parseTerms } from '../terms/parse.ts';
+import type { Term } from '../terms/term.ts';
+
+/** A path from a configuration file, in the form that the model compares: `a/b` for `./a//b/`. */
+export function tidy(path: string): string {
+  return normalize(path).replace(/(?<=.)\/$/, '');
+}
+
+export function isInside(path: string): boolean {
+  return !/^(\/|\.\.(\/|$))/.test(path);
+}
+
+/** A project's files, by their paths below its root. */
+export class Tree {
+  /** What its owner should know about how the files were read. */
+  readonly warnings = new Set<string>();
+
+  constructor(readonly root: string) {}
+
+  has(file: string): boolean {
+    return existsSync(join(this.root, file));
+  }
+
+  hasFile(file: string): boolean {
+    return this.has(file) && statSync(join(this.root, file)).isFile();
+  }
+
+  text(file: string): string | undefined {
+    return this.hasFile(file) ? readTextFile(join(this.root, file), file).text : undefined;
+  }
+
+  /** The terms of a file; none if it is missing. */
+  consult(file: string): Term[] {
+    if (this.has(`${file}.script`)) {
+      this.warnings.add(`${file}.script was not run, and may change what ${file} says.`);
+    }
+    if (!this.has(file)) return [];
+    const { text, flaw } = readTextFile(join(this.root, file), file);
+    if (flaw) this.warnings.add(`${file} ${flaw}. Erlang may refuse it: save it as plain UTF-8.`);
+    return parseTerms(text, file);
+  }
+}
