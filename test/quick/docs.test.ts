@@ -39,11 +39,6 @@ test.each([
   ['Start modes', Object.keys(START_MODES)],
   ['Pieces', Object.keys(PIECES)],
   ['Make targets', generated.read('service/Makefile').match(/^\w+(?=:.*## )/gm) ?? []],
-  ['Verbs of the start script', verbs],
-  [
-    'Variables of the start script',
-    (script.match(/(?<=\$\{DEMO_)\w+(?=:-)/g) ?? []).map((name) => `NAME_${name}`),
-  ],
 ])('the reference lists the %s that the code has', (heading, names) => {
   expect(sorted(rows('docs/reference.md', heading).map(([name]) => name))).toEqual(sorted(names));
 });
@@ -62,13 +57,30 @@ test('the reference gives the limits and timeouts that the code has', () => {
     number(server, /max_header_size, (\d+)/),
     number(settings, /max_body_bytes, (\d+)/),
     number(settings, /idle_timeout, (\d+)/),
-    number(script, /max_no_bytes => (\d+)/),
   ]);
-  for (const [name, , seconds] of rows('docs/reference.md', 'Variables of the start script').slice(
-    -3,
-  )) {
-    expect(script).toContain(`${name.replace('NAME', 'DEMO')}:-${seconds}}`);
+});
+
+test('the page on the start script has the verbs, variables and limits that the code has', () => {
+  const table = (heading: string) => rows('docs/start-script.md', heading);
+  expect(sorted(table('Verbs').map(([verb]) => verb))).toEqual(sorted(verbs));
+  expect(sorted(table('Variables').map(([name]) => name.replace('NAME', 'DEMO')))).toEqual(
+    sorted(script.match(/DEMO_[A-Z][A-Z_]+/g) ?? []),
+  );
+  for (const [name, , seconds] of table('Variables').slice(-3)) {
+    expect(script).toContain(`${name.replace('NAME_', '').toLowerCase()}:=\${value:-${seconds}}`);
   }
+  const limits = [
+    ['settings', 'MAX_BYTES'],
+    ['flags', 'MAX_BYTES'],
+    ['flags', 'MAX_FILES'],
+    ['env', 'MAX_BYTES'],
+    ['env', 'MAX_DEPTH'],
+    ['log', 'MAX_BYTES'],
+  ].map(([module, macro]) => {
+    const source = repository.read(`templates/run/daemon/libexec/startctl_${module}.erl`);
+    return new RegExp(`define\\(${macro}, (\\d+)`).exec(source)?.[1];
+  });
+  expect(table('Limits').map(([, limit]) => limit.replaceAll(',', ''))).toEqual(limits);
 });
 
 test('every link between the docs leads to a file', () => {

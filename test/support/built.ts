@@ -6,7 +6,8 @@ const masters = new Map<string, Promise<Folder>>();
 export async function built(flags = '', folderName = 'demo') {
   const build = async () => {
     const project = await lastingFolder().create('demo', flags);
-    await project.ok('make');
+    // The first check compiles libexec, which the copies are then spared.
+    await project.ok('make && if [ -d libexec ]; then bin/demo check; fi');
     return project;
   };
   if (!masters.has(flags)) masters.set(flags, build());

@@ -1,0 +1,79 @@
+%% The Erlang side of the start script in bin/. Made by create-erlang-app.
+%% This module is the entry of the short-lived VM in which the script reads the project's files.
+-module(startctl).
+
+-export([main/0]).
+-export_type([context/0]).
+
+-define(PLANNERS, [
+    epp,
+    erl_scan,
+    io,
+    io_lib,
+    startctl_checkout,
+    startctl_code,
+    startctl_env,
+    startctl_flags,
+    startctl_name,
+    startctl_network,
+    startctl_paths,
+    startctl_plan,
+    startctl_review,
+    startctl_settings,
+    startctl_sources,
+    startctl_text,
+    startctl_words
+]).
+
+%% What the script has found out. The version is empty in a checkout.
+-type context() :: #{
+    app := atom(),
+    root := binary(),
+    state := binary(),
+    config := binary(),
+    env_file := binary(),
+    version := binary(),
+    caller := binary(),
+    environment := startctl_env:variables(),
+    arguments := [binary()]
+}.
+
+-spec main() -> no_return().
+main() ->
+    %% All at once is faster than one by one.
+    _ = code:ensure_modules_loaded(?PLANNERS),
+    ok = io:setopts(standard_error, [{encoding, unicode}]),
+    ok = io:setopts(user, [{encoding, latin1}]),
+    group_leader(whereis(standard_error), self()),
+    [Command, App, Root, State, Config, EnvFile, Version, Caller | Arguments] =
+        lists:map(fun startctl_text:bytes/1, init:get_plain_arguments()),
+    Context = #{
+        app => binary_to_atom(App),
+        root => Root,
+        state => State,
+        config => Config,
+        env_file => EnvFile,
+        version => Version,
+        caller => Caller,
+        environment => startctl_env:current(),
+        arguments => []
+    },
+    try
+        _ = file:write(user, run(Command, Arguments, Context)),
+        halt(0)
+    catch
+        Kind:Why:Stack ->
+            io:format("~ts~n", [startctl_text:explain(Kind, Why, Stack)]),
+            halt(1)
+    end.
+
+run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
+    startctl_plan:write(
+        binary_to_atom(Mode), binary_to_atom(Occasion), Context#{arguments := Arguments}
+    );
+run(<<"check">>, [Occasion | Arguments], Context) ->
+    startctl_plan:check(binary_to_atom(Occasion), Context#{arguments := Arguments});
+run(<<"version">>, [], Context) ->
+    [startctl_code:version(Context), $\n];
+run(<<"call">>, [Node, Seconds], _Context) ->
+    startctl_call:from_peer(binary_to_atom(Node), binary_to_integer(Seconds)).

@@ -1,0 +1,39 @@
+%% The I/O protocol of a device that can only be written to.
+-module(startctl_device).
+
+-export([answer/1]).
+
+%% Gives the reply to a request, and the UTF-8 that it writes.
+-spec answer(term()) -> {term(), binary()}.
+answer({put_chars, Encoding, Text}) ->
+    answer({put_chars, Encoding, erlang, hd, [[Text]]});
+answer({put_chars, Encoding, Module, Function, Arguments}) ->
+    try
+        <<_/binary>> =
+            Bytes =
+            unicode:characters_to_binary(apply(Module, Function, Arguments), Encoding),
+        {ok, Bytes}
+    catch
+        _:_ -> {{error, Function}, <<>>}
+    end;
+answer({requests, Requests}) ->
+    Next = fun
+        (Request, {ok, Before}) ->
+            {Reply, Bytes} = answer(Request),
+            {Reply, <<Before/binary, Bytes/binary>>};
+        (_Request, Failed) ->
+            Failed
+    end,
+    lists:foldl(Next, {ok, <<>>}, Requests);
+answer(getopts) ->
+    {[{binary, false}, {encoding, unicode}], <<>>};
+answer({setopts, _}) ->
+    {ok, <<>>};
+answer(Request) when
+    element(1, Request) =:= get_chars;
+    element(1, Request) =:= get_line;
+    element(1, Request) =:= get_until
+->
+    {eof, <<>>};
+answer(_Request) ->
+    {{error, enotsup}, <<>>}.

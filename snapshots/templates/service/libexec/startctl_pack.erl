@@ -1,0 +1,88 @@
+%% Gathers the configuration that a release ships, with what it includes. The file env stays out.
+-module(startctl_pack).
+
+-export([run/2]).
+
+%% Gives the exit code.
+-spec run(binary(), [binary()]) -> 0 | 1.
+run(Out, Arguments) ->
+    ok = io:setopts(standard_error, [{encoding, unicode}]),
+    group_leader(whereis(standard_error), self()),
+    try
+        pack(Out, Arguments),
+        0
+    catch
+        throw:Why:Stack ->
+            io:format("~ts~n", [startctl_text:explain(throw, Why, Stack)]),
+            1
+    end.
+
+pack(Out, [<<"--beside">> | Files]) ->
+    ship(filename:join(Out, "included"), lists:flatmap(fun includes/1, Files));
+pack(Out, [Folder]) ->
+    Files = lists:append([
+        startctl_sources:file_in(Folder, Name)
+     || Name <- [<<"sys.config">>, <<"vm.args">>]
+    ]),
+    Own = [{filename:basename(File), File} || File <- Files],
+    %% "config/more.config" is found under the root, in the release as in the checkout.
+    Included = [
+        case filename:split(Name) of
+            [<<"config">> | [_ | _] = Inside] when File =:= <<"./", Name/binary>> ->
+                {filename:join(Inside), File};
+            _ ->
+                {Name, File}
+        end
+     || {Name, File} <- lists:flatmap(fun includes/1, Files)
+    ],
+    ship(filename:join(Out, "config"), Own ++ Included).
+
+ship(Folder, Files) ->
+    ok = filelib:ensure_path(Folder),
+    lists:foreach(
+        fun({Name, File}) ->
+            Target = filename:join(Folder, Name),
+            Leaves = lists:member(<<"..">>, filename:split(Name)),
+            case Leaves orelse filename:basename(File) =:= <<"env">> orelse file:read_file(File) of
+                {ok, Bytes} ->
+                    ok = filelib:ensure_dir(Target),
+                    ok = file:write_file(Target, Bytes);
+                _ ->
+                    startctl_text:note("~ts is included but not shipped: the host must have it.", [
+                        Name
+                    ])
+            end
+        end,
+        lists:usort([Entry || {Name, _} = Entry <- Files, filename:pathtype(Name) =:= relative])
+    ).
+
+%% Each by the name under which a release will find it, and where it is now.
+includes(File) ->
+    Folders = startctl_paths:beside(File) ++ [<<".">>],
+    case binary:match(filename:basename(File), <<".config">>) of
+        nomatch -> args_files(File, <<>>, Folders, [File]);
+        _ -> [{Name, startctl_text:find(Name, Folders)} || Name <- startctl_settings:included(File)]
+    end.
+
+%% What an included file includes is looked for beside that file first.
+args_files(File, Below, Folders, Within) ->
+    lists:flatmap(
+        fun(Name) ->
+            Found = startctl_text:find(Name, [filename:dirname(File) | Folders]),
+            Shipped =
+                case Found =:= filename:join(filename:dirname(File), Name) andalso Below =/= <<>> of
+                    true -> filename:join(Below, Name);
+                    false -> Name
+                end,
+            Follows =
+                filename:pathtype(Name) =:= relative andalso startctl_text:exists(Found) andalso
+                    not lists:any(fun(Outer) -> startctl_paths:same(Outer, Found) end, Within),
+            Inner = [
+                F
+             || Follows,
+                F <- args_files(Found, filename:dirname(Shipped), Folders, [Found | Within])
+            ],
+            [{Shipped, Found} | Inner]
+        end,
+        startctl_flags:included(File)
+    ).

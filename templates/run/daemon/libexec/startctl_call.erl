@@ -1,0 +1,192 @@
+%% Answers the script's verbs on the node.
+%%
+%% erl_call shows what was printed only as it ends, so a job's output is fetched in parts. Each
+%% answer begins with a line: "more PID" to ask again, "ok", or "failed" before the reason.
+-module(startctl_call).
+
+-export([phase/1, eval/2, reload/2, next/1, capture/1, from_peer/2]).
+
+%% A job waits while this much of its output has not been fetched.
+-define(MAX_BYTES, 1000000).
+%% Output gathers for this long, so that a short job needs one call.
+-define(GATHER, 50).
+
+-record(relay, {
+    job :: pid(),
+    output = <<>> :: binary(),
+    verdict = running :: running | ok | {failed, binary()},
+    %% The printers that wait for room.
+    held = [] :: [{pid(), term()}],
+    reader = none :: none | pid(),
+    due = false :: boolean()
+}).
+
+-spec phase(atom()) -> ok.
+phase(App) ->
+    Running = (catch application:which_applications(2000)),
+    io:put_chars(
+        case {init:get_status(), startctl_reload:applications(App)} of
+            {{stopping, _}, _} ->
+                "stopping";
+            _ when not is_list(Running) -> "silent";
+            {_, Wanted} ->
+                case Wanted -- [Name || {Name, _, _} <- Running] of
+                    [] -> "running";
+                    [Stopped | _] -> ["without ", atom_to_list(Stopped)]
+                end
+        end
+    ).
+
+-spec eval(binary(), pos_integer()) -> ok.
+eval(Source, Seconds) ->
+    start(fun() -> evaluate(Source) end, Seconds).
+
+%% The caller's environment comes as entries of the form LENGTH:NAME=VALUE.
+-spec reload(binary(), pos_integer()) -> ok.
+reload(Environment, Seconds) ->
+    start(fun() -> startctl_reload:run(variables(Environment)) end, Seconds).
+
+-spec next(string()) -> ok.
+next(Relay) ->
+    {Verdict, Text} = fetch(list_to_pid(Relay)),
+    Head =
+        case Verdict of
+            more -> ["more ", Relay];
+            _ -> atom_to_list(Verdict)
+        end,
+    io:put_chars([Head, $\n, Text]).
+
+%% Runs a job for the node itself, and gives all that it printed.
+-spec capture(fun(() -> term())) -> {ok | failed, binary()}.
+capture(Job) ->
+    gather(spawn(fun() -> relay(Job, 600) end), <<>>).
+
+gather(Relay, Before) ->
+    case fetch(Relay) of
+        {more, Text} -> gather(Relay, <<Before/binary, Text/binary>>);
+        {Verdict, Text} -> {Verdict, <<Before/binary, Text/binary>>}
+    end.
+
+%% In a VM of the script's, this does what erl_call cannot do over IPv6 or TLS.
+-spec from_peer(node(), pos_integer()) -> [].
+from_peer(Node, Seconds) ->
+    Source = os:getenv("STARTCTL_CALL", ""),
+    ok = io:setopts(user, [{encoding, unicode}]),
+    group_leader(whereis(user), self()),
+    _ = timer:apply_after(Seconds * 1000, erlang, halt, [1]),
+    net_kernel:connect_node(Node) =:= true orelse halt(1),
+    {ok, _} = erpc:call(Node, erl_eval, eval_str, [Source ++ ".\n"]),
+    [].
+
+start(Job, Seconds) ->
+    next(pid_to_list(spawn(fun() -> relay(Job, Seconds) end))).
+
+fetch(Relay) ->
+    Monitor = monitor(process, Relay),
+    Relay ! {fetch, self()},
+    receive
+        {Relay, Answer} ->
+            demonitor(Monitor, [flush]),
+            Answer;
+        {'DOWN', Monitor, _, _, _} ->
+            {failed, <<"No answer: the call ran out of time. It may still be running.\n">>}
+    end.
+
+relay(Job, Seconds) ->
+    Relay = self(),
+    group_leader(Relay, Relay),
+    {Pid, _} = spawn_monitor(fun() -> Relay ! {verdict, run(Job)} end),
+    erlang:send_after(Seconds * 1000, Relay, deadline),
+    #relay{held = Held} = loop(#relay{job = Pid}),
+    %% What the job has spawned may go on printing.
+    User = whereis(user),
+    _ = [
+        catch group_leader(User, Process)
+     || Process <- processes(), process_info(Process, group_leader) =:= {group_leader, Relay}
+    ],
+    release(Held),
+    hand_on(User).
+
+run(Job) ->
+    try Job() of
+        _ -> ok
+    catch
+        Kind:Why:Stack ->
+            {failed, unicode:characters_to_binary([startctl_text:explain(Kind, Why, Stack), $\n])}
+    end.
+
+loop(#relay{reader = Reader, output = Output, verdict = Verdict} = Relay) when
+    is_pid(Reader), Relay#relay.due orelse Verdict =/= running
+->
+    case Verdict of
+        ok ->
+            Reader ! {self(), {ok, Output}},
+            Relay;
+        {failed, Reason} when Output =:= <<>> ->
+            Reader ! {self(), {failed, Reason}},
+            Relay;
+        _ ->
+            Reader ! {self(), {more, Output}},
+            release(Relay#relay.held),
+            loop(Relay#relay{reader = none, output = <<>>, held = [], due = false})
+    end;
+loop(#relay{job = Job, output = Output, verdict = Verdict, held = Held} = Relay) ->
+    receive
+        {io_request, From, Tag, Request} ->
+            {Reply, Bytes} = startctl_device:answer(Request),
+            Output =:= <<>> andalso Bytes =/= <<>> andalso erlang:send_after(?GATHER, self(), due),
+            More = Relay#relay{output = <<Output/binary, Bytes/binary>>},
+            Answer = {From, {io_reply, Tag, Reply}},
+            case byte_size(More#relay.output) < ?MAX_BYTES of
+                true ->
+                    release([Answer]),
+                    loop(More);
+                false ->
+                    loop(More#relay{held = [Answer | Held], due = true})
+            end;
+        {fetch, Reader} ->
+            loop(Relay#relay{reader = Reader});
+        due ->
+            loop(Relay#relay{due = Output =/= <<>>});
+        {verdict, Final} ->
+            loop(Relay#relay{verdict = Final});
+        {'DOWN', _, _, Job, Why} when Verdict =:= running ->
+            Reason = io_lib:format("No answer: the call died with ~tP~n", [Why, 30]),
+            loop(Relay#relay{verdict = {failed, unicode:characters_to_binary(Reason)}});
+        deadline ->
+            Relay;
+        _ ->
+            loop(Relay)
+    end.
+
+release(Answers) ->
+    lists:foreach(fun({To, Answer}) -> To ! Answer end, Answers).
+
+hand_on(User) ->
+    receive
+        {io_request, _, _, _} = Request when is_pid(User) ->
+            User ! Request,
+            hand_on(User)
+    after 0 -> ok
+    end.
+
+evaluate(Source) ->
+    Tokens = parsed(erl_scan:string(lists:flatten(io_lib:format("~ts~n", [Source])))),
+    Body = lists:dropwhile(fun(Token) -> element(1, Token) =:= dot end, lists:reverse(Tokens)),
+    Expressions = parsed(erl_parse:parse_exprs(lists:reverse(Body, [{dot, erl_anno:new(1)}]))),
+    {value, Value, _} = erl_eval:exprs(Expressions, []),
+    io:format("~tp~n", [Value]).
+
+parsed(Result) ->
+    case tuple_to_list(Result) of
+        [ok, Parsed | _] -> Parsed;
+        [error, {_, Module, Why} | _] -> startctl_text:refuse("~ts", [Module:format_error(Why)])
+    end.
+
+variables(<<>>) ->
+    #{};
+variables(Bytes) ->
+    [Digits, Tail] = binary:split(Bytes, <<":">>),
+    {Entry, Rest} = split_binary(Tail, binary_to_integer(Digits)),
+    [Name, Value] = binary:split(Entry, <<"=">>),
+    (variables(Rest))#{Name => Value}.

@@ -1,0 +1,115 @@
+%% The state folder: its private files, and the links by which a relative path finds the root.
+-module(startctl_paths).
+
+-export([private/2, prepare/1, write/2, beside/1, same/2, ebins/2]).
+
+-include_lib("kernel/include/file.hrl").
+
+%% What the script and OTP keep in the state folder, and what would mislead git there.
+-define(RESERVED, [
+    <<".erlang">>,
+    <<".erlang.cookie">>,
+    <<".git">>,
+    <<".gitignore">>,
+    <<"_run">>,
+    <<"cookie">>,
+    <<"erl_crash.dump">>,
+    <<"inetrc">>,
+    <<"lock">>,
+    <<"node">>,
+    <<"pid">>,
+    <<"pipe.r">>,
+    <<"pipe.w">>
+]).
+
+-spec private(#{state := binary(), _ => _}, file:filename_all()) -> binary().
+private(#{state := State}, Name) ->
+    filename:join([State, ".start", Name]).
+
+-spec prepare(startctl:context()) -> ok.
+prepare(#{root := Root, state := State} = Context) ->
+    %% A volume may have gained group bits since the last start.
+    _ = file:change_mode(private(Context, "."), 8#700),
+    _ = file:change_mode(filename:join(State, "cookie"), 8#600),
+    Ignore = filename:join(State, ".gitignore"),
+    startctl_text:exists(Ignore) orelse holds(State, Root) orelse write(Ignore, "*\n"),
+    Record = private(Context, "links"),
+    Old =
+        case file:read_file(Record) of
+            {ok, <<_, _/binary>> = Bytes} -> binary_to_term(Bytes);
+            _ -> []
+        end,
+    Ours = [Link || {Name, Target} = Link <- Old, target(filename:join(State, Name)) =:= Target],
+    Wanted = [
+        {Name, Target}
+     || Name <- startctl_text:list(Root) -- ?RESERVED,
+        Target <- [filename:join(Root, Name)],
+        lists:keymember(Name, 1, Ours) orelse is_free(filename:join(State, Name)),
+        lists:member({Name, Target}, Ours) orelse not holds(Target, State)
+    ],
+    [ok = file:delete(filename:join(State, Name)) || {Name, _} <- Ours -- Wanted],
+    Wanted =:= Old orelse write(Record, term_to_binary(Wanted)),
+    lists:foreach(
+        fun({Name, Target}) -> ok = file:make_symlink(Target, filename:join(State, Name)) end,
+        Wanted -- Ours
+    ).
+
+%% Whole or not at all, and for the owner alone.
+-spec write(binary(), iodata()) -> true.
+write(File, Bytes) ->
+    New = <<File/binary, ".new">>,
+    _ = file:delete(New),
+    Steps = [
+        fun() -> file:write_file(New, Bytes, [raw]) end,
+        fun() -> file:change_mode(New, 8#600) end,
+        fun() -> file:rename(New, File) end
+    ],
+    lists:all(
+        fun(Step) ->
+            case Step() of
+                ok -> true;
+                {error, Why} -> startctl_text:refuse(File, "~ts", [file:format_error(Why)])
+            end
+        end,
+        Steps
+    ).
+
+%% The folder of a file, and for a link also that of its target.
+-spec beside(binary()) -> [binary(), ...].
+beside(File) ->
+    Folder = filename:dirname(File),
+    case target(File) of
+        none -> [Folder];
+        Target -> [Folder, filename:dirname(filename:join(Folder, Target))]
+    end.
+
+-spec same(binary(), binary()) -> boolean().
+same(One, Other) ->
+    identity(One) =:= identity(Other).
+
+%% The ebin of each application in a folder of applications.
+-spec ebins(binary(), file:filename_all()) -> [binary()].
+ebins(Root, Below) ->
+    Folder = filename:join(Root, Below),
+    Ebins = [filename:join([Folder, Name, "ebin"]) || Name <- startctl_text:list(Folder)],
+    lists:filter(fun startctl_text:exists/1, Ebins).
+
+holds(Folder, Path) ->
+    Above = filename:join(Path, ".."),
+    same(Folder, Path) orelse
+        (startctl_text:exists(Above) andalso not same(Above, Path) andalso holds(Folder, Above)).
+
+identity(Path) ->
+    case file:read_file_info(Path, [raw, {time, posix}]) of
+        {ok, #file_info{major_device = Device, inode = Inode}} -> {Device, Inode};
+        {error, _} -> Path
+    end.
+
+target(Link) ->
+    case file:read_link_all(Link) of
+        {ok, Target} -> startctl_text:bytes(Target);
+        {error, _} -> none
+    end.
+
+is_free(Path) ->
+    file:read_link_info(Path, [raw]) =:= {error, enoent}.
