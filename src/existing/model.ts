@@ -36,6 +36,8 @@ export interface ExistingProject extends Project {
   /** The configuration that a developer runs it with, wherever that lies. */
   localConfig: Record<ConfigFile, string | undefined>;
   tests(): Tests;
+  /** What the root alone asks for; `otpRange` asks every application too. */
+  minimumOtp: number | undefined;
   otpRange(): OtpRange;
 
   /** The settings of an escript that are not ours. */

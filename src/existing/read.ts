@@ -6,6 +6,7 @@ import { entriesOf, findFile } from './folders.ts';
 import type { ExistingProject } from './model.ts';
 import type { ConfigFile } from './relx.ts';
 import {
+  minimumOtpOf,
   readCompilerOptions,
   readOtpRange,
   readShell,
@@ -128,6 +129,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
       'vm.args': localConfig(workspace, 'vm.args'),
     },
     tests: () => readTests(workspace),
+    minimumOtp: minimumOtpOf([rebar]),
     otpRange: () => readOtpRange(workspace),
 
     escriptSettings: ESCRIPT_SETTINGS.filter((key) => !hasEscript && rebar.everywhere(key)[0]),

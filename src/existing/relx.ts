@@ -1,7 +1,8 @@
 import type { Goal } from '../project/project.ts';
+import { parseTerms } from '../terms/parse.ts';
 import { itemsOf, keyOf, lookup, type Term, textOf, wordOf } from '../terms/term.ts';
 import { type Overlay, overlaysOf } from './overlay.ts';
-import type { RebarConfig } from './profiles.ts';
+import { RebarConfig } from './profiles.ts';
 import { type Tree, tidy } from './tree.ts';
 import { type Version, versionOf } from './version.ts';
 
@@ -111,8 +112,11 @@ export class Relx {
   ) {}
 
   /** The same project, once one of the two files reads otherwise. */
-  with({ rebar = this.rebar, relxConfig = this.relxConfig }): Relx {
-    return new Relx(this.tree, rebar, relxConfig);
+  afterEdit(file: string, text: string): Relx {
+    const terms = parseTerms(text, file);
+    return file === 'relx.config'
+      ? new Relx(this.tree, this.rebar, terms)
+      : new Relx(this.tree, new RebarConfig(terms), this.relxConfig);
   }
 
   /** Any entry under `relx` hides all of relx.config. */

@@ -145,14 +145,18 @@ export function readCompilerOptions(workspace: Workspace, appDir: string): strin
   return [...new Set([...inTerms, ...inPrograms])];
 }
 
-export function readOtpRange(workspace: Workspace): OtpRange {
-  const configs = [workspace.rebar, ...workspace.appDirs().map((dir) => workspace.ownConfig(dir))];
+export function minimumOtpOf(configs: RebarConfig[]): number | undefined {
   const minimums = configs
     .flatMap((config) => [config.get('minimum_otp_vsn'), config.get('minimum_otp_vsn', 'test')])
     .flatMap((term) => /\d+/.exec(textOf(term) ?? '')?.[0] ?? [])
     .map(Number);
+  return minimums.length > 0 ? Math.max(...minimums) : undefined;
+}
+
+export function readOtpRange(workspace: Workspace): OtpRange {
+  const configs = [workspace.rebar, ...workspace.appDirs().map((dir) => workspace.ownConfig(dir))];
   return {
-    minimum: minimums.length > 0 ? Math.max(...minimums) : undefined,
+    minimum: minimumOtpOf(configs),
     excluded: configs.flatMap((config) => textsOf(config.get('blacklisted_otp_vsns'))),
   };
 }

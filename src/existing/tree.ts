@@ -1,5 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
-import { join, normalize } from 'node:path';
+import { existsSync, realpathSync, statSync } from 'node:fs';
+import { join, normalize, relative } from 'node:path';
 import { readTextFile } from '../terms/file.ts';
 import { parseTerms } from '../terms/parse.ts';
 import type { Term } from '../terms/term.ts';
@@ -26,6 +26,11 @@ export class Tree {
 
   hasFile(file: string): boolean {
     return this.has(file) && statSync(join(this.root, file)).isFile();
+  }
+
+  /** The file that a link leads to, or the file itself. */
+  followed(file: string): string {
+    return relative(realpathSync(this.root), realpathSync(join(this.root, file)));
   }
 
   text(file: string): string | undefined {

@@ -10,9 +10,11 @@ import { release } from './build/release.ts';
 import { TEMPLATES, type TemplateName } from './catalogue.ts';
 import { config, daemon } from './run/daemon.ts';
 import { systemd } from './run/systemd.ts';
-import { hasCowboy } from './starters/http.ts';
 import type { Starter } from './starters/starter.ts';
 import { escaped, flagsFor, viewOf } from './view.ts';
+
+/** The pieces that `add` has too, each of which a new project gets if its choices call for it. */
+const STANDARD_PIECES = { daemon, escript, release, systemd };
 
 function fullView(project: NewProject, starter: Starter): View {
   const registered = starter.registered?.(project) ?? [];
@@ -23,7 +25,7 @@ function fullView(project: NewProject, starter: Starter): View {
     template: flagsFor(namesOf(TEMPLATES), project.template),
     start: flagsFor(namesOf(START_MODES), project.start),
     startSummary: `run ${START_MODES[project.start].replace('NAME', project.name)}`,
-    cowboy: project.template === 'http' && hasCowboy(project.dependencies),
+    cowboy: starter.usesCowboy?.(project.dependencies) ?? false,
     followsSettings: starter.followsSettings ?? false,
     registered: registered.map((suffix) => `${project.name}_${suffix}`).join(', '),
     author: escaped(project.author),
@@ -47,10 +49,9 @@ export function newProjectChanges(project: NewProject): Change[] {
     ...license(project),
     ...makefileFor(project, project.start),
     ...(has.config ? config(project) : []),
-    ...(has.daemon ? daemon.files(project) : []),
-    ...(has.escript ? escript.files(project) : []),
-    ...(has.release ? release.files(project) : []),
-    ...(has.systemd ? systemd.files(project) : []),
+    ...namesOf(STANDARD_PIECES)
+      .filter((name) => has[name])
+      .flatMap((name) => STANDARD_PIECES[name].files(project)),
     ...[...dependencies, ...optionalDependencies].flatMap((one) => fetchDependency(project, one)),
     ...dependencies.map((one) => startDependency(`src/${project.name}.app.src`, one)),
   ];

@@ -1,5 +1,11 @@
+import { isPlainAtom } from '../project/names.ts';
+
 export function erlangString(text: string): string {
   return `"${text.replace(/["\\]/g, '\\$&')}"`;
+}
+
+export function erlangAtom(name: string): string {
+  return isPlainAtom(name) ? name : `'${name.replace(/['\\]/g, '\\$&')}'`;
 }
 
 /** Escapes only what would be markup, so that plain prose stays plain in the source. */

@@ -39,3 +39,8 @@ export function appendItem(text: string, list: List, item: string): string {
     ',',
   );
 }
+
+/** Adds a line at the end of a file that is not Erlang. */
+export function appendLine(text: string, line: string): string {
+  return insertAt(text, text.length, `${/(^|[\r\n])$/.test(text) ? '' : '\n'}${line}\n`);
+}

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { scratch } from '../support/folder.ts';
-import { umbrellaShop } from '../support/layouts.ts';
+import { shopWithConfig, umbrellaShop } from '../support/layouts.ts';
 import { processesUnder, until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
 
@@ -95,4 +95,14 @@ test('add asks for the application, the piece and its argument', async () => {
   await screen.enter('_extra');
   expect(await screen.exitCode()).toBe(0);
   expect(shop.has('lib/till/src/lists_extra.erl')).toBe(true);
+});
+
+test('add asks for the release, and offers the likely one first', async () => {
+  const releases = '{release, {tools, "1"}, [sasl]}, {release, {mall, "1"}, [shop]}';
+  const shop = shopWithConfig(scratch(), `{relx, [${releases}]}.`);
+  const screen = await terminal(shop, 'create-erlang-app add makefile');
+  await screen.shows('? Release');
+  await screen.press('Enter');
+  expect(await screen.exitCode()).toBe(0);
+  expect(shop.read('Makefile')).toContain('as prod tar -n mall');
 });

@@ -71,15 +71,6 @@ test.each(['daemon', 'ad daemon'])('"%s" inside a project points to add', async 
   });
 });
 
-test("add release fits into a project's own relx, and says what it replaces", async () => {
-  const relx = '{relx, [{release, {shop, "1"}, [shop]},\n        {mode, dev}]}.\n';
-  const shop = rebar3Shop(scratch()).write({ 'rebar.config': relx });
-  expect(await shop.ok('create-erlang-app add release')).toContain("in place of relx's script");
-  expect(shop.read('rebar.config')).toMatch(
-    /\{mode, dev\},\n.*\n {8}\{overlay, \[\n {12}\{copy.*\n {8}\]\}\]\}/s,
-  );
-});
-
 test('add with no piece and no terminal lists the pieces', async () => {
   expect((await scratch().run('create-erlang-app add')).out).toMatch(/daemon .*dep SPEC/s);
 });

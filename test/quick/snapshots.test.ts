@@ -46,6 +46,7 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   'daemon-bare': [bareShop, 'daemon'],
   'daemon-erlang-mk': [(folder) => erlangMkShop(folder, ''), 'daemon'],
   'tests-strict': [demanding, 'tests'],
+  'release-theirs': [demanding, 'release'],
   'makefile-theirs': [demanding, 'makefile'],
   'tests-umbrella': [umbrellaShop, 'tests --app shop'],
 };
@@ -81,7 +82,8 @@ test.each(Object.entries(CHOICES))('the choice %s', async (name, [template, flag
 test.each(Object.entries(ADDITIONS))('the piece %s', async (name, [make, piece]) => {
   const project = make(lastingFolder());
   // These two would bring the start script along, which has a snapshot of its own.
-  if (name === 'release' || name === 'systemd') await project.ok('create-erlang-app add daemon');
+  if (name.startsWith('release') || name === 'systemd')
+    await project.ok('create-erlang-app add daemon');
   const before = project.tree();
   await project.ok(`create-erlang-app add ${piece}`);
   expectSnapshot(`pieces/${name}`, `${name}: what add ${piece} changes`, project, before);

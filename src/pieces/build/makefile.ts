@@ -1,4 +1,5 @@
 import type { ExistingProject } from '../../existing/model.ts';
+import { hasMadeUpCookie, shipsConfigFolder } from '../../existing/shipped.ts';
 import { namesOf, START_MODES, type StartMode } from '../../project/choices.ts';
 import { isPlainAtom } from '../../project/names.ts';
 import type { Project } from '../../project/project.ts';
@@ -16,6 +17,7 @@ const OUR_RELEASE = {
   script: '$(APP)',
   includesErts: true,
   isTheirs: false,
+  hasMadeUpCookie: false,
 };
 
 /** The lines of flags that make erl do what `rebar3 shell` does, or false where none can. */
@@ -74,14 +76,14 @@ function releaseView(project: ExistingProject): View {
   const { release, name } = project;
   if (!release) return OUR_RELEASE;
   const script = release.name === name ? '$(APP)' : makeWord(release.name);
-  const isTheirs = Object.values(release.config).some(({ path, byDefault }) => path || byDefault);
   return {
     arguments: tarArguments(project, makeWord),
     outputDir: makeWord(release.outputDir),
     folder: `${makeWord(release.outputDir)}/${script}`,
     script,
     includesErts: release.includesErts,
-    isTheirs: isTheirs || release.outputDir !== '_build/prod/rel',
+    hasMadeUpCookie: hasMadeUpCookie(release),
+    isTheirs: !shipsConfigFolder(project, release) || release.outputDir !== '_build/prod/rel',
   };
 }
 

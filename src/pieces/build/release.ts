@@ -1,28 +1,174 @@
+import type { ExistingProject } from '../../existing/model.ts';
+import { CONFIG_FILES, type Release } from '../../existing/relx.ts';
+import {
+  hasMadeUpCookie,
+  placesOf,
+  shipsConfigFolder,
+  shipsLibexec,
+} from '../../existing/shipped.ts';
 import type { Project } from '../../project/project.ts';
+import { erlangString, shellWord } from '../../render/escape.ts';
 import type { Change } from '../../render/files.ts';
-import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
+import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { buildStep } from '../rebar-config.ts';
-import { daemonIfMissing } from '../run/daemon.ts';
+import { daemon } from '../run/daemon.ts';
 import { viewOf } from '../view.ts';
-import { targetAdvice } from './commands.ts';
+import { tarArguments, targetAdvice } from './commands.ts';
+import { releaseLosses, shipsEnv } from './release-losses.ts';
+import { includingFiles, wiring } from './release-wiring.ts';
 
-function files(project: Project, version = '0.1.0'): Change[] {
+const FIRST_VERSION = '0.1.0';
+
+/** The application's version in the form that has relx come to the same. */
+function versionTerm({ appVersion: version, appDir }: ExistingProject): string {
+  switch (version.kind) {
+    case 'literal':
+      return erlangString(version.text);
+    case 'git':
+      return version.form === 'tag' ? 'git' : `{git, ${version.form}}`;
+    case 'file':
+      return `{file, ${erlangString(appDir + version.path)}}`;
+    case 'command': {
+      // relx runs it in the root, and would keep the line end that it prints.
+      const inFolder = appDir && `cd ${shellWord(appDir)} && `;
+      return `{cmd, ${erlangString(`printf %s "$(${inFolder}${version.command})"`)}}`;
+    }
+    case 'unknown':
+      return erlangString(FIRST_VERSION);
+  }
+}
+
+function releaseEntry({ name, optionalApps }: Project, version: string): string {
   // Without sasl, every build of the release warns that it cannot be upgraded.
-  const loaded = new Set([...project.optionalApps, 'sasl']);
-  const releaseApps = [project.name, ...[...loaded].map((app) => `{${app}, load}`)].join(', ');
-  return buildStep(project, 'build/release', { ...viewOf(project), releaseApps, version });
+  const loaded = [...new Set([...optionalApps, 'sasl'])].map((app) => `{${app}, load}`);
+  return `{release, {${name}, ${version}}, [${[name, ...loaded].join(', ')}]}`;
+}
+
+function files(project: Project, version = erlangString(FIRST_VERSION)): Change[] {
+  const view = { ...viewOf(project), releaseEntry: releaseEntry(project, version) };
+  return buildStep(project, 'build/release', view);
+}
+
+/** The release of relx's to work on: the chosen one, or the one that its settings are waiting for. */
+function theirs(project: ExistingProject): Release | undefined {
+  if (project.layout !== 'rebar3') return undefined;
+  return project.release ?? project.relx.draft(project.name);
+}
+
+/** The names that the script gets in bin/. Another release's script is not taken from it. */
+function scriptNames({ name, releases }: ExistingProject, release: Release): string[] {
+  const isTaken = releases.some((other) => other.name === name);
+  return release.name === name || isTaken ? [release.name] : [release.name, name];
+}
+
+/** Whether the release ships our script already, with all that this script needs. */
+function isDone(project: ExistingProject): boolean {
+  const { script, name, has } = project;
+  const release = theirs(project);
+  if (!release) return has.release && script === 'first';
+  const places = placesOf(release, `bin/${name}`);
+  if (script === 'first') return places.includes(`bin/${name}`);
+  return script === 'current' && shipsLibexec(release) && places.includes(`bin/${release.name}`);
+}
+
+function changes(project: ExistingProject): Change[] {
+  if (isDone(project)) return [];
+  const release = theirs(project);
+  if (!release) return files(project, versionTerm(project));
+  const settings = those(
+    !project.release && releaseEntry(project, versionTerm(project)),
+    project.releases.length <= 1 && !release.choosesScripts && '{generate_start_script, false}',
+  );
+  return wiring(project, release, scriptNames(project, release), settings);
+}
+
+function losses(project: ExistingProject): string[] {
+  if (isDone(project)) return [];
+  const release = theirs(project);
+  const { releaseScript, script, name } = project;
+  return those(
+    script === 'first' &&
+      `bin/${name} is the script of 1.0.0, and would be replaced by the one that a release needs`,
+    releaseScript && `${releaseScript} may set up releases, and what it does is not known here`,
+    ...(release ? releaseLosses(project, release) : []),
+  );
+}
+
+function versionNote({ appVersion, appFile, name, tree }: ExistingProject): string | false {
+  const where = 'Its version is set in its release entry.';
+  if (appVersion.kind === 'unknown') {
+    return `The version of ${name} is not known here, so the release is ${FIRST_VERSION}. ${where}`;
+  }
+  if (appVersion.kind !== 'literal') {
+    return `The build works out the version of ${name}, and of the release in the same way.`;
+  }
+  const mayChange = tree.has(`${appFile}.script`) ? `, whatever ${appFile}.script computes` : '';
+  return `The release is ${appVersion.text}, as ${appFile} says now${mayChange}. ${where}`;
+}
+
+function newReleaseNotes(project: ExistingProject): string[] {
+  const shipped = CONFIG_FILES.map((file) => {
+    const local = project.localConfig[file];
+    return local ? project.tree.followed(local) : `config/${file}`;
+  });
+  return [`The release starts ${project.name} and what that needs, with ${shipped.join(' and ')}.`];
+}
+
+/** What an operator who knew relx's script will find different. */
+function replacementNotes(project: ExistingProject, release: Release): string[] {
+  const NAME = project.name.toUpperCase();
+  const own = those(...CONFIG_FILES.map((file) => release.config[file].path));
+  const otherScripts = release.overlays
+    .filter(({ to, from }) => /^bin(\/|$)/.test(to) && from !== `bin/${project.name}`)
+    .map(({ from }) => from);
+  const env = shipsEnv(release);
+  const differences = those(
+    `it runs the node in _run (${NAME}_STATE_DIR), where logs and new data go, Mnesia's too; ` +
+      'data that is in the release already is used where it lies',
+    'a node with -sname and no host, or with a loopback host, listens on loopback alone and stays ' +
+      `out of epmd; for a cluster, set ${NAME}_NODE`,
+    `it takes ${NAME}_CONFIG_DIR in place of RELX_CONFIG_PATH and VMARGS_PATH`,
+    'it has no upgrade, downgrade, install, unpack, escript or rpcterms, and rpc takes a word for each argument',
+    hasMadeUpCookie(release) && "the cookie is a random one, and no longer the release's name",
+    project.releases.length <= 1 &&
+      !release.choosesScripts &&
+      `bin/${release.name}-VERSION and bin/nodetool are gone`,
+  );
+  return those(
+    `bin/${release.name} in your release is now our script in place of relx's script:` +
+      differences.map((line) => `\n  - ${line}`).join(''),
+    own.length > 0 &&
+      `Its configuration is still ${own.join(' and ')}` +
+        `${includingFiles(project, release).length > 0 ? ', shipped with any file included there' : ''}.`,
+    otherScripts.length > 0 && `See whether ${otherScripts.join(', ')} relies on relx's script.`,
+    // The Makefile of 1.0.0 has this line.
+    project.tree.text('Makefile')?.includes('cp config/$$file') &&
+      'make install would put config/ in place of that:  create-erlang-app add makefile --force',
+    project.releases.length > 1 &&
+      `Your other releases keep their scripts, and gain libexec/ and bin/${release.name}.`,
+    env && !project.tree.hasFile('config/env') && `Before you write that file, know that ${env}.`,
+  );
+}
+
+function notes(project: ExistingProject): string[] {
+  if (isDone(project)) return [];
+  const release = theirs(project);
+  const replaces = release && !shipsConfigFolder(project, release);
+  return those(
+    project.layout === 'rebar3' && !project.release && versionNote(project),
+    ...(replaces ? replacementNotes(project, release) : newReleaseNotes(project)),
+  );
 }
 
 export const release: StandardPiece = {
   summary: 'the build of a tarball with the Erlang runtime and bin/NAME',
   misfits: { 'erlang.mk': 'erlang.mk has its own:  make bootstrap-rel', bare: MOVE_TO_REBAR3 },
+  needsRelease: true,
   files,
-  brings: daemonIfMissing,
-  changes: (project) =>
-    files(project, project.appVersion.kind === 'literal' ? project.appVersion.text : undefined),
+  brings: (project) => (project.script === 'current' || isDone(project) ? [] : [daemon]),
+  losses,
+  changes,
+  notes,
   advice: (project) =>
-    (project.has.release
-      ? `Your release now holds our bin/${project.name} in place of relx's script. It starts ` +
-        `${project.name} and what that needs, says start for daemon, and has no upgrade verbs.\n`
-      : '') + targetAdvice(project, 'release', 'rebar3 as prod tar'),
+    targetAdvice(project, 'release', `rebar3 ${tarArguments(project, shellWord)}`),
 };

@@ -1,55 +1,113 @@
 import type { ExistingProject } from '../../existing/model.ts';
-import type { ConfigFile } from '../../existing/relx.ts';
-import type { Layout, Project } from '../../project/project.ts';
-import { type Change, type Output, renderFolder, unlessPresent } from '../../render/files.ts';
+import type { Release } from '../../existing/relx.ts';
+import { placesOf, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
+import type { Project } from '../../project/project.ts';
+import { shellWord } from '../../render/escape.ts';
+import { type Change, type Edit, type Output, renderFolder } from '../../render/files.ts';
+import { appendLine } from '../../terms/insert.ts';
 import { BUILD_COMMANDS } from '../build/commands.ts';
-import type { Piece, StandardPiece } from '../piece.ts';
+import { shipsEnv } from '../build/release-losses.ts';
+import { wiring } from '../build/release-wiring.ts';
+import { type Piece, type StandardPiece, those } from '../piece.ts';
 import { viewOf } from '../view.ts';
+import { configArguments, configLosses, configNotes, configOutputs } from './daemon-config.ts';
 
-// The first match of an application wins. lib/*-*/ebin is where a release keeps its applications.
-const UNDER_BUILD = '_build/default/checkouts/*/ebin _build/default/lib/*/ebin lib/*-*/ebin';
-const IN_PLACE = 'ebin apps/*/ebin lib/*/ebin deps/*/ebin _build/default/lib/*/ebin';
-
-const CODE_PATHS: Record<Layout, string> = {
-  rebar3: UNDER_BUILD,
-  otp: UNDER_BUILD,
-  'erlang.mk': IN_PLACE,
-  bare: IN_PLACE,
-};
+const OLDEST_OTP = 25;
 
 function files(project: Project): Output[] {
-  return renderFolder('run/daemon', {
-    ...viewOf(project),
-    codePath: CODE_PATHS[project.layout],
-    buildCommand: BUILD_COMMANDS[project.layout],
-  });
+  return renderFolder('run/daemon', viewOf(project));
 }
 
 export function config(project: Project): Output[] {
   return renderFolder('run/config', viewOf(project));
 }
 
-/** The project's own configuration is kept, and linked into config/ if it lies elsewhere. */
-function changes(project: ExistingProject): Change[] {
-  return [...config(project), ...files(project)].map((output) => {
-    const [, file] = /^config\/(.*)/.exec(output.path) ?? [];
-    if (!file) return output;
-    const local = project.localConfig[file as ConfigFile];
-    const own = local?.startsWith(output.path) ? undefined : local;
-    return own
-      ? { path: output.path, linkTo: `../${own}`, existing: 'keep' }
-      : unlessPresent(output);
+/** The secrets in config/env stay out of git. A folder of that name is the user's own affair. */
+function ignoreEnv({ tree }: ExistingProject): Edit[] {
+  if (tree.has('config/env') && !tree.hasFile('config/env')) return [];
+  const edit = (text: string): string =>
+    /^\/?config\/env\s*$/m.test(text) ? text : appendLine(text, '/config/env');
+  return [{ path: '.gitignore', edit }];
+}
+
+/** The releases that would run this script, and that lack the libexec which it needs. */
+function lackingLibexec({ name, releases, script }: ExistingProject): Release[] {
+  return releases.filter((release) => {
+    const places = placesOf(release, `bin/${name}`);
+    const runsIt = script ? places.length > 0 : places.includes(`bin/${release.name}`);
+    return runsIt && !shipsLibexec(release);
   });
 }
 
-export function daemonIfMissing(project: ExistingProject): Piece[] {
-  return project.has.daemon ? [] : [daemon];
+function releaseChanges(project: ExistingProject): Change[] {
+  if (project.layout === 'rebar3') {
+    return lackingLibexec(project).flatMap((release) => wiring(project, release));
+  }
+  const builder = project.layout === 'otp' && project.tree.text('scripts/release.escript');
+  return builder && !builder.includes('libexec')
+    ? renderFolder('build/release/otp', viewOf(project))
+    : [];
+}
+
+function changes(project: ExistingProject): Change[] {
+  const outputs = [...config(project), ...files(project)];
+  const isConfig = ({ path }: Output): boolean => path.startsWith('config/');
+  return [
+    ...outputs.filter((output) => !isConfig(output)),
+    ...configOutputs(project, outputs.filter(isConfig)),
+    ...ignoreEnv(project),
+    ...releaseChanges(project),
+  ];
+}
+
+function losses(project: ExistingProject): string[] {
+  if (project.has.daemon) return [];
+  return those(
+    ...configLosses(project),
+    ...(project.script ? [] : lackingLibexec(project)).map(
+      ({ name }) =>
+        `an overlay would copy bin/${project.name} over relx's bin/${name} in your release`,
+    ),
+  );
+}
+
+function notes(project: ExistingProject): string[] {
+  const { name, tree, script, releases, makeTargets } = project;
+  const [env] = project.relx.builds().flatMap((build) => shipsEnv(build) ?? []);
+  const hidden = releases.flatMap((release) => {
+    const { path = 'config/sys.config' } = release.config['sys.config'];
+    return shipsConfigFolder(project, release) && !path.startsWith('config/sys.config') ? path : [];
+  });
+  return those(
+    ...configNotes(project),
+    ...hidden.map((path) => `Your release ships config/sys.config, which wins over ${path}.`),
+    env && `Mind that ${env}.`,
+    !script && tree.hasFile('config/env') && `bin/${name} reads config/env as lines of KEY=value.`,
+    (project.minimumOtp ?? OLDEST_OTP) < OLDEST_OTP &&
+      `bin/${name} needs OTP ${OLDEST_OTP}, where the project allows ${project.minimumOtp}.`,
+    script === 'first' &&
+      makeTargets?.includes('uninstall') &&
+      project.has.release &&
+      'For make uninstall to remove libexec, renew the Makefile:  create-erlang-app add makefile --force',
+  );
+}
+
+function advice(project: ExistingProject): string {
+  const { name, layout, isBuiltInPlace } = project;
+  const isBuilt = layout === 'bare' || (layout === 'rebar3' && isBuiltInPlace);
+  const start = [`bin/${name}`, 'start', ...configArguments(project).map(shellWord)].join(' ');
+  return `Try it:  ${isBuilt ? '' : `${BUILD_COMMANDS[layout]} && `}${start}`;
 }
 
 export const daemon: StandardPiece = {
   summary: 'bin/NAME, which starts, stops and calls the application',
   files,
+  losses,
   changes,
-  advice: ({ name, layout }) =>
-    `Try it:  ${layout === 'bare' ? '' : `${BUILD_COMMANDS[layout]} && `}bin/${name} start`,
+  notes,
+  advice,
 };
+
+export function daemonIfMissing(project: ExistingProject): Piece[] {
+  return project.has.daemon ? [] : [daemon];
+}

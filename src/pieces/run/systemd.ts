@@ -1,6 +1,7 @@
+import { placesOf } from '../../existing/shipped.ts';
 import type { Project } from '../../project/project.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
-import type { StandardPiece } from '../piece.ts';
+import { type StandardPiece, those } from '../piece.ts';
 import { viewOf } from '../view.ts';
 import { daemonIfMissing } from './daemon.ts';
 
@@ -14,6 +15,13 @@ export const systemd: StandardPiece = {
   files,
   brings: daemonIfMissing,
   changes: files,
+  notes: ({ name, layout, releases }) =>
+    those(
+      layout === 'rebar3' &&
+        releases.length > 0 &&
+        releases.every((release) => placesOf(release, `bin/${name}`).length === 0) &&
+        "The unit cannot run relx's script. For your release, first:  create-erlang-app add release",
+    ),
   advice: ({ name, has, makeTargets }) =>
     has.release && makeTargets?.includes('install')
       ? `Install it with:  sudo make install && sudo systemctl enable --now ${name}`

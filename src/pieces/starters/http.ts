@@ -1,7 +1,7 @@
 import type { Dependency } from '../../project/project.ts';
 import { listener, type Starter } from './starter.ts';
 
-export function hasCowboy(dependencies: Dependency[]): boolean {
+function hasCowboy(dependencies: Dependency[]): boolean {
   return dependencies.some(({ app }) => app === 'cowboy');
 }
 
@@ -12,6 +12,7 @@ export const http: Starter = {
     ...listener(8080),
     { key: 'max_body_bytes', value: '1048576', comment: 'A longer request body is refused.' },
   ],
+  usesCowboy: hasCowboy,
   needs: (dependencies) => (hasCowboy(dependencies) ? [] : ['inets']),
   registered: ({ dependencies }) => (hasCowboy(dependencies) ? ['sup'] : ['sup', 'server']),
   folders: ({ dependencies }) => [

@@ -10,6 +10,7 @@ export interface Starter {
   settings: Setting[];
   /** Whether a changed setting takes effect without a restart. */
   followsSettings?: true;
+  usesCowboy?(dependencies: Dependency[]): boolean;
   /** The applications of OTP's that its code calls, given the dependencies that were chosen. */
   needs?(dependencies: Dependency[]): string[];
   /** What follows NAME_ in the names that it registers. */
