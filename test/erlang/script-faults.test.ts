@@ -1,13 +1,12 @@
 import { readlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { built, evaluate, pidOf, withApplication } from '../support/built.ts';
+import { built, evaluate, failure, pidOf, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { isAlive, until } from '../support/processes.ts';
 
 const SUPERVISOR = 'demo_sup:start_link()';
 // A killed VM lingers for as long as its memory takes to free.
 const HOLD_MEMORY = 'persistent_term:put(ballast, binary:copy(<<0:8000>>, 400000))';
-const failure = (code: number, pattern: RegExp) => ({ code, all: expect.stringMatching(pattern) });
 
 describe('start', () => {
   test.each([

@@ -1,3 +1,4 @@
+import { expect } from 'vitest';
 import { type Folder, lastingFolder, q, scratch } from './folder.ts';
 
 const masters = new Map<string, Promise<Folder>>();
@@ -42,4 +43,14 @@ export async function pidOf(project: Folder) {
 export function erl(folder: Folder, expression: string, flags = '') {
   const print = `io:setopts([{encoding, unicode}]), io:format("~tp", [begin ${expression} end]), halt()`;
   return folder.ok(`erl -noinput +pc unicode ${flags} -eval ${q(print)}`);
+}
+
+/** A setting of demo's on the running node, as Erlang prints it. */
+export function setting(project: Folder, key: string) {
+  return evaluate(project, `{ok, Value} = application:get_env(demo, ${key}), Value`);
+}
+
+/** Matches the result of a command by its exit code and all that it printed. */
+export function failure(code: number, pattern: RegExp) {
+  return { code, all: expect.stringMatching(pattern) };
 }

@@ -1,0 +1,38 @@
+import { expect, test } from 'vitest';
+import { q, REPOSITORY, scratch } from '../support/folder.ts';
+
+const LIBEXEC = q(`${REPOSITORY}/templates/run/daemon/libexec`);
+const COMPILE = `erlc -Werror +debug_info +warn_missing_spec +warn_unused_import ${LIBEXEC}/*.erl`;
+
+test('the modules of the start script pass their EUnit tests', async () => {
+  const folder = scratch();
+  await folder.ok(`${COMPILE} && erlc -Werror ${q(REPOSITORY)}/test/libexec/*.erl`);
+  const run = 'halt(case eunit:test({dir, "."}) of ok -> 0; _ -> 1 end)';
+  const report = await folder.ok(`erl -boot no_dot_erlang -noinput -pa "$PWD" -eval ${q(run)}`);
+  expect(report).toMatch(/All \d{3} tests passed/);
+});
+
+test('they pass xref and Dialyzer, and pack.escript compiles without a warning', async () => {
+  const folder = scratch();
+  await folder.ok(COMPILE);
+  const xref = 'io:format("~p", [[Found || {_, [_ | _]} = Found <- xref:d(".")]]), halt()';
+  expect(await folder.ok(`erl -noinput -eval ${q(xref)}`)).toBe('[]');
+  const table = `${q(REPOSITORY)}/.cache/libexec-$(erl +V 2>&1 | tr -cd 0-9.).plt`;
+  await folder.ok(`mkdir -p ${q(REPOSITORY)}/.cache; table=${table}
+    [ -e "$table" ] || dialyzer --build_plt --output_plt "$table" --apps erts kernel stdlib ||
+      [ -e "$table" ]
+    dialyzer --plt "$table" -Werror_handling -Wunmatched_returns .`);
+  expect(await folder.ok(`escript -s ${LIBEXEC}/pack.escript`)).toBe('');
+});
+
+test('the node loads every module of ours that it can come to call', async () => {
+  const folder = scratch();
+  await folder.ok(COMPILE);
+  const reached = `xref:start(s), xref:add_directory(s, ".", [{warnings, false}]),
+    {ok, Modules} = xref:q(s, "(Mod) range (closure E | [startctl_boot, startctl_call, startctl_signals] : Mod) * AM"),
+    [io:format("~s~n", [Module]) || Module <- Modules], halt()`;
+  const source = folder.at(REPOSITORY).read('templates/run/daemon/libexec/startctl_boot.erl');
+  const loaded = /define\(MODULES, ([^)]*)/.exec(source)?.[1].match(/startctl\w*/g);
+  const modules = (await folder.ok(`erl -noinput -eval ${q(reached)}`)).split('\n');
+  expect(modules.filter((module) => module !== 'startctl_boot').sort()).toEqual(loaded?.sort());
+});
