@@ -1,6 +1,8 @@
 import type { List } from './term.ts';
 
 const INDENT = '    ';
+/** Of 100, with room for the comma and the brackets that close. */
+const MAX_COLUMNS = 94;
 
 function lineEnding(text: string): string {
   return /\r?\n/.exec(text)?.[0] ?? (text.includes('\r') ? '\r' : '\n');
@@ -29,8 +31,12 @@ export function appendItem(text: string, list: List, item: string): string {
     const close = /[\r\n]/.test(text.slice(list.start, list.end)) ? '' : `\n${indent}`;
     return insertAt(text, text.indexOf('[', list.start) + 1, `\n${indent}${INDENT}${item}${close}`);
   }
-  const indent = lineBefore(text, last.start);
-  if (indent.trim() !== '') return insertAt(text, last.end, `, ${item}`);
+  const before = lineBefore(text, last.start);
+  const fits =
+    !item.includes('\n') && lineBefore(text, last.end).length + item.length < MAX_COLUMNS;
+  if (before.trim() !== '' && fits) return insertAt(text, last.end, `, ${item}`);
+  const first = before.trim() === '' ? last : (list.items[0] ?? last);
+  const indent = lineBefore(text, first.start).replace(/\S/g, ' ');
   // A comment after the last item stays beside that item.
   const comment = /^[ \t]*%[^\r\n]*/.exec(text.slice(last.end, list.end))?.[0] ?? '';
   return insertAt(

@@ -49,7 +49,8 @@ UNITS = $(DESTDIR)$(PREFIX)/lib/systemd/system
 install: release uninstall ## Install the release under PREFIX, keeping configuration and state
 	mkdir -p "$(LIB)" "$(ETC)" "$(DESTDIR)$(PREFIX)/bin"
 	tar -xzof _build/prod/rel/$(APP)/*.tar.gz -C "$(LIB)"
-	for file in sys.config vm.args; do [ -e "$(ETC)/$$file" ] || cp config/$$file "$(ETC)"; done
+	(cd "$(LIB)/config" && find . -type f) | while read -r file; do [ -e "$(ETC)/$$file" ] || \
+		{ mkdir -p "$(ETC)/$${file%/*}" && cp "$(LIB)/config/$$file" "$(ETC)/$$file"; } || exit; done
 	rm -rf "$(LIB)/config" && ln -s ../../etc/$(APP) "$(LIB)/config"
 	ln -s ../lib/$(APP)/bin/$(APP) "$(DESTDIR)$(PREFIX)/bin/$(APP)"
 	[ ! -e config/$(APP).service ] || { mkdir -p "$(UNITS)" && \
@@ -57,7 +58,8 @@ install: release uninstall ## Install the release under PREFIX, keeping configur
 		>"$(UNITS)/$(APP).service"; }
 
 uninstall: ## Remove what was installed, but not configuration and state
-	rm -rf "$(LIB)/bin" "$(LIB)"/erts-* "$(LIB)/lib" "$(LIB)/releases" "$(LIB)/config"
+	rm -rf "$(LIB)/bin" "$(LIB)"/erts-* "$(LIB)/lib" "$(LIB)/libexec"
+	rm -rf "$(LIB)/releases" "$(LIB)/config"
 	rm -f "$(DESTDIR)$(PREFIX)/bin/$(APP)" "$(UNITS)/$(APP).service"
 	@rmdir "$(LIB)" 2>/dev/null || true
 

@@ -14,15 +14,31 @@ main([Name]) ->
     Id = {Name, Version},
     Clean = boot_script(Work ++ "/start_clean", Id, Apps, Apps -- [kernel, stdlib]),
     Release = boot_script(filename:join(Work, Name), Id, Apps, Optional),
+    pack("_build/pack"),
+    StartData = Work ++ "/start_erl.data",
+    ok = file:write_file(StartData, [erlang:system_info(version), " ", Version, "\n"]),
     Extra = [
-        {Clean ++ ".boot", filename:join(["releases", Version, "start_clean.boot"])}
-        | [{File, File} || File <- ["bin/" ++ Name, "config/sys.config", "config/vm.args"]]
+        {Clean ++ ".boot", filename:join(["releases", Version, "start_clean.boot"])},
+        {StartData, "releases/start_erl.data"},
+        {"bin/" ++ Name, "bin/" ++ Name},
+        {"_build/pack/libexec", "libexec"},
+        {"_build/pack/config", "config"}
     ],
     check(systools:make_tar(Release, [silent, {erts, code:root_dir()}, {extra_files, Extra}])),
     Tarball = lists:concat([Out, "/", Name, "-", Version, ".tar.gz"]),
     ok = file:rename(Release ++ ".tar.gz", Tarball),
     ok = erl_tar:extract(Tarball, [compressed, {cwd, Out}]),
     io:format("Built ~s~n", [Tarball]).
+
+%% Compiles the start script's modules, and gathers the configuration with what it includes.
+pack(Folder) ->
+    Escript = filename:join([code:root_dir(), "bin", "escript"]),
+    Options = [{args, ["libexec/pack.escript", Folder, "config"]}, nouse_stdio, exit_status],
+    Port = open_port({spawn_executable, Escript}, Options),
+    receive
+        {Port, {exit_status, 0}} -> ok;
+        {Port, {exit_status, Status}} -> halt(Status)
+    end.
 
 boot_script(Base, Id, Apps, OnlyLoaded) ->
     Entries = [
