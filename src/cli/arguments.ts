@@ -3,14 +3,17 @@ import { nearest, oneOf, quote, UsageError } from '../errors.ts';
 import { type Command, type Flags, OPTION_LIST } from '../options/options.ts';
 import { PIECES } from '../pieces/catalogue.ts';
 import { swallowedFlags } from './npm.ts';
+import { isOwnTemplate } from './own-template.ts';
 
 export interface Invocation {
   command: Command;
   operands: string[];
   flags: Flags;
+  /** Each --var, as KEY=VALUE. */
+  variables: string[];
 }
 
-const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0 };
+const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0, update: 0 };
 
 export function addHint(piece: string): UsageError {
   return new UsageError(
@@ -32,17 +35,17 @@ export function parseArguments(args: string[], env: NodeJS.ProcessEnv): Invocati
     tokens: true,
   });
   const [first] = positionals;
-  const command = first === 'add' || first === 'list' ? first : 'create';
-  const operands = positionals.slice(command === 'create' ? 0 : 1);
+  const options = tokens.filter((token) => token.kind === 'option');
+  const word = first === 'add' || first === 'list' ? first : undefined;
+  const command = word ?? (options.some(({ name }) => name === 'update') ? 'update' : 'create');
+  const operands = positionals.slice(word ? 1 : 0);
   const known = new Map(OPTION_LIST.filter(([, option]) => option.commands.includes(command)));
 
   const typed: Record<string, string | true> = {};
-  for (const token of tokens) {
-    if (token.kind !== 'option') continue;
-    const { name, rawName, value, inlineValue } = token;
+  for (const { name, rawName, value, inlineValue } of options) {
     const option = known.get(name as keyof Flags);
     if (!option) {
-      const scope = command === 'create' ? 'a new project' : command;
+      const scope = word ?? (command === 'create' ? 'a new project' : '--update');
       throw new UsageError(
         `Unknown option ${quote(rawName)} for ${scope}. ` +
           `Did you mean --${nearest(name, [...known.keys()])}?\nSee all of them with:  --help`,
@@ -65,15 +68,26 @@ export function parseArguments(args: string[], env: NodeJS.ProcessEnv): Invocati
   const flags: Flags = { ...swallowedFlags(command, args, typed, env), ...typed };
   for (const [name, { choices }] of known) {
     const value = flags[name];
-    if (choices && typeof value === 'string') oneOf(`--${name}`, value, choices);
+    if (!choices || typeof value !== 'string') continue;
+    if (name !== 'template' || !isOwnTemplate(value)) oneOf(`--${name}`, value, choices);
   }
   const extra = operands[MOST_OPERANDS[command]];
   if (extra !== undefined && !flags.help) {
     if (Object.hasOwn(PIECES, extra) && command === 'create') throw addHint(extra);
+    if (command === 'update') {
+      throw new UsageError(
+        `--update takes no folder, but got ${quote(extra)}.\nRun it inside the project.`,
+      );
+    }
     throw new UsageError(
       `Unexpected argument ${quote(extra)}.\nQuote a name that has spaces. With npm create, put ` +
         'options after two dashes:  npm create erlang-app DIR -- --description TEXT',
     );
   }
-  return { command, operands, flags };
+  // A value may hold commas, so these are no LIST. npm puts an empty line between those it took.
+  const variables =
+    'var' in typed || flags.var === undefined
+      ? options.filter(({ name }) => name === 'var').map(({ value }) => value ?? '')
+      : (env.npm_config_var?.split('\n\n') ?? []);
+  return { command, operands, flags, variables };
 }

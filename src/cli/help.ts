@@ -16,6 +16,7 @@ ${paint('bold', 'Usage')}
   npm create erlang-app [DIR] [-- options]
   create-erlang-app [DIR] [options]
   create-erlang-app add PIECE [ARGUMENT]   add to the project around the current folder
+  create-erlang-app --update               bring this tool's files in that project up to date
   create-erlang-app list                   templates, start modes and pieces
 
 ${paint('bold', 'Options')}
@@ -24,6 +25,7 @@ ${table(options)}
 ${paint('bold', 'Examples')}
   npm create erlang-app
   npm create erlang-app shop -- --template http --deps cowboy --start release --yes
+  create-erlang-app shop --template ./house-style --var team=payments
   create-erlang-app add daemon
   create-erlang-app add gen_server shop_cart
 

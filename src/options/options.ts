@@ -1,7 +1,7 @@
 import { TEMPLATES } from '../pieces/catalogue.ts';
 import { BUILDS, namesOf, START_MODES } from '../project/choices.ts';
 
-export type Command = 'create' | 'add' | 'list';
+export type Command = 'create' | 'add' | 'list' | 'update';
 
 export interface Option {
   /** What the flag takes, as shown in the help. A switch has none. */
@@ -15,8 +15,8 @@ export interface Option {
 }
 
 const CREATE = ['create'] as const;
-const WRITING = ['create', 'add'] as const;
-const ALL = ['create', 'add', 'list'] as const;
+const WRITING = ['create', 'add', 'update'] as const;
+const ALL = ['create', 'add', 'list', 'update'] as const;
 
 export const OPTIONS = {
   name: {
@@ -28,9 +28,14 @@ export const OPTIONS = {
   template: {
     value: 'KIND',
     choices: namesOf(TEMPLATES),
-    help: 'what the application does',
+    help: 'what the application does, or a rebar3 template: ./FOLDER, git+URL#REF',
     fallback: 'service',
     question: 'Template',
+    commands: CREATE,
+  },
+  var: {
+    value: 'KEY=VALUE',
+    help: 'a variable of a rebar3 template; may be repeated',
     commands: CREATE,
   },
   deps: {
@@ -72,6 +77,10 @@ export const OPTIONS = {
     value: 'NAME',
     help: 'for add: which release, if there are several',
     commands: ['add'],
+  },
+  update: {
+    help: "bring this tool's files in the project around the current folder up to date",
+    commands: ['create', 'update'],
   },
   yes: { help: 'ask nothing, and take the defaults', short: 'y', commands: WRITING },
   'dry-run': { help: 'show what would be written, and write nothing', commands: WRITING },
