@@ -1,14 +1,17 @@
 import type { TextFile } from '../terms/file.ts';
 import { render, templatesIn, type View } from './handlebars.ts';
+import { marked } from './mark.ts';
 
 /**
  * What is to be at a path below the project's root. Where something else is there already,
  * `existing` says what that means: a conflict, a file to keep, or the original of this edit.
  */
-export type Output = { path: string; existing: 'conflict' | 'keep' | 'edit' } & (
-  | { content: Buffer; executable: boolean }
-  | { linkTo: string }
-);
+export type Output = {
+  path: string;
+  existing: 'conflict' | 'keep' | 'edit';
+  /** What its template was given. */
+  view?: View;
+} & ({ content: Buffer; executable: boolean } | { linkTo: string });
 
 export interface Edit {
   path: string;
@@ -28,12 +31,13 @@ export function textFile(path: string, text: string): Output {
 
 /** Renders a folder of templates. NAME and MODULE in its paths come from the view. */
 export function renderFolder(folder: string, view: View, under = ''): Output[] {
-  return templatesIn(folder).map((path) =>
-    textFile(
+  return templatesIn(folder).map((path) => ({
+    ...textFile(
       under + path.replace(/NAME|MODULE/, (word) => String(view[word.toLowerCase()])),
-      render(`${folder}/${path}`, view),
+      marked(path, render(`${folder}/${path}`, view)),
     ),
-  );
+    view,
+  }));
 }
 
 export function unlessPresent(output: Output): Output {

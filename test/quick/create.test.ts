@@ -123,7 +123,7 @@ describe('files in the way', () => {
     const folder = occupied();
     const before = folder.tree();
     const report = await folder.ok('create-erlang-app demo --dry-run --force');
-    expect(report).toMatch(/create +bin\/demo.*--- a\/Makefile.*\n-mine\n\+APP := demo/s);
+    expect(report).toMatch(/create +bin\/demo.*--- a\/Makefile.*\n-mine\n.*\+APP := demo/s);
     expect((await folder.run('create-erlang-app demo --dry-run')).code).toBe(1);
     expect(folder.tree()).toEqual(before);
   });

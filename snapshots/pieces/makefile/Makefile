@@ -1,3 +1,4 @@
+# Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
 APP := shop
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
@@ -30,7 +31,7 @@ check: test ## Run the tests, xref and Dialyzer
 
 escript: ## Build one executable file in _build/default/bin
 	@grep -qs escript_ rebar.config || \
-		{ echo 'There is no escript yet. Run: npx create-erlang-app add escript' >&2; exit 1; }
+		{ echo 'There is no escript yet. Run: create-erlang-app add escript' >&2; exit 1; }
 	$(REBAR3) escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel

@@ -87,16 +87,24 @@ function releaseView(project: ExistingProject): View {
   };
 }
 
+export function existingMakefile(
+  project: ExistingProject,
+  start: StartMode,
+  planned: Project['has'],
+): Output[] {
+  return makefileFor(project, start, planned, {
+    release: releaseView(project),
+    coverageFlag: project.tests().coverageFlag ?? false,
+  });
+}
+
 /** It has the targets of pieces that may come later, so the order of adding does not matter. */
 function changes(project: ExistingProject): Output[] {
   const { has } = project;
   const runs = project.supervised || has.daemon;
   const start = runs ? 'daemon' : has.escript ? 'escript' : 'shell';
   const planned = { ...has, daemon: runs, escript: true, release: runs || has.release };
-  return makefileFor(project, start, planned, {
-    release: releaseView(project),
-    coverageFlag: project.tests().coverageFlag ?? false,
-  });
+  return existingMakefile(project, start, planned);
 }
 
 export const makefile: Piece = {

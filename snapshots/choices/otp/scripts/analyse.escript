@@ -1,4 +1,5 @@
 #!/usr/bin/env escript
+%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
 %% Runs xref and Dialyzer over the application. Fails on any finding.
 -mode(compile).
 

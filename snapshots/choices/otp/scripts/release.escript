@@ -1,4 +1,5 @@
 #!/usr/bin/env escript
+%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
 %% Builds NAME-VERSION.tar.gz with systools, and unpacks it beside itself.
 -mode(compile).
 
