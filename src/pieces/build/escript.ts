@@ -10,13 +10,13 @@ import { buildDirLoss, targetAdvice } from './commands.ts';
 
 function code(project: Project): Output[] {
   const folder = project.supervised ? 'build/escript/service' : 'starters/cli';
-  return applicationFiles(project, folder, viewOf(project));
+  return [folder, 'build/escript/common'].flatMap((one) =>
+    applicationFiles(project, one, viewOf(project)),
+  );
 }
 
-/** `readsInput` leaves standard input to Erlang's own reader, which code that we do not know may use. */
-function files(project: Project, readsInput = false): Change[] {
-  const view = { ...viewOf(project), readsInput };
-  return [...code(project), ...buildStep(project, 'build/escript', view)];
+function files(project: Project): Change[] {
+  return [...code(project), ...buildStep(project, 'build/escript', viewOf(project))];
 }
 
 function changes(project: ExistingProject): Change[] {
@@ -28,7 +28,7 @@ function changes(project: ExistingProject): Change[] {
     );
   }
   checkModules(project, code(project), 'Rename that module, then run this again.');
-  return files(project, project.supervised);
+  return files(project);
 }
 
 function losses(project: ExistingProject): string[] {

@@ -1,0 +1,23 @@
+import { project, report, sh } from './measure.js';
+
+/** The peak memory of a command of the escript's, as so many megabytes pass through its pipe.
+ * @param {string} cwd @param {string} command @param {number} megabytes @returns {number} */
+function peakMegabytes(cwd, command, megabytes) {
+  const input = `yes 'a line of ordinary words' | head -c ${megabytes}000000`;
+  sh(cwd, `${input} | /usr/bin/time -f %M -o peak _build/default/bin/demo ${command} | wc -c`);
+  return Number(sh(cwd, 'cat peak')) / 1000;
+}
+
+/** @returns {void} */
+export function cli() {
+  const cwd = project('--template cli');
+  sh(cwd, 'make escript');
+  for (const command of ['upper', 'count']) {
+    const [small, large] = [peakMegabytes(cwd, command, 100), peakMegabytes(cwd, command, 1000)];
+    report(
+      `cli ${command}, memory for 1 GB / for 100 MB`,
+      `${large.toFixed(0)} MB / ${small.toFixed(0)} MB = ${(large / small).toFixed(2)} (at most 1.2)`,
+      large / small <= 1.2,
+    );
+  }
+}
