@@ -51,22 +51,32 @@ const MINIMAL = {
 start() ->
     inets:start(httpd, [{port, 8081}, {server_name, "m"}, {server_root, "/"}, {document_root, "/"},
         {modules, [?MODULE]}, {max_clients, 10000}]).
-do(#mod{socket = Socket}) ->
+do(#mod{socket = Socket, entity_body = Body}) ->
     put(tuned, true) =:= true orelse inet:setopts(Socket, [{nodelay, true}]),
-    {proceed, [{response, {response, [{code, 200}, {content_length, "3"}], [<<"ok\\n">>]}}]}.
+    Reply = case Body of [] -> <<"ok\\n">>; _ -> iolist_to_binary(Body) end,
+    Head = [{code, 200}, {content_length, integer_to_list(byte_size(Reply))}],
+    {proceed, [{response, {response, Head, [Reply]}}]}.
 `,
   cowboy: `-module(minimal).
 -export([start/0, init/2]).
 start() ->
     Dispatch = cowboy_router:compile([{'_', [{'_', ?MODULE, []}]}]),
     cowboy:start_clear(minimal, [{port, 8081}], #{env => #{dispatch => Dispatch}}).
-init(Req, State) -> {ok, cowboy_req:reply(200, #{}, <<"ok\\n">>, Req), State}.
+init(#{method := <<"GET">>} = Req, State) ->
+    {ok, cowboy_req:reply(200, #{}, <<"ok\\n">>, Req), State};
+init(Req0, State) ->
+    {ok, Body, Req} = cowboy_req:read_body(Req0),
+    {ok, cowboy_req:reply(200, #{}, Body, Req), State}.
 `,
 };
 
-/** @param {string} cwd @param {number} port @returns {number} */
-function requestsPerSecond(cwd, port) {
-  const output = sh(cwd, `wrk -t1 -c32 -d2s http://127.0.0.1:${port}/health`);
+const POST_A_MEGABYTE = 'wrk.method = "POST"\nwrk.body = string.rep("x", 1000000)\n';
+const LOADS = { small: ['-c32', '/health'], megabyte: ['-c2 -s post.lua', '/echo'] };
+
+/** @param {string} cwd @param {number} port @param {keyof typeof LOADS} load @returns {number} */
+function requestsPerSecond(cwd, port, load = 'small') {
+  const [flags, path] = LOADS[load];
+  const output = sh(cwd, `wrk -t1 ${flags} -d2s http://127.0.0.1:${port}${path}`);
   if (/errors|Non-2xx/.test(output)) throw new Error(output);
   return Number(/Requests\/sec: +([\d.]+)/.exec(output)?.[1]);
 }
@@ -78,7 +88,7 @@ export function http() {
   for (const [server, source] of Object.entries(MINIMAL)) {
     const deps = server === 'cowboy' ? `--deps '${cowboy.replaceAll('\n', ',')}'` : '';
     const cwd = project(`--template http ${deps}`);
-    write(cwd, { 'src/minimal.erl': source });
+    write(cwd, { 'src/minimal.erl': source, 'post.lua': POST_A_MEGABYTE });
     sh(cwd, "make start && bin/demo eval '{ok, _} = minimal:start()'");
     const rounds = Array.from({ length: 11 }, () => ({
       ours: requestsPerSecond(cwd, 8080),
@@ -97,6 +107,17 @@ export function http() {
       `http on ${server}, memory early and late`,
       `${early.toFixed(0)} MB, ${late.toFixed(0)} MB`,
       late < early * 1.2,
+    );
+    const echoes = Array.from({ length: 7 }, () => ({
+      ours: requestsPerSecond(cwd, 8080, 'megabyte'),
+      peer: requestsPerSecond(cwd, 8081, 'megabyte'),
+    }));
+    const echoShare = median(echoes.map(({ ours, peer }) => ours / peer));
+    const echoRate = median(echoes.map(({ ours }) => ours)).toFixed(0);
+    report(
+      `http on ${server}, 1 MB echo / minimal handler`,
+      `${echoShare.toFixed(2)} (at least 0.9), ${echoRate}/s`,
+      echoShare >= 0.9,
     );
     sh(cwd, 'bin/demo stop');
   }

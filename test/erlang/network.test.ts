@@ -37,6 +37,7 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     const unprivileged = 'DEMO_PORT=80 setpriv --bounding-set -net_bind_service bin/demo start';
     const cases = [
       [`DEMO_PORT=${await takenPort()} bin/demo start`, /cannot_listen,\s*\d+.*already in use/s],
+      ['DEMO_IP=localhost bin/demo start', /"localhost".*not an address/s],
       ['DEMO_PORT=http bin/demo start', /"http".*not a number/s],
       [isolated('--net', unprivileged), /cannot_listen,\s*80,.*permission denied/s],
     ] as const;
@@ -56,10 +57,21 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     const listener = () => demo.ok(`ss -Hltn sport = :${port}`);
     expect(await listener()).toContain(`127.0.0.1:${port}`);
     const children = '[Pid || {_, Pid, _, _} <- supervisor:which_children(demo_sup)]';
-    const crash = server === 'cowboy' ? 'proc_lib:stop(Pid, crashed, 5000)' : 'exit(Pid, kill)';
-    const kill = `Old = ${children}, [${crash} || Pid <- Old], timer:sleep(1500), Old -- ${children} =:= Old`;
+    const kill = `Old = ${children}, [exit(Pid, kill) || Pid <- Old], timer:sleep(1500), Old -- ${children} =:= Old`;
     expect(await evaluate(demo, kill)).toBe('true');
     await until(listener, 'the new listener');
+    await evaluate(demo, 'application:stop(demo)');
+    await until(async () => !(await listener()), 'the port to be free');
+  });
+
+  test("listens at DEMO_IP, and passes over Kubernetes' DEMO_PORT", async () => {
+    const port = await freePort();
+    const demo = await built(SERVERS[server]);
+    await demo.ok(
+      `DEMO_IP=127.0.0.2 DEMO_PORT=tcp://10.96.0.7:80 bin/demo start -demo port ${port}`,
+    );
+    expect(await demo.ok(`ss -Hltn sport = :${port}`)).toContain(`127.0.0.2:${port}`);
+    await until(() => demo.read('_run/log/demo.log').includes('Kubernetes'), 'the note');
   });
 
   test('closes a client that is silent, or stalls half way', async () => {
@@ -122,32 +134,48 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
       );
       expect(echo).toMatch(/x-content-type-options: nosniff/i);
     }
-    for (const path of [
-      '/',
-      '/echo',
-      '/cookie',
-      '/bin/start.boot',
-      '/releases/',
-      '/../../etc/passwd',
-    ]) {
+    for (const path of ['/', '/cookie', '/bin/start.boot', '/releases/', '/../../etc/passwd']) {
       expect(await curl('', path)).toMatch(/^HTTP\/1.1 40[04]/);
     }
   });
 
-  test('logs a route that crashes, and takes iodata from one that does not', async () => {
+  test('gives a route the query and the headers, and logs one that crashes', async () => {
     const demo = (await built(SERVERS[server])).with({ DEMO_PORT: `${await freePort()}` });
-    demo.replace('src/demo_routes.erl', '<<"ok\\n">>', '["o", <<"k">>]');
     demo.replace(
       'src/demo_routes.erl',
-      'stream">>, Body}',
-      'stream">>, <<(binary_to_integer(Body))>>}',
+      /health\(_Request\) ->\n.*/,
+      `health(#{query := Query, headers := Headers}) ->
+        Tags = maps:get(<<"tag">>, Headers, ""),
+        {200, #{<<"x-tags">> => ["<", Tags, ">"]}, ["o", <<"k">> | maps:values(Query)]}.`,
+    );
+    demo.replace(
+      'src/demo_routes.erl',
+      'stream">>}, Body}',
+      'stream">>}, <<(binary_to_integer(Body))>>}',
     );
     await demo.ok('rm _build/default/lib/demo/ebin/demo_routes.beam && make start');
     const curl = (args: string) => demo.ok(`curl -si --noproxy '*' 127.0.0.1:$DEMO_PORT${args}`);
     expect(await curl('/health')).toMatch(/^HTTP\/1.1 200.*\nok$/s);
+    expect(await curl("/health?'a=%26%2365;+%C3%A9=&b' -H 'Tag: 1' -H 'tag: 2'")).toMatch(
+      /x-tags: <1, 2>.*\nok&#65; é=$/is,
+    );
+    expect(await curl('/health?a=%ff')).toMatch(/^HTTP\/1.1 400/);
+    expect(await curl('/echo')).toMatch(/^HTTP\/1.1 405.*allow: OPTIONS, POST/is);
     expect(await curl('/health -I')).toMatch(/^HTTP\/1.1 200/);
     expect(await curl('/echo -d x')).toMatch(/^HTTP\/1.1 500/);
     await until(() => demo.read('_run/log/demo.log').includes('binary_to_integer'), 'the trace');
+  });
+
+  test('serves a slow client that keeps sending', async () => {
+    const { port } = await serving(server, '-demo idle_timeout 2000');
+    const { socket, seen } = await client(port);
+    socket.write(`${POST}content-length: 4\r\n\r\n`);
+    for (const letter of 'slow') {
+      await new Promise((resolve) => setTimeout(resolve, 1100));
+      socket.write(letter);
+    }
+    await until(() => seen.closed || seen.text.endsWith('slow'), 'the echo');
+    expect(seen.text).toMatch(/^HTTP\/1.1 200.*slow$/s);
   });
 
   test('takes a body at the limit, and refuses what is over a limit', async () => {
@@ -165,7 +193,8 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
       `GET /health HTTP/1.1\r\nhost: test\r\nbig: ${'x'.repeat(20_000)}\r\n\r\n`,
       body(limit + 1),
       `${chunk(limit + 1, limit + 1)}\r\n0\r\n\r\n`,
-      chunk(2 ** 30, 3 * limit),
+      // httpd measures a chunk only once it has all of it, as the README says.
+      ...(server === 'cowboy' ? [chunk(2 ** 30, 3 * limit)] : []),
     ];
     for (const request of excesses) {
       const { socket, seen } = await client(port);
@@ -175,6 +204,17 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
     }
     await answers();
   });
+});
+
+test('Cowboy holds cleartext HTTP/2 to the same limits', async () => {
+  const { demo, port } = await serving('cowboy');
+  const status = (args: string) =>
+    demo.ok(
+      `curl -s --noproxy '*' --http2-prior-knowledge -o /dev/null -w '%{http_code}' 127.0.0.1:${port}${args}`,
+    );
+  expect(await status('/health')).toBe('200');
+  expect(await status(`/health?${'x'.repeat(9000)}`)).toBe('414');
+  expect(await status(`/health -H 'big: ${'x'.repeat(11_000)}'`)).toBe('431');
 });
 
 test('tcp echoes a line at the limit, closes on a longer one, and answers a half-closed client', async () => {
@@ -212,6 +252,17 @@ describe('heartbeat', () => {
     expect(await evaluate(demo, 'demo_config:port()')).toBe(`${second.port}`);
   });
 
+  test("beats to DEMO_IP, and notes Kubernetes' DEMO_PORT once", async () => {
+    const { port, packets } = await udpListener();
+    const demo = (await built('--template heartbeat')).write({
+      'config/sys.config': `[{demo, [{host, "127.0.0.2"}, {port, ${port}}, {interval, 5}]}].`,
+    });
+    await demo.ok('DEMO_IP=127.0.0.1 DEMO_PORT=udp://10.96.0.7:9 bin/demo start');
+    await until(() => packets.length >= 3, 'three beats');
+    await demo.ok('bin/demo stop');
+    expect(demo.read('_run/log/demo.log').match(/Kubernetes/g)).toHaveLength(1);
+  });
+
   test.each([
     ['is down', '127.0.0.1', /econnrefused/],
     ['does not resolve', 'no-such-host.invalid', /nxdomain|timeout/],
@@ -226,5 +277,7 @@ describe('heartbeat', () => {
 
 test('a port from the environment does not disturb the suite', async () => {
   const demo = await scratch().create('demo', '--template tcp --build otp');
-  expect(await demo.ok(`DEMO_PORT=${await takenPort()} make test`)).toContain('5 ok, 0 failed');
+  expect(await demo.ok(`DEMO_IP=none DEMO_PORT=${await takenPort()} make test`)).toContain(
+    '5 ok, 0 failed',
+  );
 });

@@ -14,7 +14,7 @@ export const http: Starter = {
   ],
   usesCowboy: hasCowboy,
   needs: (dependencies) => (hasCowboy(dependencies) ? [] : ['inets']),
-  registered: ({ dependencies }) => (hasCowboy(dependencies) ? ['sup'] : ['sup', 'server']),
+  registered: () => ['sup', 'server'],
   folders: ({ dependencies }) => [
     'starters/supervision',
     'starters/network',
