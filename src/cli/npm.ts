@@ -5,6 +5,31 @@ import { shellWord } from '../render/escape.ts';
 
 const PREFIX = 'npm_config_';
 
+/** npm's own settings that are a slip away from an option of ours. */
+const NPMS_OWN = ['auth', 'depth', 'init'];
+
+const letters = (name: string): string => name.toLowerCase().replace(/[-_]/g, '');
+
+/** One wrong letter or two that changed places; two wrong in a long word; or a word cut short. */
+function isSlipOf(typed: string, name: string): boolean {
+  const sorted = (word: string): string => [...word].sort().join('');
+  const allowed = name.length > 6 || sorted(typed) === sorted(name) ? 2 : 1;
+  return distance(typed, name) <= allowed || (typed.length > 3 && name.startsWith(typed));
+}
+
+/** The flag that npm took, if it is no option of ours but looks like this one. */
+function misspelling(name: string, env: NodeJS.ProcessEnv): string | undefined {
+  return Object.keys(env)
+    .filter((key) => key.startsWith(PREFIX))
+    .map((key) => key.slice(PREFIX.length).replaceAll('_', '-'))
+    .filter((key) => !NPMS_OWN.includes(key) && !OPTION_LIST.some(([known]) => known === key))
+    .find((key) => {
+      // Of --no-this, npm keeps only "this", with an empty value.
+      const isNegated = env[PREFIX + key.replaceAll('-', '_')] === '';
+      return isSlipOf(letters(isNegated ? `no${key}` : key), letters(name));
+    });
+}
+
 /**
  * npm takes the flags before `--` for itself, and leaves only variables behind. `--force` and
  * `--yes` are not recovered: an .npmrc and `npx --yes` set the same variables, and are no consent.
@@ -21,17 +46,16 @@ export function swallowedFlags(
   if (env.npm_config_git === 'false' && !typed.git) flags['no-git'] = true;
 
   const lost: string[] = [];
-  const variables = Object.keys(env).filter((key) => key.startsWith(PREFIX));
+  const slips: string[] = [];
   for (const [name, option] of OPTION_LIST) {
-    if (!option.value || !option.commands.includes(command) || name in typed) continue;
-    const variable = PREFIX + name.replace('-', '_');
-    const value = env[variable];
-    const misspelt =
-      name.length > 7 && variables.some((key) => [1, 2].includes(distance(key, variable)));
+    if (!option.commands.includes(command) || name in typed) continue;
+    const value = option.value && env[PREFIX + name.replace('-', '_')];
+    const slip = misspelling(name, env);
+    if (slip) slips.push(`There is no option --${slip}. Did you mean --${name}?\n`);
     // "--template lib" leaves the value true, and "lib" among the arguments.
-    if (value === 'true' || misspelt)
-      lost.push(`--${name} ${strayValue(args, option) ?? option.value}`);
-    else if (value) flags[name] = value.replaceAll('\n\n', ',');
+    if (value === 'true' || slip) {
+      lost.push(`--${name}${option.value ? ` ${strayValue(args, option) ?? option.value}` : ''}`);
+    } else if (value) flags[name] = value.replaceAll('\n\n', ',');
   }
   if (lost.length === 0) return flags;
 
@@ -41,8 +65,9 @@ export function swallowedFlags(
   const recovered = Object.entries(flags).map(([name, value]) =>
     value === true ? `--${name}` : `--${name} ${shellWord(value)}`,
   );
+  const names = lost.map((flag) => flag.split(' ')[0]).join(' and ');
   throw new UsageError(
-    `npm took ${lost.map((flag) => flag.split(' ')[0]).join(' and ')} for itself. ` +
+    `${slips.join('')}npm took ${slips.length > 0 ? 'that' : names} for itself. ` +
       'Put options after two dashes:\n' +
       `  npm create erlang-app ${[...head, '--', ...lost, ...recovered].join(' ')}`,
   );

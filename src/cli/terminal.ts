@@ -42,6 +42,16 @@ export function print(text: string, descriptor: 1 | 2 = 1): void {
   }
 }
 
+export function screenSize(): { columns: number; rows: number } {
+  return { columns: process.stdout.columns || 80, rows: process.stdout.rows || 24 };
+}
+
+/** Cuts a row of a list short, so that it does not wrap. */
+export function fitted(row: string, margin = 0): string {
+  const room = screenSize().columns - 1 - margin;
+  return row.length > room ? `${row.slice(0, room - 1)}…` : row.trimEnd();
+}
+
 export function table(rows: [string, string][]): string {
   const width = Math.max(...rows.map(([left]) => left.length));
   return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`).join('\n');
