@@ -9,6 +9,7 @@ all() ->
     [
         reports_its_health,
         echoes_a_body_as_plain_bytes,
+        names_the_methods_of_a_path,
         serves_no_files,
         refuses_an_overlong_body,
         restarts_a_crashed_server
@@ -16,6 +17,7 @@ all() ->
 
 init_per_suite(Config) ->
     {ok, _} = application:ensure_all_started(inets),
+    true = os:putenv("DEMO_IP", "127.0.0.1"),
     true = os:putenv("DEMO_PORT", "0"),
     Config.
 
@@ -35,6 +37,10 @@ echoes_a_body_as_plain_bytes(_Config) ->
     {200, Headers, Body} = request(post, {url("/echo"), [], "text/html", "<b>hi</b>"}),
     ?assertEqual("<b>hi</b>", Body),
     ?assertEqual("application/octet-stream", proplists:get_value("content-type", Headers)).
+
+names_the_methods_of_a_path(_Config) ->
+    {405, Headers, _} = request(get, {url("/echo"), []}),
+    ?assertEqual("OPTIONS, POST", proplists:get_value("allow", Headers)).
 
 serves_no_files(_Config) ->
     ?assertMatch({404, _, _}, request(get, {url("/Makefile"), []})).

@@ -13,7 +13,12 @@ main([Name]) ->
         File <- filelib:wildcard("{ebin,priv}/**", code:lib_dir(App)),
         filelib:is_regular(filename:join(code:lib_dir(App), File))
     ],
-    Flags = "-escript main " ++ Name ++ "_cli -noinput +fnu +pc unicode +Q 65536",
+    Main =
+        case code:which(list_to_atom(Name ++ "_cli_stdio")) of
+            non_existing -> Name ++ "_cli";
+            _ -> Name ++ "_cli_stdio"
+        end,
+    Flags = "-escript main " ++ Main ++ " -noinput +fnu +pc unicode +Q 65536",
     Target = "_build/default/bin/" ++ Name,
     ok = filelib:ensure_dir(Target),
     ok = escript:create(Target, [shebang, {emu_args, Flags}, {archive, Files, []}]),

@@ -11,11 +11,14 @@
     "  --version      print the version\n"
     "  --help         print this text\n"
 ).
+-define(EXPECTED, ": expected [{App, [{Key, Value}, ...]}, ...].\n").
+-define(TOO_LATE,
+    "shop: kernel has started already, and may not heed ~p.\n"
+    "To set that in time, run this with ERL_FLAGS='-config ~ts'.\n"
+).
 
 -spec main([string()]) -> ok.
 main(Args) ->
-    ok = io:setopts([{encoding, unicode}]),
-    ok = io:setopts(standard_error, [{encoding, unicode}]),
     ok = application:load(shop),
     case parse(Args) of
         {run, Options} ->
@@ -58,22 +61,47 @@ start(App) ->
         {error, Reason} -> fail(1, io_lib:format("cannot start: ~tp~n", [Reason]))
     end.
 
-configure(config, File) ->
+configure(config, Name) ->
+    File = find_config([Name]),
+    Entries = lists:flatmap(fun(Entry) -> include(Entry, File) end, read_config(File)),
+    try
+        lists:foreach(fun(Entry) -> application:set_env([Entry], [{persistent, true}]) end, Entries)
+    catch
+        error:_ -> fail(1, [File, ?EXPECTED])
+    end,
+    configure_kernel(File, lists:append([Settings || {kernel, Settings} <- Entries])).
+
+%% As with erl, a name in the list is a file beside this one, or else in the working folder.
+include(Entry, File) ->
+    case io_lib:char_list(Entry) of
+        true -> read_config(find_config([filename:join(filename:dirname(File), Entry), Entry]));
+        false -> [Entry]
+    end.
+
+find_config(Names) ->
+    Files = [Name ++ Extension || Name <- Names, Extension <- [".config", ""]],
+    hd([File || File <- Files, filelib:is_regular(File)] ++ Names).
+
+read_config(File) ->
     case file:consult(File) of
-        {ok, Terms} -> apply_config(File, Terms);
+        {ok, [Entries]} when length(Entries) >= 0 -> Entries;
+        {ok, _} -> fail(1, [File, ?EXPECTED]);
         {error, Reason} -> fail(1, [File, ": ", file:format_error(Reason), "\n"])
     end.
 
-apply_config(File, Terms) ->
-    try
-        [Config] = Terms,
-        ok = application:set_env(Config, [{persistent, true}]),
-        ok = logger:set_primary_config(level, application:get_env(kernel, logger_level, notice))
-    catch
-        error:_ -> fail(1, [File, ": expected [{App, [{Key, Value}, ...]}, ...].\n"])
+%% Kernel has started by now, and only its logger can be set up anew.
+configure_kernel(File, Settings) ->
+    Late = [Key || {Key, _} <- Settings, string:find(atom_to_list(Key), "logger") =:= nomatch],
+    _ = [io:format(standard_error, ?TOO_LATE, [Late, File]) || Late =/= []],
+    Logger = [Item || {logger, [_ | _] = Items} <- Settings, Item <- Items],
+    Chosen = [Type || {handler, default, _, #{config := #{type := Type}}} <- Logger],
+    case logger:reconfigure() of
+        ok when Chosen =:= [] -> shop_cli_stdio:log_to_standard_error();
+        ok -> ok;
+        {error, Reason} -> fail(1, io_lib:format("~ts: bad logger settings: ~tp~n", [File, Reason]))
     end.
 
 -spec fail(1 | 2, unicode:chardata()) -> no_return().
 fail(Status, Message) ->
     io:put_chars(standard_error, ["shop: ", Message]),
-    halt(Status).
+    shop_cli_stdio:stop(Status).

@@ -1,41 +1,40 @@
-%% @doc Input and output as a Unix tool does them. Erlang's own standard_io reads ahead, which
-%% eats the input of a shell loop, and crashes on a closed pipe. So the escript runs with -noinput
-%% and opens the descriptors itself.
+%% @doc Reads the files that a command is given, and those that the escript carries.
 -module(demo_io).
 
--export([read/1, write/1, read_priv/1]).
+-export([fold/3, read_priv/1]).
 
-%% @doc Reads a whole file, or standard input for "-".
--spec read(file:filename()) -> {ok, binary()} | {error, term()}.
-read("-") -> collect(open_port({fd, 0, 0}, [in, binary, eof]), []);
-read(File) -> file:read_file(File).
+-define(PIECE_BYTES, 16384).
 
-collect(Port, Chunks) ->
-    receive
-        {Port, {data, Chunk}} ->
-            collect(Port, [Chunks, Chunk]);
-        {Port, eof} ->
-            true = port_close(Port),
-            {ok, iolist_to_binary(Chunks)}
+%% @doc Folds over the text of a file, or of standard input for "-". It comes in pieces, so that any
+%% size fits in memory. A piece is never empty, and may end in the middle of a line or a word.
+-spec fold(fun((binary(), Acc) -> Acc), Acc, file:filename()) -> {ok, Acc} | {error, term()}.
+fold(Fun, Acc, "-") ->
+    fold(Fun, Acc, fun demo_cli_stdio:read_some/0, <<>>);
+fold(Fun, Acc, File) ->
+    case file:open(File, [read, raw, binary]) of
+        {ok, Device} ->
+            Result = fold(Fun, Acc, fun() -> file:read(Device, ?PIECE_BYTES) end, <<>>),
+            ok = file:close(Device),
+            Result;
+        Error ->
+            Error
     end.
 
-%% @doc Returns once standard output has taken all of the data.
--spec write(iodata()) -> ok | {error, term()}.
-write(Data) ->
-    Port = open_port({fd, 1, 1}, [out, binary]),
-    true = unlink(Port),
-    Monitor = monitor(port, Port),
-    true = port_command(Port, Data),
-    drain(Port, Monitor).
-
-drain(Port, Monitor) ->
-    receive
-        {'DOWN', Monitor, port, Port, Reason} -> {error, Reason}
-    after 1 ->
-        case erlang:port_info(Port, queue_size) of
-            {queue_size, 0} -> ok;
-            _ -> drain(Port, Monitor)
-        end
+fold(Fun, Acc, Read, Unfinished) ->
+    case Read() of
+        {ok, Bytes} ->
+            case unicode:characters_to_binary(<<Unfinished/binary, Bytes/binary>>) of
+                <<Text/binary>> -> fold(Fun, Fun(Text, Acc), Read, <<>>);
+                {incomplete, <<>>, Rest} -> fold(Fun, Acc, Read, Rest);
+                {incomplete, Text, Rest} -> fold(Fun, Fun(Text, Acc), Read, Rest);
+                {error, _, _} -> {error, not_utf8}
+            end;
+        eof when Unfinished =:= <<>> ->
+            {ok, Acc};
+        eof ->
+            {error, not_utf8};
+        Error ->
+            Error
     end.
 
 %% @doc Reads a file from priv, which in the escript is packed into the script itself.

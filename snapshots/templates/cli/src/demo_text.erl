@@ -1,21 +1,27 @@
 %% @doc The logic behind the commands, free of arguments, files and exit codes.
 -module(demo_text).
 
--export([lines/1, words/1, chars/1, upper/1]).
+-export([count/3, upper/1]).
+-export_type([unit/0]).
 
--spec lines(binary()) -> non_neg_integer().
-lines(Text) ->
-    length(binary:matches(Text, <<"\n">>)).
+-type unit() :: lines | words | chars.
+%% The count so far, and the end of the last piece, where a word or a character may have begun.
+-type tally() :: {non_neg_integer(), binary()}.
 
--spec words(binary()) -> non_neg_integer().
+%% @doc Adds a piece of text to a tally. Characters count as a reader sees them, not as bytes.
+-spec count(unit(), binary(), tally()) -> tally().
+count(lines, Text, {Count, _Last}) ->
+    {Count + length(binary:matches(Text, <<"\n">>)), <<>>};
+count(words, Text, {Count, Last}) ->
+    {Count + words(<<Last/binary, Text/binary>>) - words(Last), <<(binary:last(Text))>>};
+count(chars, Text, {Count, Last}) ->
+    Chars = string:to_graphemes(<<Last/binary, Text/binary>>),
+    Added = length(Chars) - string:length(Last),
+    {Count + Added, unicode:characters_to_binary([lists:last(Chars)])}.
+
 words(Text) ->
     length(binary:split(Text, [<<" ">>, <<"\t">>, <<"\r">>, <<"\n">>], [global, trim_all])).
 
-%% @doc Counts characters as a reader sees them, not bytes.
--spec chars(binary()) -> non_neg_integer().
-chars(Text) ->
-    string:length(Text).
-
--spec upper(binary()) -> binary().
+-spec upper(binary()) -> unicode:chardata().
 upper(Text) ->
-    unicode:characters_to_binary(string:uppercase(Text)).
+    string:uppercase(Text).

@@ -2,18 +2,10 @@
 
 -include_lib("eunit/include/eunit.hrl").
 
-commands_test_() ->
-    Text = <<"naïve  café\nau lait\n"/utf8>>,
-    [
-        ?_assertEqual(<<"4\n">>, output(["count"], Text)),
-        ?_assertEqual(<<"2\n">>, output(["count", "--lines"], Text)),
-        ?_assertEqual(<<"20\n">>, output(["count", "--chars"], Text)),
-        ?_assertEqual(<<"NAÏVE  CAFÉ\nAU LAIT\n"/utf8>>, output(["upper"], Text))
-    ].
-
 arguments_test_() ->
     [
-        ?_assertMatch({run, _, ["a", "-"]}, demo_cli:parse(["upper", "a", "-"])),
+        ?_assertEqual({run, upper, ["a", "-"]}, demo_cli:parse(["upper", "a", "-"])),
+        ?_assertEqual({run, {count, words}, ["-"]}, demo_cli:parse(["count"])),
         ?_assertEqual(help, demo_cli:parse(["count", "--help"])),
         ?_assertMatch({error, _}, demo_cli:parse(["count", "--pages"])),
         ?_assertMatch({error, _}, demo_cli:parse([]))
@@ -22,6 +14,7 @@ arguments_test_() ->
 usage_is_in_priv_test() ->
     ?assertMatch(<<"Usage: ", _/binary>>, demo_io:read_priv("usage.txt")).
 
-output(Args, Input) ->
-    {run, Filter, ["-"]} = demo_cli:parse(Args),
-    iolist_to_binary(Filter(Input)).
+a_file_is_read_to_its_end_test() ->
+    File = code:where_is_file("demo.app"),
+    Join = fun(Text, SoFar) -> <<SoFar/binary, Text/binary>> end,
+    ?assertEqual(file:read_file(File), demo_io:fold(Join, <<>>, File)).

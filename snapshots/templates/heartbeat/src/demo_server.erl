@@ -50,7 +50,7 @@ handle_info({beat, Due}, #{count := Count, socket := Previous}) ->
     %% A connected socket keeps its route, so each beat gets a new one in case the host has moved.
     ok = gen_udp:close(Previous),
     Socket = open(),
-    report(send(Socket, io_lib:format("demo ~b~n", [Count + 1]))),
+    report(send(Socket, packet(Count + 1))),
     Next = next_beat(Due, erlang:monotonic_time(millisecond), interval()),
     _ = erlang:send_after(Next, self(), {beat, Next}, [{abs, true}]),
     {noreply, #{count => Count + 1, socket => Socket}};
@@ -60,14 +60,20 @@ handle_info({udp_error, _Socket, Reason}, State) ->
 handle_info({udp, _Socket, _Ip, _Port, _Answer}, State) ->
     {noreply, State}.
 
+packet(Count) ->
+    io_lib:format("demo ~b~n", [Count]).
+
 open() ->
-    {ok, Socket} = gen_udp:open(0, [{active, once}]),
+    {ok, Socket} = gen_udp:open(0, [family(demo_config:host()), {active, once}]),
     Socket.
+
+family({_, _, _, _, _, _, _, _}) -> inet6;
+family(_NameOrIpv4) -> inet.
 
 %% Only a connected socket hears that nobody listens at the other end.
 send(Socket, Packet) ->
     {Host, Port} = target(),
-    case inet:getaddr(Host, inet, interval() div 2 + 1) of
+    case inet:getaddr(Host, family(Host), interval() div 2 + 1) of
         {ok, Ip} ->
             case gen_udp:connect(Socket, Ip, Port) of
                 ok -> gen_udp:send(Socket, Packet);
@@ -84,7 +90,7 @@ report({error, Reason}) ->
     ?LOG_WARNING("A beat did not reach ~tp port ~b: ~p", [Host, Port, Reason]).
 
 target() ->
-    {demo_config:setting(host), demo_config:port()}.
+    {demo_config:host(), demo_config:port()}.
 
 interval() ->
     case demo_config:setting(interval) of

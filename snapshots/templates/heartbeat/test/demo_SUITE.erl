@@ -16,8 +16,8 @@ init_per_testcase(_Case, Config) ->
     Listener = listen(0),
     {ok, Port} = inet:port(Listener),
     true = os:putenv("DEMO_PORT", integer_to_list(Port)),
-    Settings = [{host, "127.0.0.1"}, {interval, 20}],
-    ok = application:set_env([{demo, Settings}], [{persistent, true}]),
+    true = os:putenv("DEMO_IP", "127.0.0.1"),
+    ok = application:set_env(demo, interval, 20, [{persistent, true}]),
     start([{listener, Listener} | Config]).
 
 end_per_testcase(_Case, Config) ->

@@ -1,39 +1,44 @@
 %% @doc The application's settings. Their defaults are in demo.app.src.
 -module(demo_config).
 
--export([setting/1, port/0, listen_address/0]).
+-export([setting/1, ip/0, port/0]).
+
+-include_lib("kernel/include/logger.hrl").
 
 -spec setting(atom()) -> term().
 setting(Key) ->
-    {ok, Value} = application:get_env(demo, Key),
-    Value.
+    case application:get_env(demo, Key) of
+        {ok, Value} -> Value;
+        undefined -> exit({missing_setting, Key, "give it a default in demo.app.src"})
+    end.
+
+%% @doc DEMO_IP if it is set, and the setting otherwise.
+-spec ip() -> inet:ip_address().
+ip() ->
+    case os:getenv("DEMO_IP", "") of
+        "" -> valid_ip(setting(ip));
+        Text -> valid_ip(Text)
+    end.
 
 %% @doc DEMO_PORT if it is set, and the setting otherwise.
 -spec port() -> inet:port_number().
 port() ->
-    case os:getenv("DEMO_PORT", "") of
-        "" -> valid_port(setting(port));
-        Text -> valid_port(number(Text))
+    Text = os:getenv("DEMO_PORT", ""),
+    case string:split(Text, "://") of
+        [""] ->
+            valid_port(setting(port));
+        [Protocol, _] when Protocol =:= "tcp"; Protocol =:= "udp"; Protocol =:= "sctp" ->
+            pass_over(Text, persistent_term:get(?MODULE, "")),
+            valid_port(setting(port));
+        _ ->
+            valid_port(number(Text))
     end.
 
-%% @doc Tries the address first, since web servers bury the reason why they cannot have it.
--spec listen_address() -> {inet:ip_address(), inet:port_number()}.
-listen_address() ->
-    {Ip, Port} = {setting(ip), port()},
-    ok = await_address(Ip, Port, 10),
-    {Ip, Port}.
-
-await_address(Ip, Port, Tries) ->
-    case gen_tcp:listen(Port, [{ip, Ip}, {reuseaddr, true}]) of
-        {ok, Socket} ->
-            gen_tcp:close(Socket);
-        {error, eaddrinuse} when Tries > 0 ->
-            %% A server that has just crashed takes a moment to let go of it.
-            timer:sleep(50),
-            await_address(Ip, Port, Tries - 1);
-        {error, Reason} ->
-            exit({cannot_listen, Port, Reason, inet:format_error(Reason)})
-    end.
+pass_over(Noted, Noted) ->
+    ok;
+pass_over(Text, _Noted) ->
+    ?LOG_NOTICE("Ignoring DEMO_PORT=~ts, which Kubernetes sets for a Service", [Text]),
+    persistent_term:put(?MODULE, Text).
 
 number(Text) ->
     case string:to_integer(Text) of
@@ -43,3 +48,10 @@ number(Text) ->
 
 valid_port(Port) when is_integer(Port), Port >= 0, Port =< 65535 -> Port;
 valid_port(Other) -> exit({bad_port, Other, "not a number from 0 to 65535"}).
+
+valid_ip(Value) ->
+    case inet:is_ip_address(Value) orelse inet:parse_strict_address(Value) of
+        true -> Value;
+        {ok, Ip} -> Ip;
+        {error, _} -> exit({bad_ip, Value, "not an address such as 127.0.0.1, 0.0.0.0 or ::"})
+    end.

@@ -7,30 +7,42 @@
 -include_lib("kernel/include/logger.hrl").
 
 -spec do(#mod{}) -> {proceed, [{response, {response, list(), iodata()}}]}.
-do(#mod{method = Method, request_uri = Uri, entity_body = Body, socket = Socket}) ->
-    demo_body_guard:body_arrived(),
+do(#mod{method = Method, request_uri = Uri, entity_body = Body, socket = Socket} = Mod) ->
     tune_once(Socket),
-    [Path | _Query] = binary:split(list_to_binary(Uri), <<"?">>),
-    {Status, Type, Reply} = respond(list_to_binary(Method), Path, iolist_to_binary(Body)),
-    Headers = [
+    [Path | Query] = binary:split(list_to_binary(Uri), <<"?">>),
+    {Status, Headers, Reply} = respond(#{
+        method => list_to_binary(Method),
+        path => Path,
+        query_string => iolist_to_binary(Query),
+        headers => lists:foldl(fun add_header/2, #{}, Mod#mod.parsed_header),
+        body => iolist_to_binary(Body)
+    }),
+    Head = [
         {code, Status},
-        {content_type, binary_to_list(Type)},
-        {content_length, integer_to_list(iolist_size(Reply))},
-        {"x-content-type-options", "nosniff"}
+        {content_length, integer_to_list(iolist_size(Reply))}
+        | [{binary_to_list(Name), text(Value)} || {Name, Value} <- maps:to_list(Headers)]
     ],
-    {proceed, [{response, {response, Headers, [Reply || Method =/= "HEAD"]}}]}.
+    {proceed, [{response, {response, Head, [Reply || Method =/= "HEAD"]}}]}.
+
+%% httpd lists the headers last first. One that is repeated becomes a list with commas.
+add_header({Name, Value}, Headers) ->
+    Join = fun(Later) -> iolist_to_binary([Value, ", ", Later]) end,
+    maps:update_with(list_to_binary(Name), Join, list_to_binary(Value), Headers).
+
+text(Value) ->
+    binary_to_list(iolist_to_binary(Value)).
 
 %% httpd lets the last chunk of a body pass its limit, and would not log a route that crashes.
-respond(Method, Path, Body) ->
+respond(#{method := Method, path := Path, body := Body} = Request) ->
     Fits = byte_size(Body) =< demo_config:setting(max_body_bytes),
-    try Fits andalso demo_routes:respond(Method, Path, Body) of
-        false -> {413, <<"text/plain">>, <<"body too long\n">>};
+    try Fits andalso demo_routes:respond(Request) of
+        false -> {413, #{}, <<"body too long\n">>};
         Response -> Response
     catch
         Class:Reason:Stack ->
             Trace = erl_error:format_exception(Class, Reason, Stack),
             ?LOG_ERROR("~s ~p crashed: ~ts", [Method, Path, Trace]),
-            {500, <<"text/plain">>, <<"internal error\n">>}
+            {500, #{}, <<"internal error\n">>}
     end.
 
 %% The httpd of OTP 25 takes no socket options along with a fixed port. It sends head and body

@@ -11,7 +11,8 @@ child_spec() ->
 
 -spec start_link() -> {ok, pid()}.
 start_link() ->
-    {Ip, Port} = demo_config:listen_address(),
+    {Ip, Port} = {demo_config:ip(), demo_config:port()},
+    ok = await_address(Ip, Port, 10),
     IdleSeconds = ceil(demo_config:setting(idle_timeout) / 1000),
     Options = [
         {bind_address, Ip},
@@ -23,17 +24,18 @@ start_link() ->
         {server_root, code:root_dir()},
         {document_root, code:root_dir()},
         {modules, [demo_h]},
-        {customize, demo_body_guard},
         {max_clients, 10000},
         {max_uri_size, 8000},
         {max_header_size, 10240},
         {max_body_size, demo_config:setting(max_body_bytes)},
         {keep_alive_timeout, IdleSeconds},
-        %% Newer patch releases time a request that has begun by this, and older ones ignore it.
+        %% Newer patch releases close a request that stalls for this long, and older ones ignore it.
         {request_timeout, IdleSeconds}
     ],
+    %% All that the older ones offer closes any connection that is silent for one second.
+    Strict = [{minimum_bytes_per_second, 1} || IdleSeconds =:= 1],
     load_modules(),
-    Server = start_httpd(Options),
+    Server = start_httpd(Strict ++ Options),
     true = register(?MODULE, Server),
     ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), port()]),
     {ok, Server}.
@@ -43,6 +45,19 @@ start_link() ->
 port() ->
     [{{httpd_instance_sup, _Ip, Port, _Profile}, _, _, _}] = supervisor:which_children(?MODULE),
     Port.
+
+%% httpd buries the reason why it cannot have an address, so the address is tried first.
+await_address(Ip, Port, Tries) ->
+    case gen_tcp:listen(Port, [{ip, Ip}, {reuseaddr, true}]) of
+        {ok, Socket} ->
+            gen_tcp:close(Socket);
+        {error, eaddrinuse} when Tries > 0 ->
+            %% A server that has just crashed takes a moment to let go of it.
+            timer:sleep(50),
+            await_address(Ip, Port, Tries - 1);
+        {error, Reason} ->
+            exit({cannot_listen, Port, Reason, inet:format_error(Reason), Ip})
+    end.
 
 start_httpd(Options) ->
     case inets:start(httpd, Options, stand_alone) of

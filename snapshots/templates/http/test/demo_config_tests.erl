@@ -6,15 +6,29 @@ port_test_() ->
     [
         ?_assertEqual(4000, port_with("")),
         ?_assertEqual(4001, port_with("4001")),
+        ?_assertEqual(4000, port_with("tcp://10.96.0.7:80")),
         ?_assertExit({bad_port, "http", _}, port_with("http")),
         ?_assertExit({bad_port, 65536, _}, port_with("65536"))
     ].
 
-port_with(Variable) ->
+ip_test_() ->
+    [
+        ?_assertEqual({0, 0, 0, 0}, ip_with("0.0.0.0")),
+        ?_assertEqual({0, 0, 0, 0, 0, 0, 0, 1}, ip_with("::1")),
+        ?_assertExit({bad_ip, "10.1", _}, ip_with("10.1"))
+    ].
+
+port_with(Value) ->
     ok = application:set_env(demo, port, 4000),
-    true = os:putenv("DEMO_PORT", Variable),
+    with_variable("DEMO_PORT", Value, fun demo_config:port/0).
+
+ip_with(Value) ->
+    with_variable("DEMO_IP", Value, fun demo_config:ip/0).
+
+with_variable(Name, Value, Fun) ->
+    true = os:putenv(Name, Value),
     try
-        demo_config:port()
+        Fun()
     after
-        os:unsetenv("DEMO_PORT")
+        os:unsetenv(Name)
     end.

@@ -1,4 +1,4 @@
-%% @doc Serves one client: echoes each line that it sends.
+%% @doc Serves one client: answers each line that it sends.
 -module(demo_connection).
 -behaviour(gen_server).
 
@@ -46,13 +46,23 @@ handle_cast({serve, Socket}, Idle) ->
 
 -spec handle_info(tuple() | timeout, timeout()) -> next().
 handle_info({tcp, Socket, Line}, Idle) ->
-    await_line(gen_tcp:send(Socket, Line), Socket, Idle);
+    {Text, Ending} = split_ending(Line),
+    await_line(gen_tcp:send(Socket, [answer(Text), Ending]), Socket, Idle);
 handle_info({tcp_error, _Socket, _Reason}, Idle) ->
     {stop, normal, Idle};
 handle_info({tcp_closed, _Socket}, Idle) ->
     {stop, normal, Idle};
 handle_info(timeout, Idle) ->
     {stop, normal, Idle}.
+
+%% The protocol: a command is one more clause, such as answer(<<"PING">>) -> <<"PONG">>.
+answer(Text) ->
+    Text.
+
+%% Clients end a line with LF or with CR LF, and are answered in kind.
+split_ending(Line) ->
+    Size = binary:longest_common_suffix([Line, <<"\r\n">>]),
+    split_binary(Line, byte_size(Line) - Size).
 
 %% One line at a time, and only once the last is sent: a client that does not read is not read.
 await_line(ok, Socket, Idle) ->

@@ -9,7 +9,7 @@
 
 -spec start_link() -> gen_server:start_ret().
 start_link() ->
-    Address = {demo_config:setting(ip), demo_config:port()},
+    Address = {demo_config:ip(), demo_config:port()},
     gen_server:start_link({local, ?MODULE}, ?MODULE, Address, []).
 
 %% @doc The port in use, which the system picks when the setting is 0.
@@ -29,7 +29,7 @@ init({Ip, Port}) ->
             ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), Bound]),
             {ok, Bound};
         {error, Reason} ->
-            {stop, {cannot_listen, Port, Reason, inet:format_error(Reason)}}
+            {stop, {cannot_listen, Port, Reason, inet:format_error(Reason), Ip}}
     end.
 
 -spec handle_call(port, gen_server:from(), Port) -> {reply, Port, Port}.

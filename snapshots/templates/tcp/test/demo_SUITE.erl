@@ -15,6 +15,7 @@ all() ->
     ].
 
 init_per_testcase(_Case, Config) ->
+    true = os:putenv("DEMO_IP", "127.0.0.1"),
     true = os:putenv("DEMO_PORT", "0"),
     start(Config).
 
@@ -24,7 +25,8 @@ end_per_testcase(_Case, Config) ->
 echoes_whole_lines(_Config) ->
     Client = connect(),
     ?assertEqual({ok, <<"one\n">>}, exchange(Client, "one\ntw")),
-    ?assertEqual({ok, <<"two\n">>}, exchange(Client, "o\n")).
+    ?assertEqual({ok, <<"two\n">>}, exchange(Client, "o\n")),
+    ?assertEqual({ok, <<"three\r\n">>}, exchange(Client, "three\r\n")).
 
 refuses_an_overlong_line(_Config) ->
     ?assertEqual({error, closed}, exchange(connect(), binary:copy(<<"x">>, 20000))).

@@ -1,0 +1,24 @@
+-module(demo_text_tests).
+
+-include_lib("eunit/include/eunit.hrl").
+
+%% The second word has its accent as a character of its own.
+-define(TEXT, "naïve  cafe\x{301}\nau lait\n").
+
+counts_wherever_the_text_is_cut_test_() ->
+    [
+        ?_assertEqual([Expected], lists:usort([count(Unit, At) || At <- cuts()]))
+     || {Unit, Expected} <- [{lines, 2}, {words, 4}, {chars, 20}]
+    ].
+
+upper_test() ->
+    ?assert(string:equal("NAÏVE", demo_text:upper(<<"naïve"/utf8>>))).
+
+cuts() ->
+    lists:seq(1, length(?TEXT) - 1).
+
+count(Unit, At) ->
+    {Start, End} = lists:split(At, ?TEXT),
+    Tally = demo_text:count(Unit, unicode:characters_to_binary(Start), {0, <<>>}),
+    {Count, _Last} = demo_text:count(Unit, unicode:characters_to_binary(End), Tally),
+    Count.
