@@ -4,7 +4,9 @@ import { oneOf, quote, Refusal, UsageError } from '../errors.ts';
 import { applicationLocator } from '../existing/application.ts';
 import { findWorkspace } from '../existing/find.ts';
 import type { ExistingProject } from '../existing/model.ts';
+import { appDirWith } from '../existing/modules.ts';
 import { readProject } from '../existing/read.ts';
+import type { Flags } from '../options/options.ts';
 import { PIECES, type PieceName } from '../pieces/catalogue.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { namesOf } from '../project/choices.ts';
@@ -41,10 +43,20 @@ function checkArgument(name: PieceName, argument: string | undefined, asks: bool
         'Add one piece at a time. To choose an application, use:  --app NAME',
     );
   }
-  if (wanted && argument === undefined && !asks) {
+  if (wanted && !wanted.isOptional && argument === undefined && !asks) {
     throw new UsageError(
       `"add ${name}" needs a ${wanted.label}.\n` +
         `Give one:  create-erlang-app add ${name} ${wanted.example}`,
+    );
+  }
+}
+
+function checkOptions(name: PieceName, flags: Flags): void {
+  for (const option of ['under', 'optional'] as const) {
+    const takes = (piece: PieceName): boolean => PIECES[piece].takes?.includes(option) ?? false;
+    if (flags[option] === undefined || takes(name)) continue;
+    throw new UsageError(
+      `"add ${name}" takes no --${option}.\nThat is for: ${namesOf(PIECES).filter(takes).join(', ')}`,
     );
   }
 }
@@ -77,41 +89,59 @@ export async function add({
   }
   const named = typedPiece === undefined ? undefined : oneOf('piece', typedPiece, namesOf(PIECES));
   if (named) checkArgument(named, typedArgument, asks);
+  if (named) checkOptions(named, flags);
 
   const workspace = findWorkspace(process.cwd());
   const { root } = workspace;
-  const project = readProject(workspace, await chooseAppDir(workspace, flags.app, asks));
-  for (const warning of project.tree.warnings) print(`Note: ${warning}`, 2);
+  const { under, optional } = flags;
+  const module = named && PIECES[named].subject?.({ argument: typedArgument ?? '', under });
+  const holder = module && flags.app === undefined ? appDirWith(workspace, module) : undefined;
+  const project = readProject(
+    workspace,
+    holder ?? (await chooseAppDir(workspace, flags.app, asks)),
+  );
+  const warn = (): void => {
+    for (const warning of project.tree.warnings) print(`Note: ${warning}`, 2);
+    project.tree.warnings.clear();
+  };
+  warn();
 
   const name = named ?? (await askPiece(project));
   checkFit(name, project);
+  checkOptions(name, flags);
   const piece = PIECES[name];
   const pieces = [...(piece.brings?.(project) ?? []), piece];
   if (flags.release !== undefined || pieces.some(({ needsRelease }) => needsRelease)) {
     project.release = await chooseRelease(project, flags.release, asks);
   }
-  const notes = [
-    ...acceptedLosses(name, pieces, project, flags.force),
-    ...pieces.flatMap((one) => one.notes?.(project) ?? []),
-  ].map((note) => `Note: ${note}`);
+  const losses = acceptedLosses(name, pieces, project, flags.force);
 
   const locate = applicationLocator(process.cwd(), root);
   const changesFor = (argument: string): Change[] =>
-    pieces.flatMap((one) => one.changes(project, { argument, locate }));
-  const argument =
-    typedArgument ?? (piece.argument ? await askText(piece.argument.question, '', changesFor) : '');
+    pieces.flatMap((one) => one.changes(project, { argument, locate, under, optional }));
+  const question = piece.argument?.isOptional ? undefined : piece.argument?.question;
+  const argument = typedArgument ?? (question ? await askText(question, '', changesFor) : '');
+  const request = { argument, locate, under, optional };
+  const asNotes = (texts: string[] = []): string[] => texts.map((text) => `Note: ${text}`);
+  const remarks = asNotes(piece.remarks?.(project, request));
+  const notes = asNotes([
+    ...losses,
+    ...pieces.flatMap((one) => one.notes?.(project, request) ?? []),
+  ]).concat(remarks);
   const outputs = assemble(changesFor(argument), (path) =>
     existsSync(join(root, path)) ? readTextFile(join(root, path), path) : undefined,
   );
+
+  warn();
 
   const steps = await deliver(root, outputs, flags);
   const subject = paint('bold', project.name);
   if (!steps) {
     for (const note of notes) print(note);
   } else if (steps.every(({ action }) => action === 'same' || action === 'keep')) {
-    print(`Nothing to change: ${subject} has this already.`);
+    print([`Nothing to change: ${subject} has this already.`, ...remarks].join('\n'));
   } else {
     const done = `Added ${name} to ${subject} in ${root}\n${stepsText(steps)}`;
-    print([done, notes.join('\n'), piece.advice(project, argument)].filter(Boolean).join('\n\n'));
+    print([done, notes.join('\n'), piece.advice(project, request)].filter(Boolean).join('\n\n'));
   }
 }

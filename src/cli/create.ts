@@ -1,27 +1,39 @@
-import { basename, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import { gitInit, gitUser, insideRepository } from '../disk/git.ts';
 import { UsageError } from '../errors.ts';
 import { applicationLocator } from '../existing/application.ts';
+import { readClone } from '../existing/clone.ts';
 import { isErlangProject } from '../existing/find.ts';
+import { holdsLooseCode, type LooseCode, readLooseCode } from '../existing/loose.ts';
 import { newProject } from '../options/new-project.ts';
 import type { Flags } from '../options/options.ts';
 import { PIECES } from '../pieces/catalogue.ts';
-import { newProjectChanges } from '../pieces/new-project.ts';
+import { newProjectChanges, newProjectNotes } from '../pieces/new-project.ts';
+import { those } from '../pieces/piece.ts';
 import type { NewProject } from '../project/project.ts';
 import { assemble } from '../render/files.ts';
+import { readTextFile } from '../terms/file.ts';
 import { addHint, type Invocation } from './arguments.ts';
 import { deliver } from './deliver.ts';
-import { DEFAULT_NAME, interview } from './interview.ts';
+import { askTemplate, DEFAULT_NAME, interview } from './interview.ts';
 import { nextStepsText } from './next-steps.ts';
 import { stepsText } from './report.ts';
-import { canAsk, paint, print } from './terminal.ts';
+import { canAsk, paint, print, table } from './terminal.ts';
+
+const TAKE_OVER = 'create-erlang-app . --template existing';
 
 export async function create({ operands, flags: given }: Invocation): Promise<void> {
-  const typedFolder = operands[0] || undefined;
+  const asks = !given.yes && canAsk();
+  const isLoose = given.template === undefined && holdsLooseCode(resolve(operands[0] ?? ''));
+  // The template says whether a missing DIR is a new folder or this one, so it is asked first.
+  if (asks && isLoose && given.run === undefined) given.template = await askTemplate(given, true);
+  const takesOver = given.template === 'existing' || given.run !== undefined;
+  const typedFolder = operands[0] || (takesOver ? '.' : undefined);
   if (typedFolder === undefined && given.name === undefined && !canAsk()) {
     throw new UsageError(
       'The application needs a name, and there is no terminal to ask on.\n' +
-        'Give one:  npm create erlang-app my_app',
+        `Give one:  npm create erlang-app my_app${isLoose ? `\nFor the .erl files here:  ${TAKE_OVER}` : ''}`,
     );
   }
 
@@ -37,29 +49,62 @@ export async function create({ operands, flags: given }: Invocation): Promise<vo
   };
   // Where no folder was given, the name that is typed is the folder too.
   const folderFor = ({ name = DEFAULT_NAME }: Flags): string => typedFolder ?? name.trim();
+  let code: LooseCode | undefined;
+  const looseCode = (): LooseCode => {
+    code ??= readLooseCode(resolve(typedFolder ?? '.'));
+    return code;
+  };
   const build = (answers: Flags): NewProject => {
     const folder = folderFor(answers);
     const root = resolve(folder);
     const name = typedFolder && given.name !== undefined ? given.name : folder && basename(root);
     const locate = applicationLocator(process.cwd(), root);
     return newProject(
-      { ...answers, name },
-      { root, year: new Date().getUTCFullYear(), gitUser: knownUser, locate },
+      { ...answers, name, typedName: given.name },
+      {
+        root,
+        year: new Date().getUTCFullYear(),
+        gitUser: knownUser,
+        locate,
+        looseCode,
+        clone: () => readClone(root),
+      },
     );
   };
-  const flags =
-    given.yes || !canAsk()
-      ? given
-      : await interview({ ...given, name: given.name ?? typedFolder }, build);
+  const flags = asks
+    ? await interview(
+        { ...given, name: given.name ?? typedFolder },
+        build,
+        takesOver ? looseCode() : undefined,
+      )
+    : given;
 
   const project = build(flags);
-  const outputs = assemble(newProjectChanges(project), () => undefined);
-  const steps = await deliver(project.root, outputs, flags, (disk) => {
-    if (!flags['no-git'] && !insideRepository(project.root)) gitInit(project.root, disk);
-  });
-  if (!steps) return;
-  print(
-    `Created the application ${paint('bold', project.name)} in ${project.root}\n` +
-      `${stepsText(steps)}\n\n${nextStepsText(folderFor(flags), flags, project)}`,
+  const { root, adoption } = project;
+  const outputs = assemble(newProjectChanges(project), (path) =>
+    project.clone && existsSync(join(root, path))
+      ? readTextFile(join(root, path), path)
+      : undefined,
   );
+  const ignoresCode =
+    isLoose && !asks && !takesOver && typedFolder !== undefined && !isErlangProject(root);
+  const notes = those(
+    ...newProjectNotes(project),
+    ignoresCode &&
+      `This folder has .erl files, which the ${project.template} template does not start. To make a project of ` +
+        `those, remove the files that this run made, and run in it:  ${TAKE_OVER}`,
+  ).map((note) => `Note: ${note}`);
+  const found = adoption && `${paint('bold', 'Found:')}\n${table(adoption.findings)}`;
+
+  const steps = await deliver(root, outputs, flags, (disk) => {
+    if (!flags['no-git'] && !insideRepository(root)) gitInit(root, disk);
+  });
+  const report = those(
+    steps &&
+      `Created the application ${paint('bold', project.name)} in ${root}\n${stepsText(steps)}`,
+    found,
+    notes.join('\n'),
+    steps && nextStepsText(folderFor(flags), flags, project),
+  );
+  if (report.length > 0) print(report.join('\n\n'));
 }

@@ -1,5 +1,6 @@
 import { OPTION_LIST } from '../options/options.ts';
 import { PIECES, TEMPLATES } from '../pieces/catalogue.ts';
+import type { Piece } from '../pieces/piece.ts';
 import { START_MODES } from '../project/choices.ts';
 import { paint, table } from './terminal.ts';
 
@@ -26,15 +27,20 @@ ${paint('bold', 'Examples')}
   npm create erlang-app
   npm create erlang-app shop -- --template http --deps cowboy --start release --yes
   create-erlang-app shop --template ./house-style --var team=payments
+  create-erlang-app . --template existing --run chat:start
   create-erlang-app add daemon
-  create-erlang-app add gen_server shop_cart
+  create-erlang-app add gen_server shop_cart --under shop_sup
 
 Exit codes: 0 done, 1 refused or failed, 2 wrong usage, 130 cancelled.`;
 }
 
+function operand({ label, isOptional }: NonNullable<Piece['argument']>): string {
+  return isOptional ? `[${label}]` : label;
+}
+
 export function piecesText(): string {
   const rows = Object.entries(PIECES).map(([name, piece]): [string, string] => [
-    piece.argument ? `${name} ${piece.argument.label}` : name,
+    piece.argument ? `${name} ${operand(piece.argument)}` : name,
     piece.summary,
   ]);
   return `${paint('bold', 'Pieces')} (add)\n${table(rows)}`;

@@ -1,3 +1,6 @@
+import type { LooseCode } from '../existing/loose.ts';
+import { candidatesFor, modesWithoutProcesses, NOTHING, runValue } from '../options/adoption.ts';
+import { ROLES } from '../options/adoption-report.ts';
 import { type Flags, OPTIONS } from '../options/options.ts';
 import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
 import { COMMON_DEPENDENCIES, namesOf, START_MODES } from '../project/choices.ts';
@@ -23,29 +26,60 @@ function dependencyMenu({ layout }: NewProject): string {
   );
 }
 
-/**
- * Asks the questions that no flag has answered. `build` makes the project from the answers so far,
- * which checks each of them as it is given.
- */
-export async function interview(given: Flags, build: (flags: Flags) => NewProject): Promise<Flags> {
-  const flags = { ...given };
-  const templates = namesOf(TEMPLATES).filter((template) => {
+/** `existing` is offered only where there is code for it, and there it comes first. */
+export function askTemplate(flags: Flags, isLoose: boolean): Promise<TemplateName> {
+  const fitting = namesOf(TEMPLATES).filter((template) => {
     const fitsStart = !flags.start || startModesOf(template).some((mode) => mode === flags.start);
-    return fitsStart && !(flags['optional-deps'] && TEMPLATES[template].onlyStart);
+    return (
+      template !== 'existing' &&
+      fitsStart &&
+      !(flags['optional-deps'] && TEMPLATES[template].onlyStart)
+    );
   });
-
-  flags.name ??= await askText(OPTIONS.name.question, DEFAULT_NAME, (name) => build({ name }));
-  build(flags);
-  flags.template ??= await askChoice(
+  const templates: TemplateName[] = isLoose ? ['existing', ...fitting] : fitting;
+  return askChoice(
     OPTIONS.template.question,
     templates.map((template) => [template, TEMPLATES[template].summary]),
   );
+}
+
+/** One application module settles it, and so does one candidate. */
+async function askRun(code: LooseCode, { start }: Flags): Promise<string | undefined> {
+  const groups = candidatesFor(code, start);
+  const [likely = []] = groups;
+  const isSettled = likely.length === 1 && likely[0]?.kind === 'application';
+  if (isSettled || groups.flat().length <= 1) return undefined;
+  return askChoice(OPTIONS.run.question, [
+    ...groups.flat().map((entry): [string, string] => [runValue(entry), ROLES[entry.kind]]),
+    [NOTHING, 'a library, which make start opens a shell on'],
+  ]);
+}
+
+/**
+ * Asks the questions that no flag has answered. `build` makes the project from the answers so far,
+ * which checks each of them as it is given. `code` is what the template `existing` takes over.
+ */
+export async function interview(
+  given: Flags,
+  build: (flags: Flags) => NewProject,
+  code?: LooseCode,
+): Promise<Flags> {
+  const flags = { ...given };
+  if (code) {
+    flags.template ??= 'existing';
+    flags.run ??= await askRun(code, flags);
+  }
+  flags.name ??= await askText(OPTIONS.name.question, DEFAULT_NAME, (name) => build({ name }));
+  build(flags);
+  flags.template ??= await askTemplate(flags, false);
   const project = build(flags);
   if (flags.deps === undefined) {
     print(dependencyMenu(project));
     flags.deps = await askText(OPTIONS.deps.question, '', (deps) => build({ ...flags, deps }));
   }
-  const modes = startModesOf(project.template as TemplateName);
+  const modes =
+    (project.adoption && modesWithoutProcesses(project.adoption.entry)) ??
+    startModesOf(project.template as TemplateName);
   if (modes.length > 1) {
     flags.start ??= await askChoice(
       OPTIONS.start.question,

@@ -45,7 +45,7 @@ export function nextStepsText(folder: string, flags: Flags, project: NewProject)
   const commands = [
     ...(project.root === process.cwd() ? [] : [`cd ${folderWord(folder)}`]),
     'make test',
-    'make start',
+    project.wrapsMain && project.start === 'escript' ? "make start ARGS='...'" : 'make start',
     ...(background ? [`bin/${project.name} status`, 'make stop'] : []),
   ];
   return [

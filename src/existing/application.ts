@@ -15,6 +15,8 @@ export interface Application {
   version: Version;
   description: string;
   supervised: boolean;
+  /** The module under `mod`, where that can be told. */
+  appModule?: string | undefined;
   /** The applications that start before it. */
   needs: string[];
   optionalApps: string[];
@@ -66,6 +68,7 @@ function fromTerms(terms: Term[], appFile: string): Application {
     version: versionOf(lookup(keys.items, 'vsn')),
     description: textOf(lookup(keys.items, 'description')) ?? '',
     supervised: lookup(keys.items, 'mod')?.kind === 'tuple',
+    appModule: keyOf(lookup(keys.items, 'mod')),
     needs: names('applications'),
     optionalApps: names('optional_applications').filter(isPlainAtom),
     appFile,

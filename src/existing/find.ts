@@ -3,6 +3,7 @@ import { Refusal } from '../errors.ts';
 import { applicationFileIn } from './application.ts';
 import { ancestorsOf } from './folders.ts';
 import { Makefile } from './makefile.ts';
+import { sourcesIn } from './source/files.ts';
 import { Tree } from './tree.ts';
 import { Workspace } from './workspace.ts';
 
@@ -12,7 +13,7 @@ const OTHER_LANGUAGES = [
   ['gleam.toml', 'a Gleam', 'gleam'],
 ] as const;
 
-function hasBuildFile(folder: string): boolean {
+export function hasBuildFile(folder: string): boolean {
   const tree = new Tree(folder);
   if (['rebar.config', 'rebar.config.script', 'erlang.mk'].some((file) => tree.has(file))) {
     return true;
@@ -65,6 +66,9 @@ export function findWorkspace(cwd: string): Workspace {
   }
   throw new Refusal(
     `There is no Erlang project in or above ${cwd}: no src/NAME.app.src, ebin/NAME.app, ` +
-      'rebar.config or erlang.mk.\nRun this inside a project, or make one:  npm create erlang-app',
+      'rebar.config or erlang.mk.\n' +
+      (sourcesIn(cwd, '.', false).length > 0
+        ? 'Make one of the .erl files here:  create-erlang-app . --template existing'
+        : 'Run this inside a project, or make one:  npm create erlang-app'),
   );
 }

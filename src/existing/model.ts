@@ -1,6 +1,7 @@
 import type { Project } from '../project/project.ts';
 import type { ConfigFile, Release, Relx } from './relx.ts';
 import type { OtpRange, Tests } from './settings.ts';
+import type { SourceModule } from './source/module.ts';
 import type { Tree } from './tree.ts';
 import type { Version } from './version.ts';
 
@@ -46,4 +47,15 @@ export interface ExistingProject extends Project {
   makeTargets: string[] | undefined;
   /** The file that already holds a module of this name, below the root. */
   findModule(module: string): string | undefined;
+  /** Reads one of the application's own modules. */
+  source(module: string): SourceModule | undefined;
+  moduleNames(): string[];
+  /** What rebar.config lists under `deps`. */
+  dependencies: string[];
+  /** The module under `mod`. */
+  appModule: string | undefined;
+  /** The folder of each of the project's applications, by its name. */
+  applications(): Map<string, string>;
+  /** The folder for further applications, unless the build looks in none. */
+  appsDir: string | undefined;
 }

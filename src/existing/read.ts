@@ -4,6 +4,7 @@ import { isPlainAtom } from '../project/names.ts';
 import { itemsOf, keyOf, textOf } from '../terms/term.ts';
 import { entriesOf, findFile } from './folders.ts';
 import type { ExistingProject } from './model.ts';
+import { moduleFiles, readSource } from './modules.ts';
 import type { ConfigFile } from './relx.ts';
 import {
   minimumOtpOf,
@@ -64,12 +65,18 @@ function findModule(workspace: Workspace, module: string): string | undefined {
   const { root } = workspace;
   return [...new Set(['', ...workspace.appDirs()])]
     .flatMap((appDir) => [
-      ...[...workspace.sourceDirs(appDir), 'test'].map((dir) =>
-        findFile(root, appDir + dir, `${module}.erl`),
-      ),
+      moduleFiles(workspace, appDir).get(module),
+      findFile(root, `${appDir}test`, `${module}.erl`),
       findFile(root, `${appDir}ebin`, `${module}.beam`),
     ])
     .find(Boolean);
+}
+
+function appsDirOf({ appPatterns }: Workspace): string | undefined {
+  return appPatterns
+    .map(tidy)
+    .find((pattern) => /^[^*?{[]+\/\*$/.test(pattern))
+    ?.slice(0, -2);
 }
 
 export function readProject(workspace: Workspace, appDir: string): ExistingProject {
@@ -105,6 +112,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     settings: [],
     compilerOptions: readCompilerOptions(workspace, appDir),
     shell: () => readShell(workspace, name),
+    wrapsMain: /^ +\S+:main\(Args\)\.$/m.test(tree.text(`${appDir}src/${name}_cli.erl`) ?? ''),
     has: {
       config: tree.has('config/sys.config'),
       daemon: script === 'current' || script === 'first',
@@ -135,5 +143,14 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     escriptSettings: ESCRIPT_SETTINGS.filter((key) => !hasEscript && rebar.everywhere(key)[0]),
     makeTargets: workspace.makefile?.targets(),
     findModule: (module) => findModule(workspace, module),
+    source: (module) => readSource(workspace, appDir, module),
+    moduleNames: () => [...moduleFiles(workspace, appDir).keys()],
+    dependencies: rebar
+      .everywhere('deps')
+      .flatMap(itemsOf)
+      .flatMap((dep) => keyOf(dep) ?? []),
+    appModule: application.appModule,
+    applications: () => workspace.applications(),
+    appsDir: appsDirOf(workspace),
   };
 }

@@ -29,6 +29,9 @@ export interface OtpRange {
   excluded: string[];
 }
 
+/** What follows NAME in the module that runs the tests which `eunit_tests` does not list. */
+export const TEST_FINDER = '_other_tests';
+
 const USUAL_TEST_CONFIGS = [
   'config/test.config',
   'config/test.sys.config',
@@ -89,6 +92,7 @@ export function readTests(workspace: Workspace): Tests {
     // A file of Common Test's own has such names too, but another form.
     USUAL_TEST_CONFIGS.filter((file) => entriesIn(tree, file)).slice(0, 1),
   ].map((files) => files.map(tidy).filter((file) => isInside(file) && tree.hasFile(file)));
+  const units = rebar.list('eunit_tests', 'test');
   const floor = flagValues(workspace, 'cover', '--min_coverage|-m').find((n) => /^\d+$/.test(n));
   return {
     appliedConfig: [...textsOf(lookup(ct, 'sys_config')), ...(givenToErl ? [givenToErl] : [])],
@@ -97,7 +101,8 @@ export function readTests(workspace: Workspace): Tests {
     listsSuites:
       ['suite', 'spec'].some((key) => lookup(ct, key)) ||
       makefile?.variable('CT_SUITES') !== undefined,
-    listsUnits: rebar.list('eunit_tests', 'test').length > 0,
+    listsUnits:
+      units.length > 0 && !units.flatMap(atomsIn).some((one) => one.endsWith(TEST_FINDER)),
     coverageFlag: floor === undefined ? undefined : Number(floor),
   };
 }

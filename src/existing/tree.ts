@@ -37,14 +37,19 @@ export class Tree {
     return this.hasFile(file) ? readTextFile(join(this.root, file), file).text : undefined;
   }
 
+  /** The text of a file that Erlang is to read. */
+  source(file: string): string | undefined {
+    if (!this.has(file)) return undefined;
+    const { text, flaw } = readTextFile(join(this.root, file), file);
+    if (flaw) this.warnings.add(`${file} ${flaw}. Erlang may refuse it: save it as plain UTF-8.`);
+    return text;
+  }
+
   /** The terms of a file; none if it is missing. */
   consult(file: string): Term[] {
     if (this.has(`${file}.script`)) {
       this.warnings.add(`${file}.script was not run, and may change what ${file} says.`);
     }
-    if (!this.has(file)) return [];
-    const { text, flaw } = readTextFile(join(this.root, file), file);
-    if (flaw) this.warnings.add(`${file} ${flaw}. Erlang may refuse it: save it as plain UTF-8.`);
-    return parseTerms(text, file);
+    return parseTerms(this.source(file) ?? '', file);
   }
 }

@@ -34,7 +34,7 @@ export class Workspace {
   readonly rebar: RebarConfig;
   readonly relx: Relx;
   private readonly usesErlangMk: boolean;
-  private readonly appPatterns: string[];
+  readonly appPatterns: string[];
 
   constructor(readonly root: string) {
     this.tree = new Tree(root);

@@ -1,5 +1,6 @@
 import { asset } from '../assets.ts';
 import { nearest, oneOf, quote, Refusal, UsageError } from '../errors.ts';
+import type { LooseCode } from '../existing/loose.ts';
 import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
 import {
   type Build,
@@ -9,8 +10,9 @@ import {
   type StartMode,
 } from '../project/choices.ts';
 import { checkDependencies, type LocateApplication, splitSpecs } from '../project/dependencies.ts';
-import { checkName } from '../project/names.ts';
-import type { NewProject } from '../project/project.ts';
+import { checkName, checkOwnName, isPlainAtom } from '../project/names.ts';
+import type { Clone, Dependency, NewProject } from '../project/project.ts';
+import { adopt, chooseEntry, modesWithoutProcesses, refuseStart } from './adoption.ts';
 import { type Flags, OPTIONS } from './options.ts';
 
 export const MAX_TEXT_LENGTH = 500;
@@ -21,6 +23,9 @@ export interface Surroundings {
   year: number;
   gitUser(): string | undefined;
   locate: LocateApplication;
+  clone(): Clone;
+  /** The Erlang that is in the folder already. */
+  looseCode(): LooseCode;
 }
 
 function textProblem(text: string): string | undefined {
@@ -70,20 +75,58 @@ function optionalSetting(apps: string[]): Setting[] {
   return apps.length > 0 ? [{ key: 'start_optional', value: '[]', comment }] : [];
 }
 
-export function newProject(flags: Flags & { name: string }, around: Surroundings): NewProject {
-  const name = checkName(flags.name);
-  const template = oneOf(
-    'template',
-    flags.template ?? OPTIONS.template.fallback,
-    namesOf(TEMPLATES),
+function chooseTemplate({ template, run }: Flags): TemplateName {
+  const fallback = run === undefined ? OPTIONS.template.fallback : 'existing';
+  const chosen = oneOf('template', template ?? fallback, namesOf(TEMPLATES));
+  if (run === undefined || chosen === 'existing') return chosen;
+  throw new UsageError(
+    `--run names a function of yours, and the ${chosen} template has its own.\n` +
+      'Leave it out, or use:  --template existing',
   );
-  const start = checkStart(template, flags.start);
-  const build: Build = oneOf('build', flags.build ?? OPTIONS.build.fallback, OPTIONS.build.choices);
-  const supervised = !TEMPLATES[template].onlyStart;
+}
+
+/** An application file that is there already has the name, which the code may rely on. */
+function chooseName({ name, typedName }: Names, code: LooseCode | undefined): string {
+  const own = code?.appFile;
+  if (!own) return checkName(name);
+  if (typedName === undefined || typedName === own.name) return checkOwnName(own.name, own.path);
+  throw new Refusal(
+    `Cannot name the application ${quote(typedName)}: ${own.path} calls it ${own.name}.\n` +
+      'Leave out --name.',
+  );
+}
+
+function otpDependency(app: string): Dependency {
+  return { kind: 'otp', app, spec: app };
+}
+
+/** `name` is what the name is derived from, and `typedName` the value of --name, if it was given. */
+interface Names {
+  name: string;
+  typedName?: string | undefined;
+}
+
+export function newProject(flags: Flags & Names, around: Surroundings): NewProject {
+  const template = chooseTemplate(flags);
+  const code = template === 'existing' ? around.looseCode() : undefined;
+  const name = chooseName(flags, code);
+  const entry = code && chooseEntry(code, flags);
+  const plainModes = code && modesWithoutProcesses(entry);
+  const start = checkStart(template, flags.start ?? plainModes?.[0]);
+  if (plainModes && !plainModes.includes(start)) refuseStart(entry, start);
+  const typedBuild =
+    flags.build === undefined ? undefined : oneOf('build', flags.build, OPTIONS.build.choices);
+  const supervised = !TEMPLATES[template].onlyStart && !plainModes;
 
   const required = splitSpecs(flags.deps ?? '');
   const optional = splitSpecs(flags['optional-deps'] ?? '');
-  const all = checkDependencies([...required, ...optional], { name, build, locate: around.locate });
+  const checked = (build: Build): Dependency[] =>
+    checkDependencies([...required, ...optional], { name, build, locate: around.locate });
+  const asked = (): string[] => checked('rebar3').map(({ app }) => app);
+  const [adoption, build = typedBuild ?? OPTIONS.build.fallback, needs] = code
+    ? adopt(code, { name, entry, build: typedBuild, asked: asked() })
+    : [];
+  const all = checked(build);
   const dependencies = all.slice(0, required.length);
   const optionalDependencies = all.slice(required.length);
   const optionalApps = optionalDependencies.map(({ app }) => app);
@@ -93,9 +136,8 @@ export function newProject(flags: Flags & { name: string }, around: Surroundings
         'Use --deps in place of --optional-deps.',
     );
   }
-  for (const app of TEMPLATES[template].needs?.(dependencies) ?? []) {
-    if (!dependencies.some((one) => one.app === app))
-      dependencies.push({ kind: 'otp', app, spec: app });
+  for (const app of needs?.started ?? TEMPLATES[template].needs?.(dependencies) ?? []) {
+    if (!dependencies.some((one) => one.app === app)) dependencies.push(otpDependency(app));
   }
   const needed = ['kernel', 'stdlib', ...dependencies.map(({ app }) => app)];
   const clash = optionalApps.find((app) => needed.includes(app));
@@ -106,7 +148,12 @@ export function newProject(flags: Flags & { name: string }, around: Surroundings
     );
   }
 
-  const license = checkLicense(flags.license ?? OPTIONS.license.fallback);
+  const clone = flags.force ? undefined : around.clone();
+  // A licence that is there already is the project's, whether or not we know which one it is.
+  const license =
+    clone?.license && flags.license === undefined
+      ? clone.license.id
+      : checkLicense(flags.license ?? OPTIONS.license.fallback);
   const author = checkText('author', flags.author) ?? (license && around.gitUser());
   const daemon = start === 'daemon' || start === 'foreground' || start === 'release';
   return {
@@ -118,9 +165,10 @@ export function newProject(flags: Flags & { name: string }, around: Surroundings
     appDir: '',
     sourceDir: 'src/',
     supervised,
-    optionalApps,
+    optionalApps: [...optionalApps, ...(needs?.selfStarted ?? [])],
     settings: [...TEMPLATES[template].settings, ...optionalSetting(optionalApps)],
-    compilerOptions: [],
+    compilerOptions: adoption?.emakeOptions?.filter(isPlainAtom) ?? [],
+    wrapsMain: entry?.kind === 'main',
     shell: () => ({
       config: supervised ? 'config/sys.config' : undefined,
       configIsMissing: false,
@@ -131,7 +179,7 @@ export function newProject(flags: Flags & { name: string }, around: Surroundings
     has: {
       config: supervised,
       daemon,
-      escript: template !== 'lib',
+      escript: template !== 'lib' && (!code || entry !== undefined),
       release: daemon,
       systemd: start === 'release',
       xrefChecks: true,
@@ -143,5 +191,7 @@ export function newProject(flags: Flags & { name: string }, around: Surroundings
     author: author && !textProblem(author) ? author : `the ${name} authors`,
     license,
     year: around.year,
+    adoption,
+    clone,
   };
 }

@@ -38,6 +38,12 @@ export const OPTIONS = {
     help: 'a variable of a rebar3 template; may be repeated',
     commands: CREATE,
   },
+  run: {
+    value: 'MOD:FUN',
+    help: 'for the template existing: the function to start, or none',
+    question: 'What to start',
+    commands: CREATE,
+  },
   deps: {
     value: 'LIST',
     help: 'dependencies: ssl,jsx@3.1.0,app=package,git+URL#REF,../path',
@@ -82,6 +88,12 @@ export const OPTIONS = {
     help: "bring this tool's files in the project around the current folder up to date",
     commands: ['create', 'update'],
   },
+  under: {
+    value: 'SUP',
+    help: 'for add gen_server and the like: the supervisor that starts it',
+    commands: ['add'],
+  },
+  optional: { help: 'for add dep: start it only when sys.config says so', commands: ['add'] },
   yes: { help: 'ask nothing, and take the defaults', short: 'y', commands: WRITING },
   'dry-run': { help: 'show what would be written, and write nothing', commands: WRITING },
   force: {

@@ -1,4 +1,5 @@
 import { namesOf, START_MODES, type StartMode } from '../project/choices.ts';
+import { app } from './build/app.ts';
 import { dep } from './build/dep.ts';
 import { escript } from './build/escript.ts';
 import { makefile } from './build/makefile.ts';
@@ -15,13 +16,14 @@ import { tests } from './quality/tests.ts';
 import { daemon } from './run/daemon.ts';
 import { systemd } from './run/systemd.ts';
 import { cli } from './starters/cli.ts';
+import { existing } from './starters/existing.ts';
 import { heartbeat } from './starters/heartbeat.ts';
 import { http } from './starters/http.ts';
 import { lib } from './starters/lib.ts';
 import { service } from './starters/service.ts';
 import { tcp } from './starters/tcp.ts';
 
-export const TEMPLATES = { service, http, tcp, heartbeat, cli, lib };
+export const TEMPLATES = { service, http, tcp, heartbeat, cli, lib, existing };
 
 export const PIECES = {
   daemon,
@@ -32,6 +34,7 @@ export const PIECES = {
   systemd,
   ci,
   dep,
+  app,
   gen_server: genServer,
   gen_statem: genStatem,
   gen_event: genEvent,

@@ -1,13 +1,16 @@
 import { namesOf, START_MODES } from '../project/choices.ts';
+import { slipNotes } from '../project/dependencies.ts';
 import type { NewProject } from '../project/project.ts';
 import { type Change, renderFolder } from '../render/files.ts';
 import type { View } from '../render/handlebars.ts';
+import { besideClone } from './base/clone.ts';
 import { license } from './base/license.ts';
 import { fetchDependency, startDependency } from './build/dep.ts';
 import { escript } from './build/escript.ts';
 import { makefileFor } from './build/makefile.ts';
 import { release } from './build/release.ts';
 import { TEMPLATES, type TemplateName } from './catalogue.ts';
+import { those } from './piece.ts';
 import { config, daemon } from './run/daemon.ts';
 import { systemd } from './run/systemd.ts';
 import type { Starter } from './starters/starter.ts';
@@ -30,7 +33,10 @@ function fullView(project: NewProject, starter: Starter): View {
     registered: registered.map((suffix) => `${project.name}_${suffix}`).join(', '),
     author: escaped(project.author),
     license: project.license ?? false,
+    licenseFile: project.clone?.license?.file ?? 'LICENSE',
     year: project.year,
+    ships: project.has.escript || project.template === 'lib',
+    ...starter.view?.(project),
   };
 }
 
@@ -44,15 +50,39 @@ export function newProjectChanges(project: NewProject): Change[] {
     `build/${project.layout}`,
     ...starter.folders(project),
   ];
-  return [
+  const changes = [
     ...folders.flatMap((folder) => renderFolder(folder, view)),
     ...license(project),
     ...makefileFor(project, project.start),
     ...(has.config ? config(project) : []),
     ...namesOf(STANDARD_PIECES)
       .filter((name) => has[name])
-      .flatMap((name) => STANDARD_PIECES[name].files(project)),
+      .flatMap(
+        (name) =>
+          (name === 'escript' && starter.escriptFiles?.(project)) ||
+          STANDARD_PIECES[name].files(project),
+      ),
     ...[...dependencies, ...optionalDependencies].flatMap((one) => fetchDependency(project, one)),
     ...dependencies.map((one) => startDependency(`src/${project.name}.app.src`, one)),
   ];
+  const adapted = starter.adapt?.(project, changes, view) ?? changes;
+  return project.clone ? besideClone(adapted, project.clone) : adapted;
+}
+
+/** Where the new project does something else than its owner may expect. */
+export function newProjectNotes(project: NewProject): string[] {
+  const { dependencies, optionalDependencies, clone, license: id } = project;
+  const kept = clone?.license;
+  return those(
+    ...(TEMPLATES[project.template as TemplateName].notes?.(project) ?? []),
+    ...slipNotes([...dependencies, ...optionalDependencies]),
+    kept &&
+      !kept.id &&
+      !id &&
+      `The application file names no licence, since that of ${kept.file} is not known here.`,
+    kept?.id &&
+      id &&
+      kept.id !== id &&
+      `Your ${kept.file} is kept, and is ${kept.id}, where the application file says ${id}.`,
+  );
 }

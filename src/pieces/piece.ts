@@ -7,13 +7,19 @@ import type { Change } from '../render/files.ts';
 export interface Request {
   argument: string;
   locate: LocateApplication;
+  under?: string | undefined;
+  optional?: true | undefined;
 }
 
 /** A part that `add` can give to a project that exists. */
 export interface Piece {
   summary: string;
   /** What must follow the piece's name, if anything. */
-  argument?: { label: string; question: string; example: string };
+  argument?: { label: string; question: string; example: string; isOptional?: true };
+  /** The options that only some pieces take, as far as this one does. */
+  takes?: ('under' | 'optional')[];
+  /** The module of the user's that it is about, which tells the application. */
+  subject?(request: Pick<Request, 'argument' | 'under'>): string | undefined;
   /** For each layout that the piece does not fit, what to do there instead. */
   misfits?: Partial<Record<Layout, string>>;
   /** Whether it is for one release, so that one of several has to be chosen. */
@@ -24,8 +30,10 @@ export interface Piece {
   losses?(project: ExistingProject): string[];
   changes(project: ExistingProject, request: Request): Change[];
   /** Where the result does something else than the project's owner may expect. */
-  notes?(project: ExistingProject): string[];
-  advice(project: ExistingProject, argument: string): string;
+  notes?(project: ExistingProject, request: Request): string[];
+  /** What is left for the owner to do or to check, which is shown even if no file changes. */
+  remarks?(project: ExistingProject, request: Request): string[];
+  advice(project: ExistingProject, request: Request): string;
 }
 
 /** A piece that a new project may have from the start. */

@@ -1,7 +1,7 @@
 import { quote, Refusal } from '../errors.ts';
 import type { Build } from './choices.ts';
 import { isPlainAtom, MAX_NAME_LENGTH } from './names.ts';
-import { isOtpApplication, isOtpName } from './otp.ts';
+import { isOtpApplication, isOtpName, otpApplicationsLike } from './otp.ts';
 import type { Dependency } from './project.ts';
 
 export const MAX_DEPENDENCIES = 100;
@@ -29,6 +29,18 @@ const GIT_FORM = 'Write it as git+https://example.com/team/app.git#v1.0, with ht
 
 function refuse(spec: string, problem: string, wayOut: string): never {
   throw new Refusal(`Cannot depend on ${quote(spec)}: ${problem}.\n${wayOut}`);
+}
+
+function slipHint(name: string): string {
+  const like = otpApplicationsLike(name);
+  return like.length > 0 ? `Did you mean ${like.join(' or ')}, which comes with OTP? ` : '';
+}
+
+/** Hex has many short names, so what looks like a slip is taken as typed, and pointed out. */
+export function slipNotes(dependencies: Dependency[]): string[] {
+  return dependencies
+    .filter(({ kind, app }) => kind === 'hex' && slipHint(app))
+    .map(({ app }) => `${slipHint(app)}As typed, ${app} is a package from Hex.`);
 }
 
 /** Commas separate; so do spaces, except within a path. */
@@ -63,7 +75,9 @@ function parseGit(spec: string, source: string, alias: string | undefined): Depe
 
 function parseHex(spec: string, source: string, alias: string | undefined): Dependency {
   const [, name, version] = /^([a-z][a-z\d_]*)(?:@(.*))?$/s.exec(source) ?? [];
-  if (!name || !isPlainAtom(name)) refuse(spec, 'that is no form of a dependency', FORMS);
+  if (!name || !isPlainAtom(name)) {
+    refuse(spec, 'that is no form of a dependency', slipHint(source) + FORMS);
+  }
   if (version !== undefined && !/^\d+\.\d+\.\d+(-[\w.-]+)?(\+[\w.-]+)?$/.test(version)) {
     refuse(spec, 'a version has three numbers', `Write it as ${name}@1.2.3, or as ${name} alone.`);
   }
@@ -109,7 +123,11 @@ export function checkDependencies(specs: string[], context: DependencyContext): 
     seen.add(app);
     if (context.build === 'otp' && (kind === 'hex' || kind === 'git')) {
       const wayOut = `Use --build rebar3, or download it and give its path, such as ../${app}`;
-      refuse(spec, `--build otp cannot fetch from ${kind === 'hex' ? 'Hex' : 'git'}`, wayOut);
+      refuse(
+        spec,
+        `--build otp cannot fetch from ${kind === 'hex' ? 'Hex' : 'git'}`,
+        slipHint(app) + wayOut,
+      );
     }
     return dependency;
   });

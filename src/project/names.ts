@@ -83,16 +83,20 @@ function applicationProblem(name: string): string | undefined {
   return validatePackageName(name).errors?.[0];
 }
 
-/** The application's name for what was typed. */
-export function checkName(typed: string): string {
+function suggestionFor(name: string): string {
+  const stem = name.slice(0, 24).replace(/_$/, '');
+  const suggestion = [`${stem}_service`, `app_${stem}`].find((other) => !applicationProblem(other));
+  return (stem && suggestion) || 'my_app';
+}
+
+/** The application's name for what was typed. `how` is what another name is given by. */
+export function checkName(typed: string, how = '--name'): string {
   const name = deriveName(typed);
   const problem = applicationProblem(name);
   if (!problem) return name;
-  const stem = name.slice(0, 24).replace(/_$/, '');
-  const suggestion = [`${stem}_service`, `app_${stem}`].find((other) => !applicationProblem(other));
   throw new Refusal(
     `Cannot name the application ${quote(typed)}: ${problem}.\n` +
-      `Choose another name, such as:  --name ${(stem && suggestion) || 'my_app'}`,
+      `Choose another name, such as:  ${how} ${suggestionFor(name)}`,
   );
 }
 
@@ -106,5 +110,17 @@ export function checkModuleName(typed: string, application: string): string {
   throw new Refusal(
     `Cannot name the module ${quote(typed)}: ${problem}.\n` +
       `Choose another name, such as:  ${suggestion}`,
+  );
+}
+
+/** The name in an application file of the user's, which is taken as it is or not at all. */
+export function checkOwnName(name: string, file: string): string {
+  const problem = !isPlainAtom(name)
+    ? 'modules and variables are named after it, so it must be an atom that needs no quotes'
+    : (isOtpName(name) && `${name} is an application of OTP's`) || moduleProblem(name);
+  if (!problem) return name;
+  throw new Refusal(
+    `Cannot name the application ${quote(name)}, as ${file} does: ${problem}.\n` +
+      'Rename it there, and the file with it.',
   );
 }

@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import modulesByApplication from './otp-modules.json';
 
 const MODULES: Record<string, string> = modulesByApplication;
@@ -17,4 +18,18 @@ export function isOtpApplication(name: string): boolean {
 /** The application of OTP's that has this module. */
 export function otpOwnerOf(module: string): string | undefined {
   return OWNERS.find(([, modules]) => modules.includes(` ${module} `))?.[0];
+}
+
+/** Whether two words differ by one letter, or by two neighbours that changed places. */
+function isOneSlip(typed: string, known: string): boolean {
+  const swaps = [...known].map(
+    (_, at) => known.slice(0, at) + known.charAt(at + 1) + known.charAt(at) + known.slice(at + 2),
+  );
+  return distance(typed, known) <= 1 || swaps.includes(typed);
+}
+
+/** The applications of OTP's that a name may be a slip for. */
+export function otpApplicationsLike(typed: string): string[] {
+  const word = typed.slice(0, 80).toLowerCase();
+  return Object.keys(MODULES).filter((app) => isOtpApplication(app) && isOneSlip(word, app));
 }

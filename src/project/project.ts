@@ -1,3 +1,4 @@
+import type { Adoption } from './adoption.ts';
 import type { Build, Setting, StartMode } from './choices.ts';
 
 export type Layout = Build | 'erlang.mk' | 'bare';
@@ -43,7 +44,16 @@ export interface Project {
   /** The compiler options that are plain atoms. */
   compilerOptions: string[];
   shell(): Shell;
+  /** Whether its escript's arguments go to a main/1 of the user's, which may not know --help. */
+  wrapsMain: boolean;
   has: Record<'config' | 'daemon' | 'escript' | 'release' | 'systemd' | 'xrefChecks', boolean>;
+}
+
+/** The files that a forge gives a new repository, as far as a folder has them. */
+export interface Clone {
+  readme: string | undefined;
+  license: { file: string; id: string | undefined } | undefined;
+  hasGitignore: boolean;
 }
 
 export interface NewProject extends Project {
@@ -56,4 +66,8 @@ export interface NewProject extends Project {
   author: string;
   license: string | undefined;
   year: number;
+  /** What it takes over from the code that is in its folder, for the template `existing`. */
+  adoption: Adoption | undefined;
+  /** The files of a fresh clone that it is to leave as they are. */
+  clone: Clone | undefined;
 }

@@ -1,4 +1,4 @@
-import type { List } from './term.ts';
+import type { Span } from './term.ts';
 
 const INDENT = '    ';
 /** Of 100, with room for the comma and the brackets that close. */
@@ -8,7 +8,7 @@ function lineEnding(text: string): string {
   return /\r?\n/.exec(text)?.[0] ?? (text.includes('\r') ? '\r' : '\n');
 }
 
-function insertAt(text: string, at: number, addition: string): string {
+export function insertAt(text: string, at: number, addition: string): string {
   return text.slice(0, at) + addition.replaceAll('\n', lineEnding(text)) + text.slice(at);
 }
 
@@ -24,12 +24,16 @@ export function appendTerm(text: string, term: string): string {
 }
 
 /** Adds an item at the end of a list, laid out like the items that are there. */
-export function appendItem(text: string, list: List, item: string): string {
+export function appendItem(text: string, list: Span & { items: Span[] }, item: string): string {
   const last = list.items.at(-1);
   if (!last) {
     const indent = /^[ \t]*/.exec(lineBefore(text, list.start))?.[0] ?? '';
     const close = /[\r\n]/.test(text.slice(list.start, list.end)) ? '' : `\n${indent}`;
-    return insertAt(text, text.indexOf('[', list.start) + 1, `\n${indent}${INDENT}${item}${close}`);
+    return insertAt(
+      text,
+      text.indexOf('[', list.start) + 1,
+      `${`\n${item}`.replaceAll('\n', `\n${indent}${INDENT}`)}${close}`,
+    );
   }
   const before = lineBefore(text, last.start);
   const fits =

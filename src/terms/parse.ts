@@ -4,11 +4,13 @@ import { RESERVED_WORDS, type Segment, type Term, type Value } from './term.ts';
 
 export const MAX_DEPTH = 1000;
 
-const BARE_ATOM = /[a-zß-öø-ÿ][\w@À-ÖØ-öø-ÿ]*/y;
+export const BARE_ATOM = /[a-zß-öø-ÿ][\w@À-ÖØ-öø-ÿ]*/y;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: these are Erlang's white space
-const FULL_STOP = /\.(?![^\x00-\x20\x80-\xa0%])/y;
+export const FULL_STOP = /\.(?![^\x00-\x20\x80-\xa0%])/y;
 // OTP 25 reads "maybe" and "else" as atoms.
-const KEYWORDS = new Set(RESERVED_WORDS.filter((word) => word !== 'maybe' && word !== 'else'));
+export const KEYWORDS = new Set(
+  RESERVED_WORDS.filter((word) => word !== 'maybe' && word !== 'else'),
+);
 
 /** Reads what `file:consult/1` reads. `file` names the text in errors. */
 export function parseTerms(text: string, file: string): Term[] {

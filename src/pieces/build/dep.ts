@@ -1,16 +1,17 @@
 import { Refusal } from '../../errors.ts';
-import { asApplication } from '../../existing/application.ts';
 import type { ExistingProject } from '../../existing/model.ts';
-import { checkDependencies } from '../../project/dependencies.ts';
+import { checkDependencies, slipNotes, splitSpecs } from '../../project/dependencies.ts';
 import type { Dependency, Project } from '../../project/project.ts';
 import { erlangString } from '../../render/escape.ts';
 import type { Change, Edit } from '../../render/files.ts';
 import { appendItem, appendTerm } from '../../terms/insert.ts';
 import { parseTerms } from '../../terms/parse.ts';
 import { keyOf, lookup } from '../../terms/term.ts';
-import { MOVE_TO_REBAR3, type Piece, type Request } from '../piece.ts';
+import { editableAppFile, withKey, withListed } from '../app-file.ts';
+import { type Piece, type Request, those } from '../piece.ts';
 import { asList, mergeSettings, REBAR_CONFIG, sameSource, sourceOf } from '../rebar-config.ts';
 import { BUILD_COMMANDS } from './commands.ts';
+import { optionalChanges, optionalRemark } from './dep-optional.ts';
 
 /** Hex packages that, from a version on, make rebar3 fail with "Dep cowlib has invalid version". */
 const UNREADABLE_RANGES = new Map([
@@ -72,44 +73,55 @@ export function fetchDependency(project: Project, dependency: Dependency): Chang
 }
 
 /** Has the dependency started before the application. */
-export function startDependency(appFile: string, { app }: Dependency): Edit {
-  const edit = (text: string): string => {
-    const { keys } = asApplication(parseTerms(text, appFile), appFile);
-    const applications = lookup(keys.items, 'applications');
-    if (!applications) {
-      const all = new Set(['kernel', 'stdlib', app]);
-      return appendItem(text, keys, `{applications, [${[...all].join(', ')}]}`);
-    }
-    const list = asList(applications, appFile, 'applications');
-    return list.items.some((item) => keyOf(item) === app) ? text : appendItem(text, list, app);
-  };
+export function startDependency(appFile: string, { app }: Pick<Dependency, 'app'>): Edit {
+  const all = [...new Set(['kernel', 'stdlib', app])].join(', ');
+  const edit = (text: string): string =>
+    withListed(withKey(text, appFile, 'applications', `[${all}]`), appFile, 'applications', [app]);
   return { path: appFile, edit };
 }
 
-function changes(project: ExistingProject, { argument, locate }: Request): Change[] {
-  const { name, layout, appFile } = project;
-  const build = layout === 'otp' ? 'otp' : 'rebar3';
-  return checkDependencies([argument], { name, build, locate }).flatMap((dependency) => {
-    if (!appFile) {
-      throw new Refusal(
-        `Cannot list ${dependency.app} in the application file of ${name}, which is a program.\n` +
-          `Add it there under applications${dependency.kind === 'otp' ? '' : ', and to deps in rebar.config'}.`,
-      );
-    }
-    if (appFile.endsWith('.app')) {
-      throw new Refusal(`${name} has no .app.src to list ${dependency.app} in.\n${MOVE_TO_REBAR3}`);
-    }
-    return [...fetchDependency(project, dependency), startDependency(appFile, dependency)];
+function dependenciesOf(project: ExistingProject, { argument, locate }: Request): Dependency[] {
+  const isOnePath = /^[./]/.test(argument) && typeof locate(argument) !== 'string';
+  const specs = isOnePath ? [argument] : splitSpecs(argument);
+  const build = project.layout === 'otp' ? 'otp' : 'rebar3';
+  return checkDependencies(specs.length > 0 ? specs : [argument], {
+    name: project.name,
+    build,
+    locate,
   });
 }
 
+function changes(project: ExistingProject, request: Request): Change[] {
+  const dependencies = dependenciesOf(project, request);
+  return dependencies.flatMap((dependency) => {
+    const more = dependency.kind === 'otp' ? '' : ', and to deps in rebar.config';
+    const appFile = editableAppFile(project, dependency.app, more);
+    return [
+      ...fetchDependency(project, dependency),
+      ...(request.optional
+        ? optionalChanges(project, appFile, dependency)
+        : [startDependency(appFile, dependency)]),
+    ];
+  });
+}
+
+function remarks(project: ExistingProject, request: Request): string[] {
+  const dependencies = dependenciesOf(project, request);
+  return those(
+    ...slipNotes(dependencies),
+    request.optional && optionalRemark(project, dependencies),
+  );
+}
+
 export const dep: Piece = {
-  summary: 'a dependency, in rebar.config and .app.src',
+  summary: 'dependencies, in rebar.config and .app.src',
   argument: { label: 'SPEC', question: 'Dependency', example: 'jsx@3.1.0' },
   misfits: {
     'erlang.mk': "Add it to DEPS in the Makefile, or to LOCAL_DEPS if it is one of OTP's.",
     bare: 'Put it, compiled, in deps/, and list it under applications in the application file.',
   },
+  takes: ['optional'],
   changes,
+  remarks,
   advice: ({ layout }) => `Build it with:  ${BUILD_COMMANDS[layout]}`,
 };

@@ -64,6 +64,7 @@ export function makefileFor(
     lacksScript: planned.daemon && !project.has.daemon,
     start: flagsFor(namesOf(START_MODES), start),
     installs,
+    escriptHasHelp: !project.wrapsMain,
     targets: targets.join(' '),
     shell: { isRebar3: !flags, flags: (flags || []).map((line) => ` \\\n\t\t${line}`).join('') },
     release: OUR_RELEASE,

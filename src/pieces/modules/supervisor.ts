@@ -3,5 +3,5 @@ import { moduleWithTests } from './with-tests.ts';
 export const supervisor = moduleWithTests({
   folder: 'supervisor',
   summary: 'a supervisor and its tests',
-  child: { keys: 'type => supervisor' },
+  child: { type: 'supervisor' },
 });

@@ -2,14 +2,15 @@ import type { ExistingProject } from '../../existing/model.ts';
 import { checkModuleName } from '../../project/names.ts';
 import type { Output } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
-import type { Piece } from '../piece.ts';
+import { type Piece, those } from '../piece.ts';
+import { type ChildKind, mapSpec, placeChild } from './child.ts';
 
 interface Kind {
   /** The folder of its templates, below templates/modules. */
   folder: string;
   summary: string;
-  /** For a process: the arguments of its start_link, and further keys of its child spec. */
-  child?: { args?: string; keys?: string };
+  /** For a process: what its child spec has to say. */
+  child?: ChildKind;
 }
 
 function files(project: ExistingProject, { folder }: Kind, typed: string): Output[] {
@@ -23,21 +24,25 @@ function files(project: ExistingProject, { folder }: Kind, typed: string): Outpu
   return outputs;
 }
 
-function advice({ child }: Kind, module: string): string {
-  if (!child) return '';
-  const keys = child.keys ? `, ${child.keys}` : '';
-  return (
-    'To have it supervised, add this child to a supervisor:\n' +
-    `  #{id => ${module}, start => {${module}, start_link, [${child.args ?? ''}]}${keys}}`
-  );
-}
-
 /** The piece that writes a module of one kind, and its tests. */
 export function moduleWithTests(kind: Kind): Piece {
+  const { child, summary } = kind;
+  const argument = { label: 'NAME', question: 'Module name', example: 'shop_cart' };
+  const changes: Piece['changes'] = (project, request) => files(project, kind, request.argument);
+  if (!child) return { summary, argument, changes, advice: () => '' };
   return {
-    summary: kind.summary,
-    argument: { label: 'NAME', question: 'Module name', example: 'shop_cart' },
-    changes: (project, { argument }) => files(project, kind, argument),
-    advice: (_project, module) => advice(kind, module),
+    summary,
+    argument,
+    takes: ['under'],
+    subject: ({ under }) => under,
+    changes: (project, request) => [
+      ...changes(project, request),
+      ...placeChild(project, request, child).edits,
+    ],
+    remarks: (project, request) => those(placeChild(project, request, child).leftToDo),
+    advice: (_project, { argument: module, under }) =>
+      under === undefined
+        ? `To have it supervised, add this child to a supervisor:\n  ${mapSpec(module, child)}`
+        : '',
   };
 }

@@ -3,8 +3,10 @@ import type { Layout } from '../../project/project.ts';
 import { erlangString, shellWord } from '../../render/escape.ts';
 import type { Change } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
+import { moduleNameIn } from '../own-module.ts';
 import { type Piece, those } from '../piece.ts';
 import { viewOf } from '../view.ts';
+import { moduleAdvice, moduleTests } from './module-tests.ts';
 
 const TEST_COMMANDS: Record<Layout, string> = {
   rebar3: 'rebar3 do eunit, ct',
@@ -69,8 +71,20 @@ function advice(project: ExistingProject): string {
 }
 
 export const tests: Piece = {
-  summary: 'a Common Test suite that starts the application, and EUnit tests',
-  changes,
-  notes,
-  advice,
+  summary: 'a suite that starts the application, or the tests of one module',
+  argument: { label: 'MODULE', question: 'Module', example: 'shop_cart', isOptional: true },
+  subject: ({ argument }) => moduleNameIn(argument),
+  changes: (project, { argument }) =>
+    argument
+      ? moduleTests(
+          project,
+          argument,
+          [...project.tests().appliedConfig, ...configFiles(project)].filter((file) =>
+            project.tree.hasFile(file),
+          ),
+        )
+      : changes(project),
+  notes: (project, { argument }) => (argument ? [] : notes(project)),
+  advice: (project, { argument }) =>
+    argument ? moduleAdvice(project, argument, TEST_COMMANDS[project.layout]) : advice(project),
 };

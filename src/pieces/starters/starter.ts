@@ -1,5 +1,7 @@
 import type { Setting, StartMode } from '../../project/choices.ts';
 import type { Dependency, NewProject } from '../../project/project.ts';
+import type { Change } from '../../render/files.ts';
+import type { View } from '../../render/handlebars.ts';
 
 /** What `--template` chooses: the application's own code, and its tests. */
 export interface Starter {
@@ -17,6 +19,13 @@ export interface Starter {
   registered?(project: NewProject): string[];
   /** The folders of templates that hold its files. */
   folders(project: NewProject): string[];
+  /** What its templates, and its part of the README, need beyond the common view. */
+  view?(project: NewProject): View;
+  /** The escript, where that is not the piece's. */
+  escriptFiles?(project: NewProject): Change[];
+  /** Has the last word on the files of the project. */
+  adapt?(project: NewProject, changes: Change[], view: View): Change[];
+  notes?(project: NewProject): string[];
 }
 
 export function listener(port: number): Setting[] {

@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { itemsOf, keyOf, type Term, textOf, wordOf } from '../../terms/term.ts';
+import { entriesOf } from '../folders.ts';
+import type { BuildSettings } from './preprocess.ts';
+
+/** What a tool made or fetched, and the start script's own modules. */
+const NOT_SOURCES = /^(_build|_checkouts|_run|_rel|deps|node_modules|libexec)$/;
+
+/** The .erl files of a folder, below the root. Links to folders are not followed. */
+export function sourcesIn(root: string, folder: string, recursive: boolean): string[] {
+  return entriesOf(join(root, folder))
+    .filter(({ name }) => !name.startsWith('.'))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (!entry.isDirectory()) return path.endsWith('.erl') ? path : [];
+      const isForeign = folder === '.' && NOT_SOURCES.test(entry.name);
+      return recursive && !isForeign ? sourcesIn(root, path, true) : [];
+    });
+}
+
+/** What compiler options mean for reading a module. */
+export function buildSettings(options: Term[], folders: string[]): BuildSettings {
+  const named = (key: string): Term[][] => options.filter((one) => keyOf(one) === key).map(itemsOf);
+  const source = (value: Term | undefined): string =>
+    !value ? 'true' : value.kind === 'atom' && /^\w+$/.test(value.name) ? `'${value.name}'` : '0';
+  return {
+    includeDirs: [...named('i').flatMap(([, dir]) => textOf(dir) ?? []), ...folders],
+    macros: new Map(named('d').map(([, name, value]) => [wordOf(name) ?? '', source(value)])),
+    exportsAll: named('export_all').length > 0,
+  };
+}

@@ -1,0 +1,94 @@
+import { join } from 'node:path';
+import { entriesIn } from '../existing/entries.ts';
+import { entriesOf } from '../existing/folders.ts';
+import { few, type LooseCode } from '../existing/loose.ts';
+import type { Needs } from '../existing/needs.ts';
+import { those } from '../pieces/piece.ts';
+import { type Entry, entryText } from '../project/adoption.ts';
+import type { Build } from '../project/choices.ts';
+
+export const ROLES: Record<Entry['kind'], string> = {
+  application: 'the application module',
+  supervisor: 'the top supervisor',
+  function: 'under a supervisor, until it is stopped',
+  main: 'with the arguments of the escript',
+};
+
+function halts({ modules }: LooseCode, entry: Entry | undefined): boolean {
+  const calls = entry?.kind === 'function' ? (modules.get(entry.module)?.calls ?? []) : [];
+  return calls.some(
+    ({ from, module, name }) =>
+      from === `${entry?.name}/0` && ['erlang:halt', 'init:stop'].includes(`${module}:${name}`),
+  );
+}
+
+/** Tests share one VM, in which they start the application again and again. */
+export function untestable(
+  code: LooseCode,
+  entry: Entry | undefined,
+  { selfStarted }: Needs,
+): string | undefined {
+  if (halts(code, entry)) return 'it may end the VM';
+  const isRun = entry?.kind === 'function' && selfStarted.length > 0;
+  return isRun ? `it starts ${selfStarted.join(' and ')}, which may be running there` : undefined;
+}
+
+export function findings(
+  code: LooseCode,
+  entry: Entry | undefined,
+  { started, selfStarted }: Needs,
+): [string, string][] {
+  const chosen = entry && entryText(entry);
+  const others = entriesIn(code)
+    .flat()
+    .map(entryText)
+    .filter((text) => text !== chosen);
+  const rows: [string, string | undefined][] = [
+    ['modules', few([...code.modules.keys()])],
+    ['described by', code.appFile?.path],
+    ['starts', entry ? `${chosen}, ${ROLES[entry.kind]}` : 'nothing; make start opens a shell'],
+    ['not started', few(others)],
+    ['calls OTP', started.join(', ')],
+    ['starts itself', selfStarted.join(', ')],
+  ];
+  return rows.filter((row): row is [string, string] => Boolean(row[1]));
+}
+
+export function adoptionNotes(
+  code: LooseCode,
+  entry: Entry | undefined,
+  strangers: string[],
+  build: Build,
+): string[] {
+  const { tree, modules, leftOut, sourceDirs } = code;
+  const all = [...modules.values()];
+  const beside = ['src', ...sourceDirs].flatMap((dir) =>
+    entriesOf(join(tree.root, dir)).map(({ name }) => join(dir, name)),
+  );
+  const grammars = beside.filter((file) => /\.[xy]rl$/.test(file));
+  const configs = beside.filter((file) => /^(?!sys\.config$)[^/]+\.config$/.test(file));
+  const suites = all.filter(({ name }) => name.endsWith('_SUITE')).map(({ file }) => file);
+  const doubtful = all.filter(({ doubt }) => doubt);
+  const missing = strangers.filter(
+    (name) => !grammars.some((file) => file.slice(0, -4).endsWith(name)),
+  );
+  return those(
+    ...tree.warnings,
+    ...doubtful
+      .slice(0, 5)
+      .map(({ file, doubt }) => `Cannot tell all that ${file} exports: ${doubt}.`),
+    doubtful.length > 5 && `The same holds for ${few(doubtful.slice(5).map(({ file }) => file))}.`,
+    missing.length > 0 &&
+      `The code calls ${few(missing)}, which is neither here nor in OTP. ` +
+        'For a library:  create-erlang-app add dep SPEC',
+    leftOut.length > 0 &&
+      `The build does not compile ${few(leftOut)}: it follows ${code.emakeOptions ? 'the Emakefile' : 'the folder itself and src/'}.`,
+    build === 'otp' &&
+      grammars.length > 0 &&
+      `This build makes no modules of ${few(grammars)}: run erlc on each.`,
+    suites.length > 0 && `make test runs the suites in test/, and so not ${few(suites)}.`,
+    configs.length > 0 &&
+      `The node's settings are in config/sys.config, and not in ${few(configs)}.`,
+    entry && halts(code, entry) && `${entryText(entry)} may end the VM, and with it the daemon.`,
+  );
+}
