@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { COMMAND, folder, project, REPOSITORY, race, ratio, report, sh } from './measure.js';
 
@@ -50,6 +50,37 @@ export function add() {
   ratio('add daemon / generate', times.single, times.generate, 1.2);
   ratio('add daemon in 100 applications / generate', times.umbrella, times.generate, 1.2);
   ratio('reading 1 MB / reading 100 kB', times.MB1 - times.single, times.kB100 - times.single, 10);
+  existing();
+}
+
+/** A gen_server of about 150 lines that calls the next one. @param {number} n @returns {string} */
+function looseModule(n) {
+  const functions = Array.from(
+    { length: 50 },
+    (_, k) =>
+      `%% Step ${k}.\nstep${k}(#state{count = N}) ->\n    ?LOG("~p", [m${n + 1}:value(N)]).\n`,
+  );
+  return `-module(m${n}).\n-behaviour(gen_server).\n-include("common.hrl").\n-export([init/1]).\ninit([]) -> {ok, #state{}}.\n${functions.join('')}`;
+}
+
+/** @returns {void} */
+function existing() {
+  /** @param {number} count @returns {import('./measure.js').Job} */
+  const adopting = (count) => {
+    const modules = Array.from({ length: count }, (_, n) => [`m${n}.erl`, looseModule(n)]);
+    const cwd = folder({
+      ...Object.fromEntries(modules),
+      'common.hrl': '-record(state, {count = 0}).\n-define(LOG(F, A), logger:info(F, A)).\n',
+      'ticker.erl': '-module(ticker).\n-export([start/0]).\nstart() -> ok.\n',
+    });
+    const theirs = readdirSync(cwd);
+    const argv = ['node', COMMAND, '.', '--name=demo', '--template=existing', '--yes', '--no-git'];
+    const made = () => readdirSync(cwd).filter((name) => !theirs.includes(name));
+    return { cwd, argv, after: () => job(cwd, argv, made()).after?.() };
+  };
+  const times = race(9, { none: adopting(0), hundred: adopting(100), thousand: adopting(1000) });
+  ratio('100 loose modules / 1', times.hundred, times.none);
+  ratio('reading 1,000 modules / 100', times.thousand - times.none, times.hundred - times.none, 11);
 }
 
 /** @returns {void} */

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Clone } from '../project/project.ts';
+import { readTextFile } from '../terms/file.ts';
 import { entriesOf } from './folders.ts';
 import { Tree } from './tree.ts';
 
@@ -17,6 +18,10 @@ const LICENSES: [string, RegExp][] = [
   ['Unlicense', /^\s*This is free and unencumbered software/],
 ];
 
+function encodingOf(path: string): Clone['gitignore'] {
+  return readTextFile(path, '.gitignore').flaw?.includes('UTF-16') ? 'UTF-16' : 'plain';
+}
+
 export function readClone(root: string): Clone {
   const tree = new Tree(root);
   const names = entriesOf(root).map(({ name }) => name);
@@ -30,6 +35,6 @@ export function readClone(root: string): Clone {
   return {
     readme: find(/^README(\.(md|markdown|txt|rst|adoc|org))?$/i),
     license: file === undefined ? undefined : { file, id },
-    hasGitignore: find(/^\.gitignore$/) !== undefined,
+    gitignore: find(/^\.gitignore$/) ? encodingOf(join(root, '.gitignore')) : undefined,
   };
 }

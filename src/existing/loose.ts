@@ -9,6 +9,7 @@ import { asApplication } from './application.ts';
 import { type EmakeEntry, readEmakefile } from './emakefile.ts';
 import { hasBuildFile } from './find.ts';
 import { entriesOf } from './folders.ts';
+import { hasBehaviour } from './source/behaviour.ts';
 import { buildSettings, sourcesIn } from './source/files.ts';
 import { readModule, type SourceModule } from './source/module.ts';
 import { Headers } from './source/preprocess.ts';
@@ -97,6 +98,9 @@ function readModules(tree: Tree, entries: EmakeEntry[], folders: string[]): Loos
       const [module, name] = [readModule(file, headers), basename(file, '.erl')];
       const problem = nameProblem(module, modules.get(name)?.file);
       if (problem) problems.push(problem);
+      // Only a supervisor's code is looked at again, and all of it would take much memory.
+      if (!hasBehaviour(module, 'supervisor'))
+        for (const forms of module.functions.values()) forms.length = 0;
       modules.set(name, { ...module, name });
     }
   }

@@ -79,7 +79,7 @@ export function adoptionNotes(
       .map(({ file, doubt }) => `Cannot tell all that ${file} exports: ${doubt}.`),
     doubtful.length > 5 && `The same holds for ${few(doubtful.slice(5).map(({ file }) => file))}.`,
     missing.length > 0 &&
-      `The code calls ${few(missing)}, which is neither here nor in OTP. ` +
+      `Called, but neither here nor in OTP: ${few(missing)}. ` +
         'For a library:  create-erlang-app add dep SPEC',
     leftOut.length > 0 &&
       `The build does not compile ${few(leftOut)}: it follows ${code.emakeOptions ? 'the Emakefile' : 'the folder itself and src/'}.`,

@@ -76,8 +76,8 @@ function additionsTo({ appFile }: LooseCode, entry: Entry | undefined, apps: str
   if (!appFile) return [];
   const needsMod = entry && entry.kind !== 'main' && !appFile.module;
   return [
-    ...appFile.lacks.map((key) => `a ${key} entry`),
-    ...(needsMod ? ['a mod entry'] : []),
+    ...appFile.lacks.map((key) => `the key ${key}`),
+    ...(needsMod ? ['the key mod'] : []),
     ...apps.filter((app) => !appFile.listed.includes(app)),
   ];
 }

@@ -75,6 +75,8 @@ export function newProjectNotes(project: NewProject): string[] {
   const kept = clone?.license;
   return those(
     ...(TEMPLATES[project.template as TemplateName].notes?.(project) ?? []),
+    clone?.gitignore === 'UTF-16' &&
+      '.gitignore is saved as UTF-16, which git cannot read: save it as UTF-8.',
     ...slipNotes([...dependencies, ...optionalDependencies]),
     kept &&
       !kept.id &&

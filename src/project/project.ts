@@ -53,7 +53,7 @@ export interface Project {
 export interface Clone {
   readme: string | undefined;
   license: { file: string; id: string | undefined } | undefined;
-  hasGitignore: boolean;
+  gitignore: 'plain' | 'UTF-16' | undefined;
 }
 
 export interface NewProject extends Project {

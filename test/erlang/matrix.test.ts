@@ -4,18 +4,21 @@ import { BUILDS, namesOf } from '../../src/project/choices.ts';
 import { gitLibrary, withHex } from '../support/dependencies.ts';
 import { isolated, scratch } from '../support/folder.ts';
 
-const valid = namesOf(TEMPLATES).flatMap((template) =>
-  startModesOf(template).flatMap((start) =>
-    namesOf(BUILDS).flatMap((build) =>
-      ['otp', 'path', ...(build === 'rebar3' ? ['hex', 'git'] : [])].map((kind) => [
-        template,
-        start,
-        build,
-        kind,
-      ]),
+// The template existing has no code of its own, and is tried in loose.test.ts.
+const valid = namesOf(TEMPLATES)
+  .filter((template) => template !== 'existing')
+  .flatMap((template) =>
+    startModesOf(template).flatMap((start) =>
+      namesOf(BUILDS).flatMap((build) =>
+        ['otp', 'path', ...(build === 'rebar3' ? ['hex', 'git'] : [])].map((kind) => [
+          template,
+          start,
+          build,
+          kind,
+        ]),
+      ),
     ),
-  ),
-);
+  );
 
 /** Few rows that between them hold every valid pair of two choices. */
 function pairwise(rows: string[][]) {

@@ -106,7 +106,11 @@ test.each([
 
 describe('files in the way', () => {
   const occupied = () =>
-    scratch().write({ 'demo/Makefile': 'mine\n', 'demo/README.md': 'mine\n', 'demo/notes': 'n' });
+    scratch().write({
+      'demo/Makefile': 'mine\n',
+      'demo/rebar.config': 'mine\n',
+      'demo/notes': 'n',
+    });
 
   test('are all listed, and nothing is written', async () => {
     const folder = occupied();
@@ -114,7 +118,7 @@ describe('files in the way', () => {
     const result = await folder.run('create-erlang-app demo');
     expect(result).toMatchObject({
       code: 1,
-      err: expect.stringMatching(/Makefile\n +README.md\n.*--force/),
+      err: expect.stringMatching(/Makefile\n +rebar.config\n.*--force/),
     });
     expect(folder.tree()).toEqual(before);
   });

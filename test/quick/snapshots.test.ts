@@ -10,6 +10,7 @@ import {
   shopWithConfig,
   umbrellaShop,
 } from '../support/layouts.ts';
+import { HELLO, SHOP_MODULES, TICKER, under } from '../support/loose.ts';
 import { difference, readSnapshot, SNAPSHOTS, writeSnapshot } from '../support/snapshots.ts';
 
 const TEMPLATES = ['service', 'http', 'tcp', 'heartbeat', 'cli', 'lib'];
@@ -36,6 +37,15 @@ const demanding = (folder: Folder) =>
      {relx, [{release, {mall, "1"}, [shop]}, {sys_config_src, "etc/shop.config.src"}]}.`,
     { 'etc/shop.config.src': '[].\n' },
   );
+const withModules = (folder: Folder) => rebar3Shop(folder).write(under('src/', SHOP_MODULES));
+
+/** For each kind of loose files: the files, and the flags. */
+const LOOSE: Record<string, [Record<string, string>, string]> = {
+  function: [TICKER, '--start shell --optional-deps mnesia'],
+  daemon: [TICKER, '--build otp'],
+  main: [{ 'lib/hello.erl': HELLO, Emakefile: `{'lib/*', [{outdir, "ebin"}]}.\n` }, ''],
+};
+
 const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   ...Object.fromEntries(
     [
@@ -48,6 +58,12 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   'tests-strict': [demanding, 'tests'],
   'release-theirs': [demanding, 'release'],
   'makefile-theirs': [demanding, 'makefile'],
+  app: [rebar3Shop, 'app billing'],
+  'dep-optional': [rebar3Shop, 'dep mnesia --optional'],
+  'tests-application': [rebar3Shop, 'tests shop_main'],
+  'tests-server': [withModules, 'tests till'],
+  'tests-arguments': [withModules, 'tests scale'],
+  'tests-handler': [withModules, 'tests audit'],
   'tests-umbrella': [umbrellaShop, 'tests --app shop'],
 };
 
@@ -79,6 +95,13 @@ test.each(Object.entries(CHOICES))('the choice %s', async (name, [template, flag
   expectSnapshot(`choices/${name}`, `what ${name} changes in ${template}`, project, base);
 });
 
+test.each(Object.entries(LOOSE))('loose files with a %s', async (name, [files, flags]) => {
+  const folder = lastingFolder();
+  const before = folder.at('demo').write(files).tree();
+  const demo = await folder.create('demo', `--template existing --license none ${flags}`);
+  expectSnapshot(`existing/${name}`, `what --template existing ${flags} adds`, demo, before);
+});
+
 test.each(Object.entries(ADDITIONS))('the piece %s', async (name, [make, piece]) => {
   const project = make(lastingFolder());
   // These two would bring the start script along, which has a snapshot of its own.
@@ -97,6 +120,7 @@ test('the snapshots hold each distinct file once', () => {
 test('there is no snapshot but these', () => {
   const groups = {
     choices: Object.keys(CHOICES),
+    existing: Object.keys(LOOSE),
     pieces: Object.keys(ADDITIONS),
     templates: TEMPLATES,
   };

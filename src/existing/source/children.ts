@@ -81,7 +81,10 @@ export function childListOf(module: SourceModule): ChildList | string {
     return 'its list of children is computed';
   }
   const shapes = [
-    ...items.map((item) => resolved(module, item, list.clause)).reverse(),
+    ...items
+      .slice(-MAX_STEPS)
+      .map((item) => resolved(module, item, list.clause))
+      .reverse(),
     resolved(module, flags, pair.clause),
   ].map(({ tokens }) => tokens[0]);
   const shape = shapes.find((token) => isSymbol(token, '{') || isSymbol(token, '#'));

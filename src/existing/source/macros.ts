@@ -48,9 +48,9 @@ export class Macros {
       const takesArguments = forms && isSymbol(tokens[at + 2], '(') && forms.size > +forms.has(-1);
       const values = takesArguments ? itemsAt(tokens, at + 2) : undefined;
       const macro = forms?.get(values?.length ?? -1);
+      const end = values ? closerOf(tokens, at + 2) : at + 1;
+      if (forms) this.spend(end - at);
       if (macro) {
-        const end = values ? closerOf(tokens, at + 2) : at + 1;
-        this.spend(end - at);
         this.expand(this.filled(macro, values ?? []), into, depth + 1);
         at = end;
       } else {

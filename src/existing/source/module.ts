@@ -35,7 +35,7 @@ export interface SourceModule {
   exports: Set<string>;
   behaviours: string[];
   calls: Call[];
-  /** More than one form where a condition that is not known chooses among them. */
+  /** Two forms where a condition that is not known chooses among them. */
   functions: Map<string, Form[]>;
   /** Why its name, exports or behaviours may be others than these. */
   doubt: string | undefined;
@@ -74,7 +74,9 @@ function readOptions(module: SourceModule, options: Token[], definesAll: () => v
 function readAttribute(module: SourceModule, form: Form, exportAll: () => void): void {
   const { tokens, isUncertain } = form;
   const attribute = attributeOf(tokens) ?? '';
-  if (attribute === 'record') module.calls.push(...callsIn(withoutTypes(tokens), ''));
+  if (attribute === 'record') {
+    for (const call of callsIn(withoutTypes(tokens), '')) module.calls.push(call);
+  }
   if (!/^(module|export|behaviou?r|compile|import)$/.test(attribute)) return;
   const [first = []] = argumentsOf(tokens);
   const atom = atomOf(first[0]);
@@ -111,7 +113,7 @@ function readFunction(module: SourceModule, form: Form): void {
   const { tokens } = form;
   if (!atomOf(tokens[0]) || !isSymbol(tokens[1], '(')) return;
   const id = `${tokens[0]?.text}/${itemsAt(tokens, 1).length}`;
-  module.functions.set(id, [...(module.functions.get(id) ?? []), form]);
+  module.functions.set(id, [...(module.functions.get(id) ?? []).slice(0, 1), form]);
   for (const call of callsIn(tokens.slice(1), id)) module.calls.push(call);
 }
 

@@ -13,7 +13,7 @@ function withLines(text: string, ours: string): string {
 }
 
 /** Keeps the README and the licence that a folder has, and adds to its .gitignore. */
-export function besideClone(changes: Change[], { readme, license, hasGitignore }: Clone): Change[] {
+export function besideClone(changes: Change[], { readme, license, gitignore }: Clone): Change[] {
   const kept = new Map([
     ['README.md', readme],
     ['LICENSE', license?.file],
@@ -22,7 +22,7 @@ export function besideClone(changes: Change[], { readme, license, hasGitignore }
     if (!('content' in change)) return change;
     const theirs = kept.get(change.path);
     if (theirs) return unlessPresent({ ...change, path: theirs });
-    if (change.path !== '.gitignore' || !hasGitignore) return change;
+    if (change.path !== '.gitignore' || !gitignore) return change;
     return { path: change.path, edit: (text) => withLines(text, `${change.content}`) };
   });
 }

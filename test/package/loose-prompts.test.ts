@@ -1,0 +1,20 @@
+import { expect, test } from 'vitest';
+import { scratch } from '../support/folder.ts';
+import { HELLO, loose, TICKER } from '../support/loose.ts';
+import { terminal } from '../support/terminal.ts';
+
+test('among loose files, existing is the first choice, and it asks what to start', async () => {
+  const demo = loose(scratch(), { ...TICKER, 'hello.erl': HELLO });
+  const screen = await terminal(demo, 'create-erlang-app --no-git');
+  await screen.shows(/\? Template.*existing.*service/s);
+  await screen.press('Enter');
+  await screen.shows(/\? What to start.*ticker:start.*hello:main.*none/s);
+  await screen.press('Down', 'Enter');
+  await screen.shows('? Dependencies');
+  await screen.press('Enter');
+  expect(await screen.shows(/\? Start mode.*shell/s)).not.toContain('in the background');
+  await screen.press('Enter');
+  expect(await screen.exitCode()).toBe(0);
+  expect(await screen.screen()).toContain('--template existing --run hello:main/1 --start escript');
+  expect(demo.read('src/demo_cli.erl')).toContain('hello:main(Args)');
+});
