@@ -15,6 +15,13 @@ export interface Invocation {
 
 const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0, update: 0 };
 
+/** These were names for a folder in 1.0.0, before they were pieces, and still are. */
+const FOLDER_NAMES = ['app', 'docker', 'format', 'proper'];
+
+export function meansPiece(word: string): boolean {
+  return Object.hasOwn(PIECES, word) && !FOLDER_NAMES.includes(word);
+}
+
 export function addHint(piece: string): UsageError {
   return new UsageError(
     `"${piece}" is a piece. To add it to this project, run:  create-erlang-app add ${piece}\n` +
@@ -73,7 +80,7 @@ export function parseArguments(args: string[], env: NodeJS.ProcessEnv): Invocati
   }
   const extra = operands[MOST_OPERANDS[command]];
   if (extra !== undefined && !flags.help) {
-    if (Object.hasOwn(PIECES, extra) && command === 'create') throw addHint(extra);
+    if (meansPiece(extra) && command === 'create') throw addHint(extra);
     if (command === 'update') {
       throw new UsageError(
         `--update takes no folder, but got ${quote(extra)}.\nRun it inside the project.`,

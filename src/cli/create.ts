@@ -8,13 +8,12 @@ import { isErlangProject } from '../existing/find.ts';
 import { holdsLooseCode, type LooseCode, readLooseCode } from '../existing/loose.ts';
 import { newProject } from '../options/new-project.ts';
 import type { Flags } from '../options/options.ts';
-import { PIECES } from '../pieces/catalogue.ts';
 import { newProjectChanges, newProjectNotes } from '../pieces/new-project.ts';
 import { those } from '../pieces/piece.ts';
 import type { NewProject } from '../project/project.ts';
 import { assemble } from '../render/files.ts';
 import { readTextFile } from '../terms/file.ts';
-import { addHint, type Invocation } from './arguments.ts';
+import { addHint, type Invocation, meansPiece } from './arguments.ts';
 import { deliver } from './deliver.ts';
 import { askTemplate, DEFAULT_NAME, interview } from './interview.ts';
 import { nextStepsText } from './next-steps.ts';
@@ -37,7 +36,7 @@ export async function create({ operands, flags: given }: Invocation): Promise<vo
     );
   }
 
-  if (typedFolder && Object.hasOwn(PIECES, typedFolder) && isErlangProject(process.cwd())) {
+  if (typedFolder && meansPiece(typedFolder) && isErlangProject(process.cwd())) {
     throw addHint(typedFolder);
   }
 

@@ -69,7 +69,7 @@ describe('--under', () => {
     `A = ${OLD},\n    All = [A«, ${TUPLE}»],\n    Spec = {{rest_for_one, 1, 5}, All},\n    {ok, Spec}`,
     `% Kids = [no]\n    Kids = [\n        #{id => "]"}«,» % last ]«\n        ${MAP}»\n    ],\n    {ok, {#{}, Kids}}`,
     `{ok, {#{}, kids()}}.\nkids() ->\n    [?KID(a), fun() -> a, b end«, ${MAP}»]`,
-    `{ok, {#{}, [#{start => {a, start_link, [cart]}}«, ${MAP}»]}}`,
+    `{ok, {#{}, [#{a => {a, b, [cart]}}«, ${MAP}»]}}`,
   ])('inserts into %j', async (body) => {
     const save = (text: string) =>
       Buffer.from(`% café\n${supervisor('top', text)}`.replaceAll('\n', '\r\n'), 'latin1');

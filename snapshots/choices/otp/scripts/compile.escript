@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
-%% Compiles the Emakefile, and the applications in _checkouts, into the layout that rebar3 uses.
+%% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
 %% It adds what erl -make leaves out: an order, the .app file, and the removal of stale beams.
 -mode(compile).
 
@@ -9,23 +9,70 @@ main([Name, Profile]) ->
         {Source, layout(Source, "_build/default/checkouts/" ++ filename:basename(Source))}
      || Source <- filelib:wildcard("_checkouts/*")
     ],
-    Ebin = layout(".", filename:join(["_build", Profile, "lib", Name])),
+    Own = emakefile(Name),
+    Options = element(2, hd(Own)),
+    Further = [
+        {Source, filename:basename(Source), sources(Source, Options)}
+     || File <- filelib:wildcard("apps/*/src/*.app.src"),
+        Source <- [filename:dirname(filename:dirname(File))]
+    ],
+    Apps = [
+        {Source, App, Sources, layout(Source, filename:join(["_build", Profile, "lib", App]))}
+     || {Source, App, Sources} <- Further ++ [{".", Name, Own}]
+    ],
     lists:foreach(fun build_library/1, Libraries),
-    {ok, Emakefile} = file:consult("Emakefile"),
-    Own = [
-        {File, [{d, 'TEST'} || Profile =:= "test"] ++ proplists:delete(outdir, Options)}
-     || {Pattern, Options} <- Emakefile,
-        File <- filelib:wildcard(Pattern ++ ".erl")
+    lists:foreach(fun(App) -> build_own(App, Profile) end, Apps).
+
+%% Each file once, with the options of the first entry that names it.
+emakefile(Name) ->
+    {ok, Entries} = file:consult("Emakefile"),
+    Named = [
+        {File, [debug_info | proplists:delete(outdir, Options)]}
+     || {Modules, Options} <- [with_options(Entry) || Entry <- Entries],
+        Pattern <- patterns(Modules),
+        File <- filelib:wildcard(filename:rootname(Pattern, ".erl") ++ ".erl"),
+        not lists:prefix(".", filename:basename(File)),
+        not lists:prefix("test/", File)
     ],
+    First = hd([Options || {_, Options} <- Named] ++ [[debug_info]]),
+    %% An Emakefile from before this script does not know the modules that came with it.
+    Added =
+        case [File || {File, _} <- Named, filename:dirname(File) =:= "src"] of
+            [] -> "src/[a-z]*.erl";
+            _ -> "src/" ++ Name ++ "_{app,sup,run,cli,cli_stdio,top_app,top_sup,top_run}.erl"
+        end,
+    Rest = [{File, First} || File <- filelib:wildcard(Added)],
+    lists:uniq(fun({File, _}) -> module(File) end, Named ++ Rest).
+
+with_options({_Modules, _Options} = Entry) -> Entry;
+with_options(Modules) -> {Modules, []}.
+
+patterns(Module) when is_atom(Module) -> [atom_to_list(Module)];
+patterns([First | _] = Pattern) when is_integer(First) -> [Pattern];
+patterns(Modules) -> lists:flatmap(fun patterns/1, Modules).
+
+sources(Source, Options) ->
+    Includes = [{i, Source ++ "/include"}, {i, Source ++ "/src"}],
+    [{File, Includes ++ Options} || File <- filelib:wildcard(Source ++ "/src/**/*.erl")].
+
+build_own({Source, App, Sources, Ebin}, Profile) ->
     Tests = [
-        {File, element(2, hd(Own))}
-     || Profile =:= "test", File <- filelib:wildcard("test/**/*.erl")
+        {File, element(2, hd(Sources))}
+     || Profile =:= "test", File <- filelib:wildcard(Source ++ "/test/**/*.erl")
     ],
+    Macros = [{d, 'TEST'} || Profile =:= "test"],
+    Folders = lists:usort(
+        [filename:dirname(File) || {File, _} <- Sources] ++
+            [Folder || {_, Options} <- Sources, {i, Folder} <- Options]
+    ),
     Headers =
         filelib:wildcard("{include,src,test}/**/*.hrl") ++
-            filelib:wildcard("_checkouts/*/include/**/*.hrl"),
-    build(Own ++ Tests, ["Emakefile" | Headers], Ebin),
-    write_app("src/" ++ Name ++ ".app.src", Own, Ebin).
+            filelib:wildcard("apps/*/{include,src,test}/**/*.hrl") ++
+            filelib:wildcard("_checkouts/*/include/**/*.hrl") ++
+            [File || Folder <- Folders, File <- filelib:wildcard(Folder ++ "/*.hrl")],
+    All = [{File, Macros ++ Options} || {File, Options} <- Sources ++ Tests],
+    build(All, ["Emakefile" | Headers], Ebin),
+    write_app(filename:join([Source, "src", App ++ ".app.src"]), Sources, Ebin).
 
 layout(Source, Target) ->
     Ebin = filename:join(Target, "ebin"),
@@ -41,8 +88,7 @@ layout(Source, Target) ->
 build_library({Source, Ebin}) ->
     case filelib:wildcard(Source ++ "/src/*.app.src") of
         [AppSource] ->
-            Options = [debug_info, {i, Source ++ "/include"}, {i, Source ++ "/src"}],
-            Sources = [{File, Options} || File <- filelib:wildcard(Source ++ "/src/**/*.erl")],
+            Sources = sources(Source, [debug_info]),
             build(Sources, filelib:wildcard(Source ++ "/{include,src}/**/*.hrl"), Ebin),
             write_app(AppSource, Sources, Ebin);
         [] ->
@@ -94,7 +140,10 @@ write_app(AppSource, Sources, Ebin) ->
     case file:consult(AppSource) of
         {ok, [{application, App, Keys}]} ->
             Modules = {modules, [module(File) || {File, _} <- Sources]},
-            Term = {application, App, lists:keystore(modules, 1, Keys, Modules)},
+            %% A release needs these two, which rebar3 fills in as well.
+            Defaults = [{description, ""}, {registered, []}],
+            Missing = [Entry || {Key, _} = Entry <- Defaults, not lists:keymember(Key, 1, Keys)],
+            Term = {application, App, lists:keystore(modules, 1, Keys ++ Missing, Modules)},
             Text = unicode:characters_to_binary(io_lib:format("~tp.~n", [Term])),
             ok = file:write_file(filename:join(Ebin, atom_to_list(App) ++ ".app"), Text);
         {error, Reason} ->

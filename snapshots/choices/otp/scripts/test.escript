@@ -4,19 +4,25 @@
 -mode(compile).
 
 main([Name]) ->
-    Ebin = filename:absname("_build/test/lib/" ++ Name ++ "/ebin"),
+    Files = filelib:wildcard("apps/*/src/*.app.src"),
+    Apps = [Name | [filename:basename(File, ".app.src") || File <- Files]],
+    Ebins = [filename:absname("_build/test/lib/" ++ App ++ "/ebin") || App <- Apps],
     Libraries = filelib:wildcard("_build/default/checkouts/*/ebin"),
-    ok = code:add_pathsa([Ebin | lists:map(fun filename:absname/1, Libraries)]),
-    {ok, [{application, _, Keys}]} = file:consult(filename:join(Ebin, Name ++ ".app")),
-    Modules = proplists:get_value(modules, Keys),
+    ok = code:add_pathsa(Ebins ++ lists:map(fun filename:absname/1, Libraries)),
+    Modules = lists:flatmap(fun modules/1, lists:zip(Apps, Ebins)),
     [{ok, _} = cover:compile_beam(Module) || Module <- Modules],
-    Unit = eunit(Ebin),
+    Unit = eunit(Ebins),
     Common = common_test(),
     lists:foreach(fun report_coverage/1, Modules),
     Unit + Common > 0 orelse fail("No test ran.").
 
-eunit(Ebin) ->
-    Modules = [list_to_atom(filename:rootname(Beam)) || Beam <- filelib:wildcard("*.beam", Ebin)],
+modules({App, Ebin}) ->
+    {ok, [{application, _, Keys}]} = file:consult(filename:join(Ebin, App ++ ".app")),
+    proplists:get_value(modules, Keys).
+
+eunit(Ebins) ->
+    Beams = [Beam || Ebin <- Ebins, Beam <- filelib:wildcard("*.beam", Ebin)],
+    Modules = [list_to_atom(filename:rootname(Beam)) || Beam <- Beams],
     Tests = [
         {Kind, Module, Function}
      || Module <- Modules,
@@ -28,13 +34,14 @@ eunit(Ebin) ->
     length(Tests).
 
 common_test() ->
-    case filelib:wildcard("test/*_SUITE.erl") of
+    case filelib:wildcard("test/*_SUITE.erl") ++ filelib:wildcard("apps/*/test/*_SUITE.erl") of
         [] ->
             0;
-        _ ->
+        Suites ->
+            Folders = lists:usort(lists:map(fun filename:dirname/1, Suites)),
             lists:foreach(fun configure/1, filelib:wildcard("config/sys.config")),
             ok = filelib:ensure_path("_build/test/logs"),
-            Options = [{dir, "test"}, {auto_compile, false}, {logdir, "_build/test/logs"}],
+            Options = [{dir, Folders}, {auto_compile, false}, {logdir, "_build/test/logs"}],
             case ct:run_test(Options) of
                 {Passed, 0, {_Skipped, 0}} -> Passed;
                 Result -> fail(io_lib:format("Common Test failed: ~tp", [Result]))

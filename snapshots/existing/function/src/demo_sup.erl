@@ -1,0 +1,17 @@
+-module(demo_sup).
+-behaviour(supervisor).
+
+-export([start_link/0]).
+-export([init/1]).
+
+-spec start_link() -> supervisor:startlink_ret().
+start_link() ->
+    supervisor:start_link({local, ?MODULE}, ?MODULE, []).
+
+-spec init([]) -> {ok, {supervisor:sup_flags(), [supervisor:child_spec()]}}.
+init([]) ->
+    Flags = #{strategy => one_for_one, intensity => 5, period => 10},
+    Children = [
+        #{id => ticker, start => {demo_run, start_link, [ticker, start, []]}}
+    ],
+    {ok, {Flags, Children}}.

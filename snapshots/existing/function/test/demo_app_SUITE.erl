@@ -1,0 +1,85 @@
+%% Each case starts the application with its dependencies.
+-module(demo_app_SUITE).
+
+-export([all/0, init_per_suite/1, end_per_suite/1, init_per_testcase/2, end_per_testcase/2]).
+-export([starts_after_its_dependencies/1, keeps_its_children_alive/1, stops_cleanly/1]).
+
+-include_lib("stdlib/include/assert.hrl").
+
+all() ->
+    [starts_after_its_dependencies, keeps_its_children_alive, stops_cleanly].
+
+%% Other suites share this VM, so it is left as it was found.
+init_per_suite(Config) ->
+    Settings = [{App, application:get_all_env(App)} || App <- loaded()],
+    [{found, {running(), loaded(), Settings}} | Config].
+
+end_per_suite(Config) ->
+    {Running, Loaded, Settings} = proplists:get_value(found, Config),
+    lists:foreach(fun application:stop/1, running() -- Running),
+    lists:foreach(fun application:unload/1, loaded() -- Loaded),
+    lists:foreach(fun restore/1, Settings).
+
+init_per_testcase(_Case, Config) ->
+    case application:ensure_all_started(demo) of
+        {ok, Started} -> [{started, Started} | Config];
+        {error, Reason} -> {fail, Reason}
+    end.
+
+end_per_testcase(_Case, Config) ->
+    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
+
+starts_after_its_dependencies(_Config) ->
+    {ok, Dependencies} = application:get_key(demo, applications),
+    {ok, Optional} = application:get_key(demo, optional_applications),
+    ?assertEqual([], ([demo | Dependencies] -- Optional) -- running()).
+
+keeps_its_children_alive(_Config) ->
+    Supervisor = top_process(),
+    Children = permanent_children(Supervisor),
+    %% Long enough for a child that crashes soon after its start to show it.
+    timer:sleep(200),
+    ?assertEqual(Supervisor, top_process()),
+    Dead = [Id || {Id, Pid} <- Children, not (is_pid(Pid) andalso is_process_alive(Pid))],
+    ?assertEqual([], Dead).
+
+stops_cleanly(_Config) ->
+    Supervisor = monitor(process, top_process()),
+    ?assertEqual(ok, application:stop(demo)),
+    receive
+        {'DOWN', Supervisor, process, _, Reason} -> ?assertNotEqual(killed, Reason)
+    end,
+    %% A name, table or port that was left behind would keep it from starting again.
+    ?assertEqual(ok, application:start(demo)).
+
+%% From OTP 26 on, application:get_supervisor/1 does this.
+top_process() ->
+    Master = application_controller:get_master(demo),
+    case is_pid(Master) andalso application_master:get_child(Master) of
+        {Pid, _Module} -> Pid;
+        _ -> ct:fail("The application died after it had started. Its log says why.")
+    end.
+
+permanent_children(Pid) ->
+    case proc_lib:translate_initial_call(Pid) of
+        {supervisor, _, _} ->
+            [
+                {Id, Child}
+             || {Id, Child, _, _} <- supervisor:which_children(Pid),
+                {ok, #{restart := permanent}} <- [supervisor:get_childspec(Pid, Id)],
+                Child =/= undefined
+            ];
+        _ ->
+            []
+    end.
+
+running() ->
+    [App || {App, _, _} <- application:which_applications()].
+
+loaded() ->
+    [App || {App, _, _} <- application:loaded_applications()].
+
+restore({App, Settings}) ->
+    Now = application:get_all_env(App),
+    lists:foreach(fun({Key, _}) -> application:unset_env(App, Key) end, Now -- Settings),
+    application:set_env([{App, Settings -- Now}]).

@@ -1,0 +1,12 @@
+-module(billing_app).
+-behaviour(application).
+
+-export([start/2, stop/1]).
+
+-spec start(application:start_type(), term()) -> {ok, pid()} | {error, term()}.
+start(_Type, _Args) ->
+    billing_sup:start_link().
+
+-spec stop(term()) -> ok.
+stop(_State) ->
+    ok.

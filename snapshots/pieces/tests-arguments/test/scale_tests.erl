@@ -1,0 +1,47 @@
+-module(scale_tests).
+
+-include_lib("eunit/include/eunit.hrl").
+
+-compile({nowarn_unused_function, [todo/1]}).
+
+%% Fill in: replace todo by the list of the arguments of scale:start_link/1.
+arguments() ->
+    todo.
+
+starts_and_stops_test_() ->
+    case arguments() of
+        todo -> todo(?MODULE_STRING ":arguments/0, without which it cannot start");
+        _ -> {spawn, {setup, fun set_up/0, fun clean_up/1, fun starts_and_stops/0}}
+    end.
+
+starts_and_stops() ->
+    process_flag(trap_exit, true),
+    Pid = process(apply(scale, start_link, arguments())),
+    %% It answers this only once it has done what it put off at its start.
+    ?assertMatch({status, _, _, _}, sys:get_status(Pid)),
+    ?assertEqual(ok, proc_lib:stop(Pid)).
+
+process({ok, Pid}) when is_pid(Pid) -> Pid;
+process(Other) -> error({did_not_start, Other}).
+
+%% Gives it the settings and the applications that it has when shop runs.
+set_up() ->
+    Loaded = application:load(shop),
+    configure("config/sys.config"),
+    {ok, Needs} = application:get_key(shop, applications),
+    Results = [application:ensure_all_started(Need) || Need <- Needs],
+    {Loaded, [App || {ok, Started} <- Results, App <- Started]}.
+
+clean_up({Loaded, Started}) ->
+    lists:foreach(fun application:stop/1, lists:reverse(Started)),
+    Loaded =:= ok andalso application:unload(shop).
+
+configure(File) ->
+    {ok, [Config]} = file:consult(File),
+    application:set_env([Settings || {shop, _} = Settings <- Config]).
+
+%% A test that is still to be written is named in the output, and not counted. The line begins
+%% anew, since it may come amid a row of dots.
+todo(What) ->
+    io:format(user, "~nTODO, skipped: a test is still to be written for ~ts~n", [What]),
+    [].
