@@ -20,7 +20,7 @@ import { askChoice, askText } from './prompts.ts';
 import { npmForceHint, stepsText } from './report.ts';
 import { canAsk, paint, print } from './terminal.ts';
 
-function checkFit(name: PieceName, { layout }: ExistingProject): void {
+export function checkFit(name: PieceName, { layout }: ExistingProject): void {
   const instead = PIECES[name].misfits?.[layout];
   if (!instead) return;
   const kind = layout === 'bare' ? 'has no build tool that we know' : `is built with ${layout}`;
@@ -62,7 +62,7 @@ function checkOptions(name: PieceName, flags: Flags): void {
 }
 
 /** Refuses if anything would be lost, or with --force says what is. */
-function acceptedLosses(
+export function acceptedLosses(
   name: PieceName,
   pieces: Piece[],
   project: ExistingProject,

@@ -1,5 +1,6 @@
 import type { Step } from '../disk/plan.ts';
 import { Refusal } from '../errors.ts';
+import { isToolFile } from '../render/mark.ts';
 import { decode } from '../terms/file.ts';
 import { paint } from './terminal.ts';
 
@@ -56,10 +57,16 @@ export function npmForceHint(): string {
 }
 
 export function conflictRefusal(steps: Step[]): Refusal | undefined {
-  const paths = steps.filter(({ action }) => action === 'replace').map(({ output }) => output.path);
-  if (paths.length === 0) return undefined;
+  const inTheWay = steps.filter(({ action }) => action === 'replace');
+  if (inTheWay.length === 0) return undefined;
+  const paths = inTheWay.map(({ output }) => output.path);
+  const isOurs = ({ output, before }: Step): boolean =>
+    isToolFile(output.path) && /(Made|Written) by create-erlang-app/.test(`${before}`);
+  const renew = inTheWay.some(isOurs)
+    ? "\nTo renew the tool's files and keep your edits:  create-erlang-app --update"
+    : '';
   return new Refusal(
     `These files are in the way, so nothing was written:\n  ${paths.join('\n  ')}\n` +
-      `Move them, see the differences with --dry-run, or replace them with --force.${npmForceHint()}`,
+      `Move them, see the differences with --dry-run, or replace them with --force.${npmForceHint()}${renew}`,
   );
 }

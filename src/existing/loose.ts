@@ -4,7 +4,7 @@ import { Refusal } from '../errors.ts';
 import type { OwnAppFile } from '../project/adoption.ts';
 import { otpOwnerOf } from '../project/otp.ts';
 import { fingerprint } from '../terms/compare.ts';
-import { atomsIn, keyOf, lookup, type Term } from '../terms/term.ts';
+import { atomsIn, keyOf, lookup, type Term, textOf } from '../terms/term.ts';
 import { asApplication } from './application.ts';
 import { type EmakeEntry, readEmakefile } from './emakefile.ts';
 import { hasBuildFile } from './find.ts';
@@ -139,6 +139,7 @@ function readAppFile(tree: Tree, folders: string[]): OwnAppFile | undefined {
     path,
     text: tree.text(path) ?? '',
     name,
+    version: textOf(value('vsn'))?.match(/^[\w.+-]+$/)?.[0],
     module: keyOf(value('mod')),
     listed: ['applications', 'included_applications', 'optional_applications']
       .map(value)

@@ -159,7 +159,7 @@ export function newProject(flags: Flags & Names, around: Surroundings): NewProje
   return {
     root: around.root,
     name,
-    version: '0.1.0',
+    version: code?.appFile?.version ?? '0.1.0',
     description: checkText('description', flags.description) ?? TEMPLATES[template].description,
     layout: build,
     appDir: '',

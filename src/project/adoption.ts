@@ -10,6 +10,7 @@ export interface OwnAppFile {
   path: string;
   text: string;
   name: string;
+  version: string | undefined;
   /** The module under `mod`. */
   module: string | undefined;
   /** Every application that it lists, whether it starts, includes or only allows them. */

@@ -42,8 +42,7 @@ total_0_test_() ->
 total_1_test_() ->
     todo("till:total/1").
 
-%% A test that is still to be written is named in the output, and not counted. The line begins
-%% anew, since it may come amid a row of dots.
+%% A test that is still to be written is named in the output, and is not counted.
 todo(What) ->
-    io:format(user, "~nTODO, skipped: a test is still to be written for ~ts~n", [What]),
-    [].
+    Format = "~nTODO, skipped: a test is still to be written for ~ts~n",
+    {setup, fun() -> io:format(user, Format, [What]) end, []}.
