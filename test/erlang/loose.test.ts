@@ -62,7 +62,7 @@ test.each(['rebar3', 'otp'])(
     await demo.ok('mkdir ebin && erl -make && touch -d yesterday ebin/*');
     demo.replace('hdr/format.hrl', 'old', 'new');
     await demo.ok(`${TAKE_OVER} --build ${build}`);
-    expect(await demo.ok('timeout 120 make -s start', 'typed\n')).toMatch(/new hello \[\] typed$/);
+    expect(await demo.ok('make -s start')).toMatch(/new hello \[\] eof$/);
     expect(await demo.run('_build/default/bin/demo a --help', 'x\n')).toMatchObject({
       code: 2,
       out: 'new hello ["a","--help"] x\n',
