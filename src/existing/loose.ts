@@ -56,11 +56,18 @@ function nearbySources(root: string): string[] {
     .concat(sourcesIn(root, '.', false));
 }
 
-function checkAmount({ root }: Tree, files: string[]): void {
+function checkAmount(tree: Tree, files: string[]): void {
+  const { root } = tree;
+  if (files.length === 0 && tree.has('Emakefile')) {
+    throw new Refusal(
+      `There is no Erlang in ${root}: its Emakefile names no .erl file that is there.\n` +
+        'Correct the Emakefile, or move it away.',
+    );
+  }
   if (files.length === 0) {
     const folders = [...new Set(nearbySources(root).map(dirname))];
     throw new Refusal(
-      `There is no Erlang in ${root}: no .erl file lies in it or in src/, and no Emakefile names one.\n` +
+      `There is no Erlang in ${root}: no .erl file lies in it or in src/.\n` +
         (folders.length > 0
           ? `Run this in the folder that has your code: ${few(folders)}`
           : 'Give the folder that has your code, or leave out --template existing for a new project.'),

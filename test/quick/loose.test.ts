@@ -20,6 +20,7 @@ const WHOLE = appFile('{mod, {shop, []}}, {applications, [kernel, stdlib]}');
 test.each<[Files, string, number, RegExp]>([
   [{ notes: '' }, '', 1, /no Erlang in .*leave out --template existing/s],
   [{ 'week1/a.erl': '' }, '', 1, /no Erlang in .*has your code: week1/s],
+  [{ ...TICKER, Emakefile: '' }, '', 1, /Emakefile names no .erl file/],
   [{ 'a.erl': starter('b') }, '', 1, /a.erl says -module\(b\).*Rename/],
   [{ 'a.erl': '#!/usr/bin/env escript\nmain(_) -> ok.' }, '', 1, /a.erl has no -module/],
   [{ 'queue.erl': starter('queue') }, '', 1, /queue.erl.*OTP's stdlib.*my_queue/],
