@@ -62,8 +62,9 @@ await(Monitor, Deadline) ->
 call(Server, Module, Function, Args) ->
     case apply(Module, Function, Args) of
         {error, Reason} -> exit({Module, Function, {error, Reason}});
-        _ -> Server ! {returned, self()}
+        _ -> ok
     end,
+    Server ! {returned, self()},
     stay(Server).
 
 %% The caller owns the tables, ports and sockets that the function opened, so it must not end.
