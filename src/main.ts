@@ -2,17 +2,26 @@ import { version } from '#built';
 import { add } from './cli/add.ts';
 import { parseArguments } from './cli/arguments.ts';
 import { create } from './cli/create.ts';
+import { createFromOwn } from './cli/create-own.ts';
 import { helpText, listText } from './cli/help.ts';
+import { isOwnTemplate, ownTemplatesText } from './cli/own-template.ts';
 import { print } from './cli/terminal.ts';
-import { EXIT, errorCode, Refusal } from './errors.ts';
+import { EXIT, errorCode, Refusal, UsageError } from './errors.ts';
 
 async function run(): Promise<void> {
   const invocation = parseArguments(process.argv.slice(2), process.env);
-  if (invocation.flags.help) print(helpText());
-  else if (invocation.flags.version) print(version);
-  else if (invocation.command === 'list') print(listText());
-  else if (invocation.command === 'add') await add(invocation);
-  else await create(invocation);
+  const { command, flags } = invocation;
+  if (flags.help) print(helpText());
+  else if (flags.version) print(version);
+  else if (command === 'list') print([listText(), ownTemplatesText() ?? []].flat().join('\n\n'));
+  else if (command === 'add') await add(invocation);
+  else if (isOwnTemplate(flags.template)) await createFromOwn(invocation);
+  else if (flags.var !== undefined) {
+    throw new UsageError(
+      '--var is for a template of yours, and the built-in ones have no variables.\n' +
+        'Leave it out, or name yours:  --template ./FOLDER',
+    );
+  } else await create(invocation);
 }
 
 run().catch((error: unknown) => {

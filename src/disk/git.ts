@@ -3,12 +3,18 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, Refusal } from '../errors.ts';
 import { ancestorsOf, physicalPath } from '../existing/folders.ts';
-import type { Transaction } from './write.ts';
+import { SIGNALS, type Transaction } from './write.ts';
 
-function git(args: string[], options: SpawnSyncOptions): SpawnSyncReturns<string> {
+/** Inside a git hook these name another repository, which git would then work on. */
+function outsideHooks(): NodeJS.ProcessEnv {
+  const named = /^GIT_(DIR|WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|COMMON_DIR)$/;
+  return Object.fromEntries(Object.entries(process.env).filter(([key]) => !named.test(key)));
+}
+
+export function git(args: string[], options: SpawnSyncOptions): SpawnSyncReturns<Buffer> {
   // Loaded here, since loading it takes as long as writing the whole project.
   const { spawnSync } = process.getBuiltinModule('node:child_process');
-  return spawnSync('git', args, { ...options, encoding: 'utf8' });
+  return spawnSync('git', args, { env: outsideHooks(), ...options, encoding: undefined });
 }
 
 function repositoryAround(folder: string): string | undefined {
@@ -44,21 +50,56 @@ function plainUserName(): string | undefined {
 }
 
 export function gitUser(): string | undefined {
-  const name = plainUserName() ?? git(['config', 'user.name'], { timeout: 5000 }).stdout;
-  return name?.trim() || undefined;
+  const name =
+    plainUserName() ?? git(['config', 'user.name'], { timeout: 5000, env: process.env }).stdout;
+  return name?.toString().trim() || undefined;
+}
+
+export function gitGlobalSetting(key: string): string | undefined {
+  const { status, stdout } = git(['config', '--global', key], { timeout: 5000 });
+  return status === 0 ? `${stdout}`.replace(/\n$/, '') : undefined;
+}
+
+/** Makes a clone without a work tree. Gives git's complaint, if it has one. */
+export function gitClone(
+  url: string,
+  folder: string,
+  options: string[],
+): Promise<string | undefined> {
+  const { spawn } = process.getBuiltinModule('node:child_process');
+  const asks = process.stdin.isTTY ? {} : { GIT_TERMINAL_PROMPT: '0' };
+  const args = ['clone', '--quiet', '--bare', '--template=', ...options, '--', url, folder];
+  const child = spawn('git', args, {
+    env: { ...outsideHooks(), ...asks, GIT_ALLOW_PROTOCOL: 'https:ssh:file' },
+    stdio: ['ignore', 'ignore', 'pipe'],
+  });
+  const end = (): boolean => child.kill();
+  for (const signal of SIGNALS) process.on(signal, end);
+  let complaint = '';
+  child.stderr.on('data', (text) => {
+    complaint += text;
+  });
+  return new Promise<string | undefined>((resolve) => {
+    child.on('error', (error) =>
+      resolve(errorCode(error) === 'ENOENT' ? 'git is not installed.' : error.message),
+    );
+    child.on('close', (code) =>
+      resolve(code === 0 ? undefined : complaint.trim() || 'git failed.'),
+    );
+  }).finally(() => {
+    for (const signal of SIGNALS) process.off(signal, end);
+  });
 }
 
 /** Does nothing where git is not installed. */
 export function gitInit(folder: string, disk: Transaction): void {
   disk.willCreate(join(folder, '.git'));
-  // Inside a git hook these name another repository, which git would then initialise again.
-  const { GIT_DIR: _dir, GIT_WORK_TREE: _tree, ...env } = process.env;
-  const result = git(['init', '--quiet'], { cwd: folder, env });
+  const result = git(['init', '--quiet'], { cwd: folder });
   // Ctrl-C reaches git and us together, and is dealt with as ours.
   if (result.status === 0 || result.signal === 'SIGINT' || errorCode(result.error) === 'ENOENT')
     return;
   throw new Refusal(
-    `git init failed: ${result.stderr?.trim() || result.error?.message || result.signal}\n` +
+    `git init failed: ${result.stderr?.toString().trim() || result.error?.message || result.signal}\n` +
       'Nothing was changed. To go on without git, add:  --no-git',
   );
 }

@@ -1,13 +1,16 @@
 import { lstatSync, readFileSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { errorCode, Refusal, systemReason } from '../errors.ts';
 import { ancestorsOf, physicalPath } from '../existing/folders.ts';
 import type { Output } from '../render/files.ts';
 import { MAX_FILE_BYTES } from '../terms/file.ts';
 
+/** An output whose path ends in a slash is a folder. `mode` is taken as it is, whatever the umask. */
+export type Entry = Output & { mode?: number };
+
 export interface Step {
   action: 'create' | 'same' | 'keep' | 'edit' | 'replace';
-  output: Output;
+  output: Entry;
   /** Where the write lands once symlinks are followed. */
   target: string;
   before?: Buffer;
@@ -49,7 +52,13 @@ function checkInside(root: string, target: string, output: Output): string {
   );
 }
 
-function planStep(root: string, place: string, output: Output): Step {
+function planFolder(root: string, output: Entry): Step {
+  const target = resolveFolder(resolve(root, output.path));
+  if (target !== root) checkInside(root, target, output);
+  return { action: entryAt(target) ? 'keep' : 'create', output, target };
+}
+
+function planStep(root: string, place: string, output: Entry): Step {
   const entry = entryAt(place);
   if (!entry) return { action: 'create', output, target: checkInside(root, place, output) };
   if (output.existing === 'keep') return { action: 'keep', output, target: place };
@@ -70,17 +79,19 @@ function planStep(root: string, place: string, output: Output): Step {
   const same =
     'content' in output &&
     before?.equals(output.content) &&
-    (!output.executable || (stats.mode & 0o100) !== 0);
+    (!output.executable || (stats.mode & 0o100) !== 0) &&
+    (output.mode === undefined || output.mode === (stats.mode & 0o777));
   const action = same ? 'same' : output.existing === 'edit' ? 'edit' : 'replace';
   return { action, output, target, before };
 }
 
 /** Works out what writing each output would do, and changes nothing. */
-export function plan(folder: string, outputs: Output[]): Step[] {
+export function plan(folder: string, outputs: Entry[]): Step[] {
   try {
     const root = resolveFolder(folder);
     const folders = new Map<string, string>();
     return outputs.map((output) => {
+      if (output.path.endsWith('/')) return planFolder(root, output);
       const parent = dirname(output.path);
       const real = folders.get(parent) ?? resolveFolder(join(root, parent));
       folders.set(parent, real);

@@ -1,23 +1,28 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Cancelled, errorCode, Refusal, systemReason } from '../errors.ts';
-import type { Output } from '../render/files.ts';
-import type { Step } from './plan.ts';
+import type { Entry, Step } from './plan.ts';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
 /** Remembers what it has done to the disk, so that it can take all of it back. */
 export class Transaction {
   private readonly folders: string[] = [];
   private readonly created: string[] = [];
   private readonly setAside: { target: string; backup: string }[] = [];
+  private readonly folderModes = new Map<string, number>();
 
   /** Claims a path that something else, such as git, is about to make. */
   willCreate(path: string): void {
     this.created.push(path);
   }
 
-  create(target: string, output: Output): void {
+  create(target: string, output: Entry): void {
+    if (output.path.endsWith('/')) {
+      this.makeFolder(target);
+      if (output.mode !== undefined) this.folderModes.set(target, output.mode);
+      return;
+    }
     this.makeFolder(dirname(target));
     if ('linkTo' in output) {
       fs.symlinkSync(output.linkTo, target);
@@ -28,20 +33,23 @@ export class Transaction {
     this.created.push(target);
     try {
       fs.writeFileSync(file, output.content);
+      if (output.mode !== undefined) fs.fchmodSync(file, output.mode);
     } finally {
       fs.closeSync(file);
     }
   }
 
   /** The new file is whole before the old one moves, and the old one is kept until the end. */
-  replace(target: string, output: Output): void {
+  replace(target: string, output: Entry): void {
     const stem = join(dirname(target), `.create-erlang-app.${process.pid}.${this.setAside.length}`);
     const [fresh, backup] = [`${stem}.new`, `${stem}.old`];
     this.create(fresh, output);
     if (output.existing === 'edit') {
       const { mode, uid, gid } = fs.statSync(target);
       if (process.getuid?.() === 0) fs.chownSync(fresh, uid, gid);
-      fs.chmodSync(fresh, mode);
+      // A checkout on Windows loses the run bits, which whoever may read the file gets back.
+      const runs = 'content' in output && output.executable;
+      fs.chmodSync(fresh, runs ? mode | ((mode & 0o444) >> 2) : mode);
     }
     fs.renameSync(target, backup);
     this.setAside.push({ target, backup });
@@ -50,6 +58,8 @@ export class Transaction {
 
   commit(): void {
     for (const { backup } of this.setAside) fs.unlinkSync(backup);
+    // Last, and from the inside out, since a mode may shut us out of the folder.
+    for (const [folder, mode] of [...this.folderModes].reverse()) fs.chmodSync(folder, mode);
   }
 
   async undo(): Promise<void> {

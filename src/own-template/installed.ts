@@ -1,0 +1,45 @@
+import { existsSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { physicalPath } from '../existing/folders.ts';
+import { readVariables, type Variable } from './description.ts';
+import { folderSource, type Source, templatesUnder } from './source.ts';
+
+export function homeFolder(): string {
+  return process.env.HOME ?? process.getBuiltinModule('node:os').homedir();
+}
+
+/** Where rebar3 keeps its user's templates. */
+export function rebar3Folder(): string {
+  return join(process.env.REBAR_GLOBAL_CONFIG_DIR ?? homeFolder(), '.config/rebar3/templates');
+}
+
+export interface Installed {
+  name: string;
+  file: string;
+  source: Source;
+  path: string;
+}
+
+/** A file there may be a link to a folder of the user's, which is then that template's own. */
+function located(root: string, path: string): Pick<Installed, 'source' | 'path'> {
+  const real = physicalPath(join(root, path));
+  return real.startsWith(join(physicalPath(root), '/'))
+    ? { source: folderSource(root), path }
+    : { source: folderSource(dirname(real)), path: basename(real) };
+}
+
+export function installedTemplates(): Installed[] {
+  const root = rebar3Folder();
+  return templatesUnder(root).map((path) => ({
+    name: basename(path, '.template'),
+    file: join(root, path),
+    ...located(root, path),
+  }));
+}
+
+/** The defaults that the user has set for all templates. */
+export function globalVariables(): Variable[] {
+  if (!existsSync(join(rebar3Folder(), 'globals'))) return [];
+  const { source, path } = located(rebar3Folder(), 'globals');
+  return readVariables(source, path);
+}
