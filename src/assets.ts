@@ -1,19 +1,29 @@
 import { readFileSync } from 'node:fs';
-import { assetFile, assetIndex } from '#built';
+import { assetFolder, commonAssets, rareAssets } from '#built';
 
-let pack: Buffer | undefined;
+let common: Buffer | undefined;
+let rare: Buffer | undefined;
 
-/** A file (`templates/PATH`, precompiled if it ends in .hbs), a licence (`licenses/ID`), or `license-ids`. */
+/**
+ * A file (`templates/PATH` or `bases/VERSION/PATH`, precompiled if it ends in .hbs), a licence
+ * (`licenses/ID`), or `license-ids`.
+ */
 export function asset(name: string): string | undefined {
-  const range = assetIndex[name];
-  if (!range) return undefined;
-  pack ??= readFileSync(assetFile);
-  return pack.toString('utf8', ...range);
+  const [inCommon, inRare] = [commonAssets[name], rareAssets[name]];
+  if (inCommon) {
+    common ??= readFileSync(`${assetFolder}/common.pack`);
+    return common.toString('utf8', ...inCommon);
+  }
+  if (!inRare) return undefined;
+  const { brotliDecompressSync } = process.getBuiltinModule('node:zlib');
+  rare ??= brotliDecompressSync(readFileSync(`${assetFolder}/rare.pack.br`));
+  return rare.toString('utf8', ...inRare);
 }
 
 /** The names of the assets that begin with a prefix, without it. */
 export function assetsUnder(prefix: string): string[] {
-  return Object.keys(assetIndex)
+  return [...Object.keys(commonAssets), ...Object.keys(rareAssets)]
     .filter((name) => name.startsWith(prefix))
-    .map((name) => name.slice(prefix.length));
+    .map((name) => name.slice(prefix.length))
+    .sort();
 }

@@ -1,6 +1,8 @@
 // What scripts/build.js writes as "#built".
 
 export const version: string;
-export const assetFile: string;
-/** The first byte of each asset in that file, and the byte after its last. */
-export const assetIndex: Record<string, [number, number]>;
+export const assetFolder: string;
+/** The first byte of each asset in common.pack there, and the byte after its last. */
+export const commonAssets: Record<string, [number, number]>;
+/** The same for rare.pack.br, once that is unpacked. */
+export const rareAssets: Record<string, [number, number]>;
