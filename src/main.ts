@@ -6,6 +6,7 @@ import { createFromOwn } from './cli/create-own.ts';
 import { helpText, listText } from './cli/help.ts';
 import { isOwnTemplate, ownTemplatesText } from './cli/own-template.ts';
 import { print } from './cli/terminal.ts';
+import { noteOnTheWord, update } from './cli/update.ts';
 import { EXIT, errorCode, Refusal, UsageError } from './errors.ts';
 
 async function run(): Promise<void> {
@@ -15,13 +16,17 @@ async function run(): Promise<void> {
   else if (flags.version) print(version);
   else if (command === 'list') print([listText(), ownTemplatesText() ?? []].flat().join('\n\n'));
   else if (command === 'add') await add(invocation);
+  else if (command === 'update') await update(invocation);
   else if (isOwnTemplate(flags.template)) await createFromOwn(invocation);
   else if (flags.var !== undefined) {
     throw new UsageError(
       '--var is for a template of yours, and the built-in ones have no variables.\n' +
         'Leave it out, or name yours:  --template ./FOLDER',
     );
-  } else await create(invocation);
+  } else {
+    noteOnTheWord(invocation);
+    await create(invocation);
+  }
 }
 
 run().catch((error: unknown) => {

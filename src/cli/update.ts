@@ -1,0 +1,121 @@
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { version } from '#built';
+import { type Entry, plan, type Step } from '../disk/plan.ts';
+import { write } from '../disk/write.ts';
+import { Cancelled, Refusal } from '../errors.ts';
+import { findWorkspace, isErlangProject } from '../existing/find.ts';
+import { ancestorsOf } from '../existing/folders.ts';
+import type { Flags } from '../options/options.ts';
+import { backupPath, type Update, updateOf } from '../update/project.ts';
+import type { Invocation } from './arguments.ts';
+import { askChoice } from './prompts.ts';
+import { diffsText } from './report.ts';
+import { canAsk, print } from './terminal.ts';
+import { actionLine, conflictsRefusal, nextText, notesText } from './update-report.ts';
+
+interface Prepared {
+  root: string;
+  update: Update;
+  steps: Step[];
+  /** A line for each step. */
+  listing: string;
+  hasBackups: boolean;
+}
+
+function backupOf(root: string, path: string): Entry {
+  const file = join(root, path);
+  const [content, mode] = [readFileSync(file), statSync(file).mode & 0o777];
+  return { path: backupPath(root, path), content, mode, executable: false, existing: 'conflict' };
+}
+
+function prepare({ force }: Flags): Prepared {
+  const workspace = findWorkspace(process.cwd());
+  const { root } = workspace;
+  const update = updateOf(workspace);
+  const renewals = update.renewals.filter(({ way }) => force || way !== 'conflict');
+  const backups = renewals
+    .filter(({ way }) => way === 'conflict')
+    .map(({ output }) => backupOf(root, output.path));
+  // What a file needs is there before that file is.
+  const outputs = [...backups, ...update.edits, ...renewals.map(({ output }) => output)];
+  const steps = plan(root, outputs).filter(({ action }) => action !== 'same');
+  const line = ({ action, output }: Step): string => {
+    if (backups.includes(output)) return actionLine('keep', output.path);
+    const way = renewals.find((one) => one.output === output)?.way;
+    const plain = action === 'create' ? action : 'edit';
+    return actionLine(way === 'conflict' ? 'replace' : (way ?? plain), output.path);
+  };
+  const sorted = steps.toSorted((a, b) => (a.output.path < b.output.path ? -1 : 1));
+  return {
+    root,
+    update,
+    steps,
+    listing: sorted.map(line).join('\n'),
+    hasBackups: backups.length > 0,
+  };
+}
+
+/** Asks, and then looks again, since the files may have been edited meanwhile. */
+async function confirmed(shown: Prepared, flags: Flags): Promise<void> {
+  print(`In ${shown.root} this will:\n${shown.listing}\n`);
+  const answer = await askChoice(`Update to ${version}?`, [
+    ['yes', 'write these files'],
+    ['no', 'leave all as it is'],
+  ]);
+  if (answer === 'no') throw new Cancelled();
+  const state = ({ steps }: Prepared): string =>
+    JSON.stringify(steps.map(({ target, before }) => [target, before?.toString('latin1')]));
+  if (state(prepare(flags)) === state(shown)) return;
+  throw new Refusal(
+    'The files changed while you were asked, so nothing was written.\nRun this again.',
+  );
+}
+
+export async function update({ flags }: Invocation): Promise<void> {
+  const prepared = prepare(flags);
+  const { root, update, steps, listing, hasBackups } = prepared;
+  const conflicts = flags.force ? undefined : conflictsRefusal(update.renewals);
+  const report = (head: string, ...more: string[]): void =>
+    print([head, ...notesText(update), ...more].join('\n\n'));
+
+  if (steps.length === 0 && !conflicts) {
+    report(
+      update.isOurs
+        ? `Nothing to change: the tool's files in ${root} are those of ${version}.`
+        : `Nothing to change: no file in ${root} is the tool's. To add some:  create-erlang-app add`,
+    );
+    return;
+  }
+  if (flags['dry-run']) {
+    const head = `In ${root} this would:\n${listing}\n${await diffsText(steps)}`;
+    report(head.trimEnd(), 'This was a dry run: nothing was written.');
+  }
+  if (conflicts) throw conflicts;
+  if (flags['dry-run']) return;
+  const asks = !flags.yes && canAsk();
+  if (asks) await confirmed(prepared, flags);
+  await write(steps);
+  report(
+    `Updated ${root} to ${version}${asks ? '.' : `\n${listing}`}`,
+    ...nextText(update, hasBackups),
+  );
+}
+
+/** `update` without dashes is a folder's name, which inside a project is seldom what was meant. */
+export function noteOnTheWord({ operands: [folder] }: Invocation): void {
+  const isProject = (above: string): boolean => {
+    try {
+      return isErlangProject(above);
+    } catch (error) {
+      if (error instanceof Refusal) return false;
+      throw error;
+    }
+  };
+  if (folder !== 'update' || !ancestorsOf(process.cwd()).some(isProject)) return;
+  print(
+    'Note: this makes a new project in ./update. To bring the project that you are in up to date, ' +
+      'run:  create-erlang-app --update',
+    2,
+  );
+}

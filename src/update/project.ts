@@ -1,0 +1,178 @@
+import { existsSync, lstatSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { version } from '#built';
+import { Refusal } from '../errors.ts';
+import { entriesOf } from '../existing/folders.ts';
+import type { ExistingProject } from '../existing/model.ts';
+import { readProject } from '../existing/read.ts';
+import type { Workspace } from '../existing/workspace.ts';
+import { assemble, type Edit, type Output } from '../render/files.ts';
+import { isToolFile } from '../render/mark.ts';
+import { MAX_FILE_BYTES, readTextFile } from '../terms/file.ts';
+import { type Found, readFound } from './lines.ts';
+import { PARTS, type Part, type PartName } from './parts.ts';
+import { EARLIER_RELEASES } from './releases/index.ts';
+import type { EarlierRelease, Fix } from './releases/release.ts';
+import { type Outcome, type Renewal, renew } from './renew.ts';
+
+export interface Update {
+  /** The applications that have files of ours, or else the likeliest. */
+  projects: ExistingProject[];
+  renewals: Renewal[];
+  /** To the user's own files. */
+  edits: Output[];
+  /** The parts that were out of date. */
+  parts: Set<PartName>;
+  differences: string[];
+  /** What a new project has better, and files that are not ours to renew. */
+  leftAlone: string[];
+  /** Whether any file in the project is the tool's. */
+  isOurs: boolean;
+}
+
+const FOLDERS = ['', 'bin/', 'libexec/', 'scripts/', 'config/', '.github/workflows/'];
+
+/** Whatever lies where a file of the tool's could, and can be read as text. */
+function candidates({ root, tree }: Workspace): Map<string, Found> {
+  const paths = FOLDERS.flatMap((folder) =>
+    entriesOf(join(root, folder)).map(({ name }) => folder + name),
+  ).filter((path) => isToolFile(path) && !/\.orig(\.\d+)?$/.test(path) && tree.hasFile(path));
+  return new Map(
+    paths.flatMap((path) => {
+      try {
+        return statSync(join(root, path)).size > MAX_FILE_BYTES / 10
+          ? []
+          : [[path, readFound(root, path)]];
+      } catch (error) {
+        // If it is wanted, it is read again, and refused then.
+        if (error instanceof Refusal) return [];
+        throw error;
+      }
+    }),
+  );
+}
+
+function isNewer(other: string): boolean {
+  const numbers = (text: string): string => text.replace(/[-+].*/, '');
+  return numbers(other).localeCompare(numbers(version), 'en', { numeric: true }) > 0;
+}
+
+function refuseNewer(files: Map<string, Found>): void {
+  for (const [path, found] of files) {
+    if (!found.version || !isNewer(found.version)) continue;
+    throw new Refusal(
+      `${path} was written by create-erlang-app ${found.version}, and this is ${version}, so nothing was written.\n` +
+        `Install ${found.version} or later, then run this again.`,
+    );
+  }
+}
+
+/** The applications that the tool's files are named after. The Makefile's comes first. */
+function projectsOf(workspace: Workspace, files: Map<string, Found>): ExistingProject[] {
+  const folders = workspace.applications();
+  const named = [
+    workspace.makefile?.variable('APP') ?? '',
+    ...[...files.keys()].map(
+      (path) => /^bin\/(.*)|^config\/(.*)\.service$/.exec(path)?.slice(1).join('') ?? '',
+    ),
+  ];
+  const appDirs = [...new Set(named)].flatMap((name) => folders.get(name) ?? []);
+  if (appDirs.length === 0) appDirs.push([...folders.values()][0] ?? '');
+  return appDirs.map((appDir) => readProject(workspace, appDir));
+}
+
+function since(from: EarlierRelease[]): EarlierRelease[] {
+  const first = EARLIER_RELEASES.findIndex((release) => from.includes(release));
+  return first < 0 ? [] : EARLIER_RELEASES.slice(first);
+}
+
+function fixNote({ name, appDir, sourceDir, tree }: ExistingProject, fix: Fix): string[] {
+  const path = fix.path
+    .replace('NAME', name)
+    .replace(/^(src|test)\//, (top) => (top === 'src/' ? sourceDir : appDir + top));
+  if (!fix.sign.test(tree.text(path) ?? '')) return [];
+  return [`${path}: ${fix.says.replaceAll('NAME', name.toUpperCase())}`];
+}
+
+/** Start scripts of ours that bear the name of no application, and so cannot be written again. */
+function strayNotes(files: Map<string, Found>, projects: ExistingProject[]): string[] {
+  return [...files]
+    .filter(
+      ([path]) =>
+        path.startsWith('bin/') &&
+        projects.every(
+          ({ name, tree }) =>
+            !tree.has(`bin/${name}`) || tree.followed(`bin/${name}`) !== tree.followed(path),
+        ),
+    )
+    .filter(
+      ([, found]) =>
+        found.version !== version &&
+        found.lines.some((line) => line.endsWith('Made by create-erlang-app.')),
+    )
+    .map(([path]) => `${path}: Only a start script named after its application can be renewed.`);
+}
+
+/** Works out an update, and changes nothing. */
+export function updateOf(workspace: Workspace): Update {
+  const { root, tree } = workspace;
+  const files = candidates(workspace);
+  refuseNewer(files);
+  const read = (path: string): Found | undefined =>
+    files.get(path) ?? (tree.hasFile(path) ? readFound(root, path) : undefined);
+  const projects = projectsOf(workspace, files);
+
+  const seen = new Set<string>();
+  const outcomes = projects.flatMap((project) =>
+    (Object.entries(PARTS) as [PartName, Part][]).flatMap(([name, part]) => {
+      const main = part.main(project.name);
+      if (seen.has(main)) return [];
+      seen.add(main);
+      return { project, name, part, main, ...renew(part, project, read) };
+    }),
+  );
+  const outdated = outcomes.filter(({ isOutdated }) => isOutdated);
+  const edits = outdated.flatMap(({ project, name, part, from }): Edit[] => [
+    ...since(from).flatMap((release) => release.edits?.(project, name) ?? []),
+    ...(part.needs?.(project) ?? []),
+  ]);
+  const renewals = new Map(
+    outcomes.flatMap((one: Outcome) => one.renewals).map((one) => [one.output.path, one]),
+  );
+  const fixes = outdated.flatMap(({ project, from }) =>
+    since(from)
+      .flatMap((release) => release.fixes ?? [])
+      .map((fix) => ({ project, fix })),
+  );
+  return {
+    projects,
+    renewals: [...renewals.values()],
+    edits: assemble(edits, (path) =>
+      existsSync(join(root, path)) ? readTextFile(join(root, path), path) : undefined,
+    ),
+    parts: new Set(outdated.map(({ name }) => name)),
+    differences: [
+      ...new Set(
+        outdated.flatMap(({ project, name, from }) =>
+          since(from).flatMap((release) => release.differences?.(project, name) ?? []),
+        ),
+      ),
+    ],
+    leftAlone: [
+      ...outcomes
+        .filter(({ isTheirs }) => isTheirs)
+        .map(({ main }) => `${main}: It is too unlike any that we wrote, so it counts as yours.`),
+      ...strayNotes(files, projects),
+      ...new Set(fixes.flatMap(({ project, fix }) => fixNote(project, fix))),
+    ],
+    isOurs: outdated.length > 0 || [...files.values()].some((found) => found.version),
+  };
+}
+
+/** The first free name for the copy of an edited file. An earlier copy is never written over. */
+export function backupPath(root: string, path: string): string {
+  for (let count = 1; ; count++) {
+    const backup = `${path}.orig${count > 1 ? `.${count}` : ''}`;
+    if (!lstatSync(join(root, backup), { throwIfNoEntry: false })) return backup;
+  }
+}

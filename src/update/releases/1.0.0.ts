@@ -1,0 +1,101 @@
+import type { ExistingProject } from '../../existing/model.ts';
+import { PACK, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
+import { those } from '../../pieces/piece.ts';
+import { REBAR_CONFIG } from '../../pieces/rebar-config.ts';
+import { flagsFor } from '../../pieces/view.ts';
+import type { Edit } from '../../render/files.ts';
+import type { View } from '../../render/handlebars.ts';
+import type { Choices } from '../choices.ts';
+import { replaceCopies } from '../overlay.ts';
+import type { PartName } from '../parts.ts';
+import type { EarlierRelease, Fix } from './release.ts';
+
+const UNDER_BUILD = '_build/default/checkouts/*/ebin _build/default/lib/*/ebin lib/*-*/ebin';
+const IN_PLACE = 'ebin apps/*/ebin lib/*/ebin deps/*/ebin _build/default/lib/*/ebin';
+
+const LAYOUTS = {
+  rebar3: { codePath: UNDER_BUILD, buildCommand: 'rebar3 compile' },
+  otp: { codePath: UNDER_BUILD, buildCommand: 'make' },
+  'erlang.mk': { codePath: IN_PLACE, buildCommand: 'make' },
+  bare: { codePath: IN_PLACE, buildCommand: 'erlc -o ebin src/*.erl' },
+};
+
+function view({ name }: ExistingProject, choices: Choices): View {
+  const { layout, start, supervised, lacksScript, lacksEscript, releaseName, ...has } = choices;
+  const installs = has.release || start === 'escript';
+  const targets = those(
+    'all test check',
+    has.escript && 'escript',
+    has.release && 'release',
+    'start stop shell',
+    installs && 'install uninstall',
+    'clean help',
+  );
+  return {
+    ...{ has, installs, supervised, lacksScript, lacksEscript },
+    ...LAYOUTS[layout],
+    rebar3: layout === 'rebar3',
+    start: flagsFor(['daemon', 'foreground', 'release', 'escript', 'shell'], start),
+    releaseName: releaseName === name ? '$(APP)' : releaseName,
+    targets: targets.join(' '),
+  };
+}
+
+/** Its releases took two files of config/ by name, and would go without a .src file or an include. */
+function edits(project: ExistingProject, part: PartName): Edit[] {
+  const copiesByName = project.releases.some(
+    (release) => shipsConfigFolder(project, release) && !shipsLibexec(release),
+  );
+  if (part !== 'script' || project.layout !== 'rebar3' || !copiesByName) return [];
+  const edit = (text: string): string =>
+    replaceCopies(
+      text,
+      'config',
+      ['config/sys.config', 'config/vm.args'],
+      [`{copy, "${PACK}/libexec", "libexec"}`, `{copy, "${PACK}/config", "config"}`],
+    );
+  return project.tree.hasFile(REBAR_CONFIG) ? [{ path: REBAR_CONFIG, edit }] : [];
+}
+
+function scriptDifferences(project: ExistingProject): string[] {
+  const { name, tree, releases } = project;
+  const sources = ['config/sys.config', 'config/vm.args'].filter((file) => tree.has(`${file}.src`));
+  const others = (releases.find(project.starts)?.applications ?? [])
+    .filter((goal) => goal.starts && goal.name !== name)
+    .map((goal) => goal.name);
+  return those(
+    ...sources.map(
+      (file) => `${file}.src is now read, and wins over ${file}. 1.0.0 passed it over.`,
+    ),
+    sources.length === 0 && 'A sys.config.src or vm.args.src in config/ wins over the plain file.',
+    tree.hasFile('config/env') && 'config/env is now read, as lines of KEY=value for the node.',
+    others.length > 0 && `start also starts what your release lists: ${others.join(', ')}.`,
+    `bin/${name} needs libexec/: commit it, and copy it wherever you copy the script.`,
+    'A relative path that the state folder lacks is found under the root.',
+    'status exits 4 where the VM answers but the application is not running.',
+    'force-reload starts nothing that is stopped, and HUP reloads the configuration.',
+    "Started by root on another user's state folder, the node runs as that user.",
+  );
+}
+
+function differences(project: ExistingProject, part: PartName): string[] {
+  if (part === 'script') return scriptDifferences(project);
+  return those(
+    part === 'unit' && 'systemd restarts a failed node every 5 seconds, and never gives up.',
+  );
+}
+
+const fixes: Fix[] = [
+  {
+    path: 'rebar.config',
+    sign: /^ *\{mode, prod\},\s+\{generate_start_script, false\}/m,
+    says: '{mode, prod} under relx overrides what a profile sets, such as include_erts. The prod profile does not need it.',
+  },
+  {
+    path: 'test/NAME_app_tests.erl',
+    sign: /_ = application:load\(/,
+    says: 'It loads the application, which changes the settings that later tests find.',
+  },
+];
+
+export const release100: EarlierRelease = { version: '1.0.0', view, edits, differences, fixes };

@@ -1,0 +1,26 @@
+import type { ExistingProject } from '../../existing/model.ts';
+import type { Edit } from '../../render/files.ts';
+import type { View } from '../../render/handlebars.ts';
+import type { Choices } from '../choices.ts';
+import type { PartName } from '../parts.ts';
+
+/** A fault of that release's in a file that is the user's, and that an update leaves alone. */
+export interface Fix {
+  /** Below the root, with NAME for the application's name. src/ and test/ are the application's. */
+  path: string;
+  /** What the file holds for as long as it has the fault. */
+  sign: RegExp;
+  says: string;
+}
+
+/** An earlier release, whose templates for the tool's files are in bases/VERSION/. */
+export interface EarlierRelease {
+  version: string;
+  /** What those templates need in another form than today's pieces give it. */
+  view?(project: ExistingProject, choices: Choices): View;
+  /** Edits to the lines that it put into the user's files. They come before those of today's pieces. */
+  edits?(project: ExistingProject, part: PartName): Edit[];
+  /** What its users will find different, once a part is renewed. */
+  differences?(project: ExistingProject, part: PartName): string[];
+  fixes?: Fix[];
+}
