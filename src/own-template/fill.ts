@@ -79,7 +79,8 @@ export class Filler {
         }
       }
     };
-    fill(parts, [], '', 0);
+    // The outermost scope stands for the variables, which are looked up by name.
+    fill(parts, [{ kind: 'map', entries: [] }], '', 0);
     return out.join('');
   }
 

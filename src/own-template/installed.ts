@@ -10,7 +10,10 @@ export function homeFolder(): string {
 
 /** Where rebar3 keeps its user's templates. */
 export function rebar3Folder(): string {
-  return join(process.env.REBAR_GLOBAL_CONFIG_DIR ?? homeFolder(), '.config/rebar3/templates');
+  const { REBAR_GLOBAL_CONFIG_DIR: named, REBAR_CACHE_DIR: cache } = process.env;
+  const under = (folder: string): string => join(folder, '.config/rebar3/templates');
+  // The variable for rebar3's cache moves its configuration too.
+  return under(named ?? (cache && existsSync(under(cache)) ? cache : homeFolder()));
 }
 
 export interface Installed {
