@@ -4,7 +4,8 @@ import { version } from '#built';
 const TOOL_FILE =
   /^((bin|libexec|scripts|\.github\/workflows)\/[^/]+|config\/[^/]+\.service|Makefile|Dockerfile|\.dockerignore)$/;
 
-const MARK = /^(?:#|%+) Written by create-erlang-app (\d+\.\d+\.\d+[\w.+-]*).*\n/m;
+const PROMISE = ', whose --update renews this file and keeps your edits.';
+const MARK = /^(?:#|%+) Written by create-erlang-app (\d+\.\d+\.\d+[\w.+-]*)(.*)\n/m;
 
 /** The lines that work only at the very top of a file. */
 const HEAD = /^(#!.*\n(%.*\n(?=%%!))?(%%!.*\n)?|(# *(syntax|escape|check) *=.*\n)*)/;
@@ -17,7 +18,7 @@ export function isToolFile(path: string): boolean {
 export function marked(path: string, text: string): string {
   if (!isToolFile(path)) return text;
   const comment = /\.(erl|hrl|escript)$/.test(path) ? '%%' : '#';
-  const mark = `Written by create-erlang-app ${version}, whose --update renews this file and keeps your edits.`;
+  const mark = `Written by create-erlang-app ${version}${PROMISE}`;
   return text.replace(HEAD, (head) => `${head}${comment} ${mark}\n`);
 }
 
@@ -25,6 +26,7 @@ export function markedVersion(text: string): string | undefined {
   return MARK.exec(text)?.[1];
 }
 
+/** A mark that somebody has added to is an edit of theirs, and stays. */
 export function unmarked(text: string): string {
-  return text.replace(MARK, '');
+  return text.replace(MARK, (line, _version, rest) => (rest === PROMISE ? '' : line));
 }

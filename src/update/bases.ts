@@ -37,17 +37,26 @@ function load(version: string, name: string): Template | undefined {
   return (view) => template(view, { partials });
 }
 
-/** `view` is the one that today's piece has for that path. */
+function templateAt({ version }: EarlierRelease, name: string, path: string): Template | undefined {
+  const named = path.replace(new RegExp(`(?<=/)${name}(?=(\\.\\w+)?$)`), 'NAME');
+  return templateOf(version, path) ?? templateOf(version, named);
+}
+
+export function hadFile(release: EarlierRelease, project: ExistingProject, path: string): boolean {
+  return templateAt(release, project.name, path) !== undefined;
+}
+
+/** `viewFor` gives what today's piece hands to its template for that path. */
 export function baseOf(
   release: EarlierRelease,
   project: ExistingProject,
-  { path, view }: { path: string; view?: View },
+  path: string,
+  viewFor: (choices: Choices) => View,
 ): Base | undefined {
-  const named = path.replace(new RegExp(`(?<=/)${project.name}(?=(\\.\\w+)?$)`), 'NAME');
-  const template = templateOf(release.version, path) ?? templateOf(release.version, named);
-  return (
-    template && ((choices) => linesOf(template({ ...view, ...release.view?.(project, choices) })))
-  );
+  const template = templateAt(release, project.name, path);
+  const view = (choices: Choices): View =>
+    release.view?.(project, choices, () => viewFor(choices)) ?? viewFor(choices);
+  return template && ((choices) => linesOf(template(view(choices))));
 }
 
 /** Changes one choice at a time, for as long as that brings the base nearer to the file. */

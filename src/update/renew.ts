@@ -1,8 +1,9 @@
 import { version } from '#built';
 import type { ExistingProject } from '../existing/model.ts';
 import type { Output } from '../render/files.ts';
+import type { View } from '../render/handlebars.ts';
 import { isToolFile, marked } from '../render/mark.ts';
-import { baseOf, nearestChoices } from './bases.ts';
+import { baseOf, hadFile, nearestChoices } from './bases.ts';
 import { type Choices, likelyChoices } from './choices.ts';
 import { distance, type Found, linesOf, sameLines, stemsFrom } from './lines.ts';
 import { type Clash, merge } from './merge.ts';
@@ -43,16 +44,19 @@ function toolFiles(part: Part, project: ExistingProject, choices: Choices): Map<
 
 /** Of all that any release may have written at this path, the nearest to what is there. */
 function originOf(
+  part: Part,
   project: ExistingProject,
   file: File,
   found: Found,
   likely: Choices,
-  varies: Part['varies'] = [],
 ): Origin | undefined {
+  const varies = file.path === part.main(project.name) ? (part.varies ?? []) : [];
+  const viewFor = (choices: Choices): View =>
+    (choices === likely ? file : toolFiles(part, project, choices).get(file.path))?.view ?? {};
   const named = EARLIER_RELEASES.filter((release) => release.version === found.version);
   return (named.length > 0 ? named : EARLIER_RELEASES)
     .flatMap((release) => {
-      const base = baseOf(release, project, file);
+      const base = baseOf(release, project, file.path, viewFor);
       const choices = base && nearestChoices(project, found.lines, base, likely, varies);
       return choices ? { release, choices, lines: base(choices) } : [];
     })
@@ -98,14 +102,15 @@ export function renew(
   const likely = likelyChoices(project);
   const guessed = toolFiles(part, project, likely);
   const mainFile = main.version === version ? undefined : guessed.get(mainPath);
-  const mainOrigin = mainFile && originOf(project, mainFile, main, likely, part.varies);
+  const mainOrigin = mainFile && originOf(part, project, mainFile, main, likely);
   const choices = mainOrigin?.choices ?? likely;
   const files = [...(choices === likely ? guessed : toolFiles(part, project, choices)).values()];
 
   const outdated = files.flatMap((file) => {
     const found = read(file.path);
     if (!found || found.version === version) return [];
-    const earlier = file.path === mainPath ? mainOrigin : originOf(project, file, found, choices);
+    const earlier =
+      file.path === mainPath ? mainOrigin : originOf(part, project, file, found, choices);
     // A file of today's may have lost its mark.
     const today: Origin = { release: undefined, lines: linesOf(`${file.content}`), choices };
     const isNearer =
@@ -118,7 +123,7 @@ export function renew(
 
   const from = [...new Set(outdated.flatMap(({ origin }) => origin.release ?? []))];
   const wasDeleted = (file: File): boolean =>
-    from.some((release) => baseOf(release, project, file));
+    from.some((release) => hadFile(release, project, file.path));
   const missing = files.filter((file) => !read(file.path) && (part.isWhole || !wasDeleted(file)));
   const shell = files.flatMap(({ path, content }) =>
     path.endsWith('.sh') ? linesOf(`${content}`) : [],

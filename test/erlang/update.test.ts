@@ -68,11 +68,13 @@ test("a release of the user's that 1.0.0 was added to installs with its own file
     scratch(),
     `{relx, [{release, {store, "1"}, [shop]}]}.
      {profiles, [{prod, [{relx, [{overlay, [{copy, "prod.config", "config/sys.config"}]}]}]}]}.`,
-    { 'prod.config': '[{shop, [{from, prod}]}].\n' },
+    { 'prod.config': '[{shop, [{currency, prod}]}].\n' },
   );
   const add = `${commandOf('1.0.0')} add`;
   await shop.ok(`${add} release && ${add} makefile && ${UPDATE} && make install PREFIX="$PWD/usr"`);
   await shop.ok('usr/bin/shop start');
-  expect(await evaluate(shop, 'application:get_env(shop, from)', 'usr/bin/shop')).toBe('{ok,prod}');
+  expect(await evaluate(shop, 'application:get_env(shop, currency)', 'usr/bin/shop')).toBe(
+    '{ok,prod}',
+  );
   await shop.ok('usr/bin/shop stop');
 });

@@ -5,7 +5,7 @@ import { commandOf, oldProject } from '../support/releases.ts';
 
 const PIECES = [
   ...['daemon', 'tests', 'escript', 'makefile', 'release', 'systemd', 'ci', 'dep jsx@3.1.0'],
-  ...['gen_server a', 'gen_statem b', 'gen_event c', 'supervisor d', 'port e', 'module f'],
+  ...['gen_server a', 'gen_statem b', 'gen_event g', 'supervisor d', 'port e', 'module f'],
 ];
 
 function surroundings() {
@@ -90,7 +90,7 @@ test('each piece that could be added to a project of 1.0.0 still can, once that 
   expect(written(demo)).toEqual(
     expect.arrayContaining([
       ...['test/demo_app_SUITE.erl', 'config/demo.service', '.github/workflows/check.yml'],
-      ...[...'abcdef'].flatMap((module) => [`src/${module}.erl`, `test/${module}_tests.erl`]),
+      ...[...'abdefg'].flatMap((module) => [`src/${module}.erl`, `test/${module}_tests.erl`]),
     ]),
   );
 });

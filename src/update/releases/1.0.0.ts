@@ -2,7 +2,7 @@ import type { ExistingProject } from '../../existing/model.ts';
 import { PACK, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
 import { those } from '../../pieces/piece.ts';
 import { REBAR_CONFIG } from '../../pieces/rebar-config.ts';
-import { flagsFor } from '../../pieces/view.ts';
+import { flagsFor, viewOf } from '../../pieces/view.ts';
 import type { Edit } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
 import type { Choices } from '../choices.ts';
@@ -20,7 +20,8 @@ const LAYOUTS = {
   bare: { codePath: IN_PLACE, buildCommand: 'erlc -o ebin src/*.erl' },
 };
 
-function view({ name }: ExistingProject, choices: Choices): View {
+function view(project: ExistingProject, choices: Choices): View {
+  const { name } = project;
   const { layout, start, supervised, lacksScript, lacksEscript, releaseName, ...has } = choices;
   const installs = has.release || start === 'escript';
   const targets = those(
@@ -32,8 +33,10 @@ function view({ name }: ExistingProject, choices: Choices): View {
     'clean help',
   );
   return {
+    ...viewOf(project),
     ...{ has, installs, supervised, lacksScript, lacksEscript },
     ...LAYOUTS[layout],
+    systemUser: name.slice(0, 31),
     rebar3: layout === 'rebar3',
     start: flagsFor(['daemon', 'foreground', 'release', 'escript', 'shell'], start),
     releaseName: releaseName === name ? '$(APP)' : releaseName,

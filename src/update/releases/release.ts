@@ -16,8 +16,8 @@ export interface Fix {
 /** An earlier release, whose templates for the tool's files are in bases/VERSION/. */
 export interface EarlierRelease {
   version: string;
-  /** What those templates need in another form than today's pieces give it. */
-  view?(project: ExistingProject, choices: Choices): View;
+  /** What those templates are given, if they no longer agree with what today's piece gives its own. */
+  view?(project: ExistingProject, choices: Choices, today: () => View): View;
   /** Edits to the lines that it put into the user's files. They come before those of today's pieces. */
   edits?(project: ExistingProject, part: PartName): Edit[];
   /** What its users will find different, once a part is renewed. */
