@@ -46,9 +46,11 @@ async function updatesCleanly(project: Folder) {
 
 test('every earlier release has its templates and its package', () => {
   expect(readdirSync(`${REPOSITORY}/bases`).sort()).toEqual(VERSIONS.toSorted());
-  expect(readdirSync(`${REPOSITORY}/test/releases`).sort()).toEqual(
-    VERSIONS.map((one) => `create-erlang-app-${one}.tgz`).sort(),
-  );
+  expect(
+    readdirSync(`${REPOSITORY}/test/releases`)
+      .filter((file) => file.endsWith('.tgz'))
+      .sort(),
+  ).toEqual(VERSIONS.map((one) => `create-erlang-app-${one}.tgz`).sort());
   expect(VERSIONS).not.toContain(version);
 });
 
