@@ -9,6 +9,7 @@ import { daemon } from '../pieces/run/daemon.ts';
 import { systemd } from '../pieces/run/systemd.ts';
 import { viewOf } from '../pieces/view.ts';
 import { type Change, type Edit, renderFolder } from '../render/files.ts';
+import type { View } from '../render/handlebars.ts';
 import type { Choice, Choices } from './choices.ts';
 
 /** Files of the tool's that only work together, and so are renewed together. */
@@ -51,13 +52,17 @@ function makefile(project: ExistingProject, choices: Choices): Change[] {
     ...has,
     ...{ daemon, escript, release, xrefChecks },
   });
+  const view = outputs.find(({ path }) => path === 'Makefile')?.view ?? {};
   // 1.0.0 shipped the script under the application's name alone, whatever the release's was.
   const places = chosen ? placesOf(chosen, `bin/${name}`) : [];
-  const view = outputs.find(({ path }) => path === 'Makefile')?.view;
-  if (!view || !places.includes(`bin/${name}`) || places.includes(`bin/${chosen?.name}`))
-    return outputs;
-  const shipped = { ...(view.release as object), script: '$(APP)' };
-  return [...outputs, ...renderFolder('build/makefile', { ...view, release: shipped })];
+  const hasOneName = places.includes(`bin/${name}`) && !places.includes(`bin/${chosen?.name}`);
+  const kept: View = {
+    ...(hasOneName && { release: { ...(view.release as View), script: '$(APP)' } }),
+    ...(choices.lacksScript && { lacksScript: true }),
+    ...(choices.lacksEscript && { lacksEscript: true }),
+  };
+  if (Object.keys(kept).length === 0) return outputs;
+  return [...outputs, ...renderFolder('build/makefile', { ...view, ...kept })];
 }
 
 function buildScripts(existing: ExistingProject): Change[] {

@@ -84,8 +84,6 @@ describe.each(VERSIONS)('a project of %s', (old) => {
       await project.ok(`${commandOf(old)} add ${piece}`);
       await fresh.ok(`create-erlang-app add ${piece}`);
     }
-    // An update knows which pieces have come since the Makefile did.
-    if (pieces[0] === 'makefile') await fresh.ok('create-erlang-app add makefile --force');
     await updatesCleanly(project);
     expect(toolFiles(project)).toEqual(toolFiles(fresh));
   });
