@@ -91,7 +91,9 @@ function fixNote({ name, appDir, sourceDir, tree }: ExistingProject, fix: Fix): 
     .replace('NAME', name)
     .replace(/^(src|test)\//, (top) => (top === 'src/' ? sourceDir : appDir + top));
   if (!fix.sign.test(tree.text(path) ?? '')) return [];
-  return [`${path}: ${fix.says.replaceAll('NAME', name.toUpperCase())}`];
+  return [
+    `${path}: ${fix.says.replaceAll('NAME_', `${name.toUpperCase()}_`).replace(/\bNAME\b/g, name)}`,
+  ];
 }
 
 /** Start scripts of ours that bear the name of no application, and so cannot be written again. */

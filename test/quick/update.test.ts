@@ -73,7 +73,7 @@ describe.each(VERSIONS)('a project of %s', (old) => {
   );
 
   test.each([
-    ['rebar3', rebar3Shop, ['makefile', 'escript', 'release', 'systemd', 'ci']],
+    ['rebar3', rebar3Shop, ['makefile', 'escript', 'systemd', 'ci']],
     ['rebar3, Makefile last', rebar3Shop, ['escript', 'release', 'ci']],
     ['an umbrella', umbrellaShop, ['release --app shop', 'makefile --app shop']],
     ['erlang.mk', (folder: Folder) => erlangMkShop(folder, ''), ['systemd', 'ci']],

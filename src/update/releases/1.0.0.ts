@@ -8,7 +8,8 @@ import type { View } from '../../render/handlebars.ts';
 import type { Choices } from '../choices.ts';
 import { replaceCopies } from '../overlay.ts';
 import type { PartName } from '../parts.ts';
-import type { EarlierRelease, Fix } from './release.ts';
+import { FIXES } from './1.0.0-fixes.ts';
+import type { EarlierRelease } from './release.ts';
 
 const UNDER_BUILD = '_build/default/checkouts/*/ebin _build/default/lib/*/ebin lib/*-*/ebin';
 const IN_PLACE = 'ebin apps/*/ebin lib/*/ebin deps/*/ebin _build/default/lib/*/ebin';
@@ -88,17 +89,10 @@ function differences(project: ExistingProject, part: PartName): string[] {
   );
 }
 
-const fixes: Fix[] = [
-  {
-    path: 'rebar.config',
-    sign: /^ *\{mode, prod\},\s+\{generate_start_script, false\}/m,
-    says: '{mode, prod} under relx overrides what a profile sets, such as include_erts. The prod profile does not need it.',
-  },
-  {
-    path: 'test/NAME_app_tests.erl',
-    sign: /_ = application:load\(/,
-    says: 'It loads the application, which changes the settings that later tests find.',
-  },
-];
-
-export const release100: EarlierRelease = { version: '1.0.0', view, edits, differences, fixes };
+export const release100: EarlierRelease = {
+  version: '1.0.0',
+  view,
+  edits,
+  differences,
+  fixes: FIXES,
+};
