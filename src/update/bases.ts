@@ -68,14 +68,15 @@ export function nearestChoices(
   varies: Choice[],
 ): Choices {
   let best = { choices: likely, apart: distance(lines, base(likely)) };
-  for (let before = Infinity; best.apart < before; ) {
-    before = best.apart;
-    for (const choice of varies) {
-      if (best.apart === 0) return best.choices;
-      for (const choices of variations(project, best.choices, choice)) {
-        const apart = distance(lines, base(choices));
-        if (apart < best.apart) best = { choices, apart };
-      }
+  for (let turn = 0, inVain = 0; best.apart > 0 && inVain < varies.length; turn++) {
+    inVain++;
+    for (const choices of variations(
+      project,
+      best.choices,
+      varies[turn % varies.length] as Choice,
+    )) {
+      const apart = distance(lines, base(choices));
+      if (apart < best.apart) [best, inVain] = [{ choices, apart }, 1];
     }
   }
   return best.choices;

@@ -28,7 +28,7 @@ export function likelyChoices(project: ExistingProject): Choices {
   const { config, xrefChecks, daemon, escript, release } = has;
   return {
     ...{ layout, supervised, config, xrefChecks, daemon, escript, release },
-    start: daemon ? 'daemon' : escript ? 'escript' : 'shell',
+    start: daemon ? (has.systemd && release ? 'release' : 'daemon') : escript ? 'escript' : 'shell',
     lacksScript: false,
     lacksEscript: false,
     releaseName: releases[0]?.name ?? name,

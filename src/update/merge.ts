@@ -1,4 +1,4 @@
-import { diff3Merge, diffIndices } from 'node-diff3';
+import { diffIndices } from 'node-diff3';
 import { type Format, formatOf, type Versions } from './formats.ts';
 import { sameLines } from './lines.ts';
 
@@ -15,65 +15,53 @@ export interface Clash {
   instead?: string[];
 }
 
-export type Merge = { lines: string[] } | { clashes: Clash[] };
-
-/** A change to the lines from `start` to before `end`, which lies at `at` in the changed text. */
+/** A change to the base from `start` to before `end`, which lies at `at` in the changed text. */
 type Hunk = Omit<Clash, 'why'> & { start: number; end: number };
 
+type Hunks = Record<'theirs' | 'ours', Hunk[]>;
+
 function hunksOf(base: string[], changed: string[]): Hunk[] {
-  return diffIndices(base, changed).map((hunk) => ({
-    start: hunk.buffer1[0],
-    end: hunk.buffer1[0] + hunk.buffer1[1],
-    at: hunk.buffer2[0],
+  // Most edits are near each other, and the search is slow on what they leave alone.
+  const same = Math.max(
+    0,
+    base.findIndex((line, at) => line !== changed[at] || at === base.length - 1),
+  );
+  return diffIndices(base.slice(same), changed.slice(same)).map((hunk) => ({
+    start: same + hunk.buffer1[0],
+    end: same + hunk.buffer1[0] + hunk.buffer1[1],
+    at: same + hunk.buffer2[0],
     removed: hunk.buffer1Content,
     added: hunk.buffer2Content,
   }));
 }
 
-/** Joins changes that touch, which diff3 does not. `theirsFirst` orders two insertions at one place. */
-function sideBySide(
-  { base, theirs, ours }: Versions,
-  format: Format,
-  theirsFirst: boolean,
-): string[] | Clash[] {
-  const ourHunks = hunksOf(base, ours);
-  const isOursToo = (one: Hunk): boolean =>
-    ourHunks.some(
-      ({ start, end, added }) =>
-        start === one.start && end === one.end && sameLines(added, one.added),
+function sameChange(one: Hunk, other: Hunk): boolean {
+  return one.start === other.start && one.end === other.end && sameLines(one.added, other.added);
+}
+
+/** The edits that meet one of ours. diff3 would count any that touch, as an added last line does. */
+function overlapping({ theirs, ours }: Hunks, format: Format): Clash[] {
+  return theirs.flatMap((one) => {
+    const margin = format.mayTouch(one.removed, one.added) ? 0 : 1;
+    const met = ours.filter(
+      ({ start, end }) => start < one.end + margin && one.start < end + margin,
     );
-  const theirHunks = hunksOf(base, theirs).filter((one) => !isOursToo(one));
-  const clashes = theirHunks.filter(
-    (one) =>
-      !format.mayTouch(one.removed, one.added) ||
-      ourHunks.some(({ start, end }) => start < one.end && one.start < end),
-  );
-  if (clashes.length > 0) {
-    return clashes.map((one) => ({ ...one, why: 'The new file differs here too', instead: ours }));
-  }
-  const hunks = theirsFirst ? [...theirHunks, ...ourHunks] : [...ourHunks, ...theirHunks];
+    const instead = met.flatMap(({ added }) => added);
+    return met.length > 0 ? { ...one, why: 'The new file differs here too', instead } : [];
+  });
+}
+
+/** Of two insertions at one place, the earlier in `hunks` comes first. */
+function applied(base: string[], hunks: Hunk[]): string[] {
   const lines: string[] = [];
   let done = 0;
-  for (const { start, end, added } of hunks.sort((a, b) => a.start - b.start || a.end - b.end)) {
+  for (const { start, end, added } of hunks.toSorted(
+    (a, b) => a.start - b.start || a.end - b.end,
+  )) {
     lines.push(...base.slice(done, start), ...added);
     done = end;
   }
   return [...lines, ...base.slice(done)];
-}
-
-function mergeText({ base, theirs, ours }: Versions, format: Format, theirsFirst: boolean): Merge {
-  const lines: string[] = [];
-  const clashes: Clash[] = [];
-  for (const { ok = [], conflict } of diff3Merge(theirs, base, ours)) {
-    lines.push(...ok);
-    if (!conflict) continue;
-    const region = { base: conflict.o, theirs: conflict.a, ours: conflict.b };
-    for (const one of sideBySide(region, format, theirsFirst)) {
-      if (typeof one === 'string') lines.push(one);
-      else clashes.push({ ...one, at: one.at + conflict.aIndex });
-    }
-  }
-  return clashes.length > 0 ? { clashes } : { lines };
 }
 
 /** Each line with what gives it its meaning: the rule, function or section, and a line it goes on. */
@@ -82,73 +70,84 @@ function inContext(lines: string[], { heading }: Format): string[] {
   return lines.map((line, at) => {
     const continues = lines[at - 1]?.endsWith('\\') ?? false;
     if (!continues) under = heading?.exec(line)?.[0] ?? under;
-    return /^\s*([#%]|$)/.test(line) && !continues ? line : [under, continues, line].join('\n');
+    return /^\s*([#%]|$)/.test(line) && !continues ? line : `${under}\n${continues}\n${line}`;
   });
 }
 
 /** The edits after which a line, theirs or ours, would belong to something else than it did. */
-function displaced(versions: Versions, merged: string[], format: Format): Clash[] {
+function displaced(versions: Versions, hunks: Hunks, merged: string[], format: Format): Clash[] {
   const present = new Set(inContext(merged, format));
-  const [theirs = [], ours = []] = [versions.theirs, versions.ours].map((lines) => {
-    const meant = inContext(lines, format);
-    return hunksOf(versions.base, lines).map((hunk) => ({
-      ...hunk,
-      fits: hunk.added.every((_line, at) => present.has(meant[hunk.at + at] ?? '')),
-    }));
-  });
-  const before = (hunk: Hunk) =>
-    theirs.findLast(({ start }) => start <= hunk.end) ?? theirs[0] ?? [];
-  const blamed = [
-    ...theirs.filter(({ fits }) => !fits),
-    ...ours.filter(({ fits }) => !fits).flatMap(before),
-  ];
-  return [...new Set(blamed)].map((hunk) => ({ ...hunk, why: 'The lines around it have changed' }));
+  const misfits = (side: keyof Hunks): Hunk[] => {
+    const meant = inContext(versions[side], format);
+    return hunks[side].filter(({ added, at }) =>
+      meant.slice(at, at + added.length).some((line) => !present.has(line)),
+    );
+  };
+  const editBefore = ({ end }: Hunk): Hunk | never[] =>
+    hunks.theirs.findLast(({ start }) => start <= end) ?? hunks.theirs[0] ?? [];
+  return [...misfits('theirs'), ...misfits('ours').flatMap(editBefore)].map((hunk) => ({
+    ...hunk,
+    why: 'The lines around it have changed',
+  }));
 }
 
 /** The edits that merge as text, but define what we now define, or use what we no longer do. */
-function misnamed({ base, theirs, ours }: Versions, beside: string[], format: Format): Clash[] {
+function misnamed(base: string[], today: string[], edits: Hunk[], format: Format): Clash[] {
   const { defines = () => [], sets = () => [] } = format;
-  const wordsOf = (line: string): string[] => line.replace(/(^|\s)[#%].*/, '').match(/\w+/g) ?? [];
-  const today = [...ours, ...beside];
-  const [known, ourLines, ourWords] = [
-    base.flatMap(defines),
-    new Set(today),
-    new Set(today.flatMap(wordsOf)),
-  ];
-  const gained = new Set(today.flatMap(defines).filter((name) => !known.includes(name)));
-  const gone = new Set([...known, ...base.flatMap(sets)].filter((name) => !ourWords.has(name)));
-  return hunksOf(base, theirs).flatMap((hunk) => {
-    const twice = hunk.added
-      .filter((line) => !ourLines.has(line))
-      .flatMap(defines)
-      .find((name) => gained.has(name));
+  const code = (line: string): string => line.replace(/(^|\s)[#%].*/, '');
+  const naming = (lines: string[], name: string): string[] =>
+    lines.filter((line) => line.includes(name));
+  const isIn = (lines: string[], name: string, names: (line: string) => string[]): boolean =>
+    naming(lines, name).some((line) => names(line).includes(name));
+  const words = (line: string): string[] => code(line).match(/\w+/g) ?? [];
+  const isGained = (name: string): boolean =>
+    isIn(today, name, defines) && !isIn(base, name, defines);
+  const isGone = (name: string): boolean =>
+    (isIn(base, name, defines) || isIn(base, name, sets)) && !isIn(today, name, words);
+  return edits.flatMap((hunk) => {
+    const twice = hunk.added.flatMap(defines).find(isGained);
     if (twice) return { ...hunk, why: `There is now a ${twice} of ours: give yours another name` };
-    const missing = hunk.added.flatMap(wordsOf).find((word) => gone.has(word));
+    const missing = [...new Set(hunk.added.flatMap(words))].find(isGone);
     return missing ? { ...hunk, why: `There is no ${missing} any more` } : [];
   });
 }
 
 /** Carries the user's edits over to today's file. `beside` is the code that this file reads in. */
-export function merge(path: string, given: Versions, beside: string[] = []): Merge {
+export function merge(
+  path: string,
+  given: Versions,
+  beside: string[] = [],
+): { lines: string[] } | { clashes: Clash[] } {
   if (given.theirs.length > MAX_MERGED_LINES) {
     const why = `It has ${given.theirs.length} lines, and a merge takes up to ${MAX_MERGED_LINES}`;
     return { clashes: [{ at: 0, removed: [], added: [], why }] };
   }
   const format = formatOf(path);
   const versions = format.settle?.(given) ?? given;
-  const attempt = (theirsFirst: boolean): Merge => {
-    const result = mergeText(versions, format, theirsFirst);
-    const clashes = 'lines' in result ? displaced(versions, result.lines, format) : result.clashes;
-    return clashes.length > 0 ? { clashes } : result;
-  };
-  const first = attempt(false);
-  const result = 'lines' in first ? first : attempt(true);
-  const clashes = [
-    ...('clashes' in result ? result.clashes : []),
-    ...misnamed(versions, beside, format),
-  ];
-  const once = clashes.filter(
-    ({ at }, index) => clashes.findLastIndex((other) => other.at === at) === index,
+  const { base } = versions;
+  const ours = hunksOf(base, versions.ours);
+  const theirs = hunksOf(base, versions.theirs).filter(
+    (one) => !ours.some((other) => sameChange(one, other)),
   );
-  return once.length > 0 ? { clashes: once.sort((a, b) => a.at - b.at) } : result;
+  const hunks = { theirs, ours };
+
+  // One reason for each edit, and a name is the most telling.
+  const refusal = (clashes: Clash[]): { clashes: Clash[] } => ({
+    clashes: [...new Map(clashes.map((one) => [one.at, one])).values()].sort((a, b) => a.at - b.at),
+  });
+  const clashes = [
+    ...overlapping(hunks, format),
+    ...misnamed(base, [...versions.ours, ...beside], theirs, format),
+  ];
+  if (clashes.length > 0) return refusal(clashes);
+  let misplaced: Clash[] = [];
+  for (const order of [
+    [...ours, ...theirs],
+    [...theirs, ...ours],
+  ]) {
+    const lines = applied(base, order);
+    misplaced = displaced(versions, hunks, lines, format);
+    if (misplaced.length === 0) return { lines };
+  }
+  return refusal(misplaced);
 }
