@@ -96,7 +96,7 @@ test('every link between the docs leads to a file', () => {
 
 test('imports follow the order of the folders in the architecture', () => {
   const order = ['src/', ...rows('docs/contributing.md', 'Architecture').map(([folder]) => folder)];
-  const rank = (file: string) => order.indexOf(/^src\/(\w+\/)?/.exec(file)?.[0] ?? '');
+  const rank = (file: string) => order.indexOf(/^src\/([\w-]+\/)?/.exec(file)?.[0] ?? '');
   const files = Object.keys(repository.at('src').tree()).map((file) => `src/${file}`);
   const against = files
     .filter((file) => file.endsWith('.ts') && file !== 'src/main.ts')
