@@ -14,19 +14,23 @@ import type { NewProject } from '../project/project.ts';
 import { assemble } from '../render/files.ts';
 import { readTextFile } from '../terms/file.ts';
 import { addHint, type Invocation, meansPiece } from './arguments.ts';
+import { createFromOwn } from './create-own.ts';
 import { deliver } from './deliver.ts';
 import { askTemplate, DEFAULT_NAME, interview } from './interview.ts';
 import { nextStepsText } from './next-steps.ts';
+import { isOwnTemplate } from './own-template.ts';
 import { stepsText } from './report.ts';
 import { canAsk, paint, print, table } from './terminal.ts';
 
 const TAKE_OVER = 'create-erlang-app . --template existing';
 
-export async function create({ operands, flags: given }: Invocation): Promise<void> {
+export async function create(invocation: Invocation): Promise<void> {
+  const { operands, flags: given } = invocation;
   const asks = !given.yes && canAsk();
   const isLoose = given.template === undefined && holdsLooseCode(resolve(operands[0] ?? ''));
   // The template says whether a missing DIR is a new folder or this one, so it is asked first.
   if (asks && isLoose && given.run === undefined) given.template = await askTemplate(given, true);
+  if (isOwnTemplate(given.template)) return createFromOwn(invocation);
   const takesOver = given.template === 'existing' || given.run !== undefined;
   const typedFolder = operands[0] || (takesOver ? '.' : undefined);
   if (typedFolder === undefined && given.name === undefined && !canAsk()) {
@@ -77,6 +81,12 @@ export async function create({ operands, flags: given }: Invocation): Promise<vo
         takesOver ? looseCode() : undefined,
       )
     : given;
+  if (isOwnTemplate(flags.template)) {
+    return createFromOwn({
+      ...invocation,
+      flags: { ...flags, name: typedFolder ? given.name : flags.name },
+    });
+  }
 
   const project = build(flags);
   const { root, adoption } = project;

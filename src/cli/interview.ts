@@ -5,6 +5,7 @@ import { type Flags, OPTIONS } from '../options/options.ts';
 import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
 import { COMMON_DEPENDENCIES, namesOf, START_MODES } from '../project/choices.ts';
 import type { NewProject } from '../project/project.ts';
+import { isOwnTemplate, ownTemplateChoices } from './own-template.ts';
 import { askChoice, askText } from './prompts.ts';
 import { paint, print, table } from './terminal.ts';
 
@@ -27,7 +28,7 @@ function dependencyMenu({ layout }: NewProject): string {
 }
 
 /** `existing` is offered only where there is code for it, and there it comes first. */
-export function askTemplate(flags: Flags, isLoose: boolean): Promise<TemplateName> {
+export function askTemplate(flags: Flags, isLoose: boolean): Promise<string> {
   const fitting = namesOf(TEMPLATES).filter((template) => {
     const fitsStart = !flags.start || startModesOf(template).some((mode) => mode === flags.start);
     return (
@@ -37,10 +38,10 @@ export function askTemplate(flags: Flags, isLoose: boolean): Promise<TemplateNam
     );
   });
   const templates: TemplateName[] = isLoose ? ['existing', ...fitting] : fitting;
-  return askChoice(
-    OPTIONS.template.question,
-    templates.map((template) => [template, TEMPLATES[template].summary]),
-  );
+  return askChoice(OPTIONS.template.question, [
+    ...templates.map((template): [string, string] => [template, TEMPLATES[template].summary]),
+    ...ownTemplateChoices(flags),
+  ]);
 }
 
 /** One application module settles it, and so does one candidate. */
@@ -72,6 +73,7 @@ export async function interview(
   flags.name ??= await askText(OPTIONS.name.question, DEFAULT_NAME, (name) => build({ name }));
   build(flags);
   flags.template ??= await askTemplate(flags, false);
+  if (isOwnTemplate(flags.template)) return flags;
   const project = build(flags);
   if (flags.deps === undefined) {
     print(dependencyMenu(project));

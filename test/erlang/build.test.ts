@@ -90,9 +90,10 @@ test.each(['foreground', 'escript'])(
     const demo = await built(`--start ${mode}`);
     demo.replace('config/sys.config', 'Hello', 'Howdy');
     const { output, child, done } = demo.spawn('exec make start');
-    await until(() => output.out.includes('Greeting with "Howdy"'), 'the log line');
+    const stream = mode === 'escript' ? 'err' : 'out';
+    await until(() => output[stream].includes('Greeting with "Howdy"'), 'the log line');
     child.kill('SIGTERM');
-    expect((await done).out).toContain('SIGTERM received');
+    expect((await done)[stream]).toContain('SIGTERM received');
     await until(() => demo.vms().length === 0, 'the VM to end');
   },
 );

@@ -200,3 +200,16 @@ describe('a fresh clone', () => {
     expect(demo.tree()).toEqual((await scratch().create('demo')).tree());
   });
 });
+
+test.each<[Files, string]>([
+  [TICKER, ''],
+  [TICKER, '--run none'],
+  [{ 'hello.erl': HELLO }, ''],
+  [{ 'hello.erl': HELLO, Emakefile: "'*'." }, '--build otp'],
+])('--update has nothing to change in a project of loose files (%#)', async (files, flags) => {
+  const demo = loose(scratch(), files);
+  await demo.ok(`${TAKE_OVER} ${flags}`);
+  const before = demo.tree();
+  await demo.ok('create-erlang-app --update --yes');
+  expect(demo.tree()).toEqual(before);
+});
