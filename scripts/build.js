@@ -85,7 +85,11 @@ function read(path) {
 /** @param {string} source @returns {string} */
 function precompile(source) {
   const options = { strict: true, noEscape: true, knownHelpersOnly: true };
-  const template = Handlebars.precompile(source, options);
+  // Positions are a third of the code, and only for errors that the tests would have met first.
+  const tree = JSON.stringify(Handlebars.parseWithoutProcessing(source), (key, value) =>
+    key === 'loc' ? undefined : value,
+  );
+  const template = Handlebars.precompile(JSON.parse(tree), options);
   return transformSync(`return ${template}`, { minify: true }).code;
 }
 
