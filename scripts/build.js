@@ -58,14 +58,23 @@ const BUNDLE = {
 
 /** @param {string} library @returns {string} */
 function chunkOf(library) {
-  return `${library.split('/')[0]}.cjs`;
+  return `${library.split('/')[0]}.cjs.br`;
 }
 
 /** @param {import('esbuild').PluginBuild} bundler @returns {void} */
 function leaveOutOnDemand(bundler) {
   bundler.onResolve({ filter: /^[a-z]/ }, ({ path }) =>
-    path in ON_DEMAND ? { path: `./${chunkOf(path)}`, external: true } : undefined,
+    path in ON_DEMAND ? { path, namespace: 'on-demand' } : undefined,
   );
+  bundler.onLoad({ filter: /./, namespace: 'on-demand' }, ({ path }) => ({
+    contents: `module.exports = require('./src/assets.ts').library('${chunkOf(path)}', require)`,
+    resolveDir: '.',
+  }));
+}
+
+/** @param {string | Uint8Array} content @returns {Buffer} */
+function compressed(content) {
+  return brotliCompressSync(content, { params: { [constants.BROTLI_PARAM_QUALITY]: 9 } });
 }
 
 /** prompts brings a second copy of itself, for Node before 8.6.
@@ -132,9 +141,8 @@ function writeAssets() {
   const all = assets();
   const common = pack(all.filter(([name]) => COMMON_ASSETS.test(name)));
   const rare = pack(all.filter(([name]) => !COMMON_ASSETS.test(name)));
-  const params = { [constants.BROTLI_PARAM_QUALITY]: 9 };
   writeFileSync('dist/common.pack', common.text);
-  writeFileSync('dist/rare.pack.br', brotliCompressSync(rare.text, { params }));
+  writeFileSync('dist/rare.pack.br', compressed(rare.text));
   writeFileSync(
     'build/built.js',
     `export const commonAssets = ${common.index};
@@ -173,12 +181,16 @@ const results = await Promise.all([
       ...BUNDLE,
       stdin: { contents, resolveDir: '.' },
       outfile: `dist/${chunkOf(library)}`,
+      write: false,
       // prompts tells its kinds of question apart by the names of their classes.
       keepNames: library === 'prompts',
       plugins: [{ name: 'old-prompts', setup: leaveOutOldPrompts }],
     }),
   ),
 ]);
+for (const { path, contents } of results.flatMap(({ outputFiles }) => outputFiles ?? [])) {
+  writeFileSync(path, compressed(contents));
+}
 copyFileSync('src/bin.cjs', 'dist/bin.cjs');
 chmodSync('dist/bin.cjs', 0o755);
 const inputs = results.flatMap(({ metafile }) => Object.keys(metafile?.inputs ?? {}));

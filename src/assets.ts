@@ -4,6 +4,22 @@ import { assetFolder, commonAssets, rareAssets } from '#built';
 let common: Buffer | undefined;
 let rare: Buffer | undefined;
 
+function unpacked(file: string): Buffer {
+  const { brotliDecompressSync } = process.getBuiltinModule('node:zlib');
+  return brotliDecompressSync(readFileSync(`${assetFolder}/${file}`));
+}
+
+/** A library that few runs need, and that is kept compressed. scripts/build.js puts in the calls. */
+export function library(file: string, require: NodeJS.Require): unknown {
+  const loaded = { exports: {} };
+  new Function('module', 'exports', 'require', `${unpacked(file)}`)(
+    loaded,
+    loaded.exports,
+    require,
+  );
+  return loaded.exports;
+}
+
 /**
  * A file (`templates/PATH` or `bases/VERSION/PATH`, precompiled if it ends in .hbs), a licence
  * (`licenses/ID`), or `license-ids`.
@@ -15,8 +31,7 @@ export function asset(name: string): string | undefined {
     return common.toString('utf8', ...inCommon);
   }
   if (!inRare) return undefined;
-  const { brotliDecompressSync } = process.getBuiltinModule('node:zlib');
-  rare ??= brotliDecompressSync(readFileSync(`${assetFolder}/rare.pack.br`));
+  rare ??= unpacked('rare.pack.br');
   return rare.toString('utf8', ...inRare);
 }
 

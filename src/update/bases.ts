@@ -67,16 +67,19 @@ export function nearestChoices(
   likely: Choices,
   varies: Choice[],
 ): Choices {
-  let best = { choices: likely, apart: distance(lines, base(likely)) };
+  const tried = (choices: Choices) => {
+    const written = base(choices);
+    const apart = distance(lines, written);
+    return { choices, apart, isAllThere: apart === lines.length - written.length };
+  };
+  let best = tried(likely);
   for (let turn = 0, inVain = 0; best.apart > 0 && inVain < varies.length; turn++) {
+    const choice = varies[turn % varies.length] as Choice;
     inVain++;
-    for (const choices of variations(
-      project,
-      best.choices,
-      varies[turn % varies.length] as Choice,
-    )) {
-      const apart = distance(lines, base(choices));
-      if (apart < best.apart) [best, inVain] = [{ choices, apart }, 1];
+    // Where the file has every line of the base, only a further part can explain the rest.
+    if (best.isAllThere && best.choices[choice] !== false) continue;
+    for (const other of variations(project, best.choices, choice).map(tried)) {
+      if (other.apart < best.apart) [best, inVain] = [other, 1];
     }
   }
   return best.choices;

@@ -32,6 +32,7 @@ export function sameLines(one: string[], other: string[]): boolean {
 
 /** The number of lines that only one of the two has, wherever they are. */
 export function distance(one: string[], other: string[]): number {
+  if (sameLines(one, other)) return 0;
   const surplus = new Map<string, number>();
   for (const line of one) surplus.set(line, (surplus.get(line) ?? 0) + 1);
   for (const line of other) surplus.set(line, (surplus.get(line) ?? 0) - 1);
@@ -43,6 +44,7 @@ const COMMONPLACE = 10;
 
 /** Whether a file is an edited form of `base`, and not one that its owner wrote. */
 export function stemsFrom(lines: string[], base: string[]): boolean {
+  if (sameLines(lines, base)) return true;
   const present = new Set(lines.map((line) => line.trim()));
   const wanted = [...new Set(base.map((line) => line.trim()))].filter(Boolean);
   const kept = wanted.filter((line) => present.has(line)).length;
