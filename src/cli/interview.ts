@@ -3,29 +3,13 @@ import { candidatesFor, modesWithoutProcesses, NOTHING, runValue } from '../opti
 import { ROLES } from '../options/adoption-report.ts';
 import { type Flags, OPTIONS } from '../options/options.ts';
 import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
-import { COMMON_DEPENDENCIES, namesOf, START_MODES } from '../project/choices.ts';
+import { namesOf, START_MODES } from '../project/choices.ts';
 import type { NewProject } from '../project/project.ts';
+import { askDependencies } from './dependency-question.ts';
 import { isOwnTemplate, ownTemplateChoices } from './own-template.ts';
 import { askChoice, askText } from './prompts.ts';
-import { paint, print, table } from './terminal.ts';
 
 export const DEFAULT_NAME = 'my_app';
-
-function dependencyMenu({ layout }: NewProject): string {
-  const { otp, hex } = COMMON_DEPENDENCIES;
-  const rows = [
-    ...Object.entries(otp).map(([app, use]): [string, string] => [app, `OTP: ${use}`]),
-    ...Object.entries(layout === 'otp' ? {} : hex).map(([app, use]): [string, string] => [
-      app,
-      `Hex: ${use}`,
-    ]),
-  ];
-  const others = layout === 'otp' ? '../path' : 'jsx@3.1.0, git+URL#REF, ../path';
-  return paint(
-    'dim',
-    `${table(rows)}\n  Type any of these or others (${others}), or Enter for none.`,
-  );
-}
 
 /** `existing` is offered only where there is code for it, and there it comes first. */
 export function askTemplate(flags: Flags, isLoose: boolean): Promise<string> {
@@ -75,10 +59,7 @@ export async function interview(
   flags.template ??= await askTemplate(flags, false);
   if (isOwnTemplate(flags.template)) return flags;
   const project = build(flags);
-  if (flags.deps === undefined) {
-    print(dependencyMenu(project));
-    flags.deps = await askText(OPTIONS.deps.question, '', (deps) => build({ ...flags, deps }));
-  }
+  flags.deps ??= await askDependencies(project.layout, (deps) => build({ ...flags, deps }));
   const modes =
     (project.adoption && modesWithoutProcesses(project.adoption.entry)) ??
     startModesOf(project.template as TemplateName);

@@ -15,6 +15,10 @@ export function isOtpApplication(name: string): boolean {
   return isOtpName(name) && !NOT_STARTABLE.includes(name);
 }
 
+export function otpApplications(): string[] {
+  return Object.keys(MODULES).filter(isOtpApplication);
+}
+
 /** The application of OTP's that has this module. */
 export function otpOwnerOf(module: string): string | undefined {
   return OWNERS.find(([, modules]) => modules.includes(` ${module} `))?.[0];
@@ -31,5 +35,5 @@ function isOneSlip(typed: string, known: string): boolean {
 /** The applications of OTP's that a name may be a slip for. */
 export function otpApplicationsLike(typed: string): string[] {
   const word = typed.slice(0, 80).toLowerCase();
-  return Object.keys(MODULES).filter((app) => isOtpApplication(app) && isOneSlip(word, app));
+  return otpApplications().filter((app) => isOneSlip(word, app));
 }

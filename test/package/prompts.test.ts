@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { library } from '../support/dependencies.ts';
 import { scratch } from '../support/folder.ts';
 import { shopWithConfig, umbrellaShop } from '../support/layouts.ts';
 import { processesUnder, until } from '../support/processes.ts';
@@ -15,7 +16,7 @@ test('four answers make a project, and each is checked as it is given', async ()
   await screen.enter('-Meter');
   await screen.shows(/\? Template.*heartbeat/s);
   await screen.press('Down', 'Down', 'Enter');
-  await screen.shows(/cowboy +Hex: a web server.*\? Dependencies/s);
+  await screen.shows(/\? Dependencies.*cowboy +Hex: a web server/s);
   await screen.enter('ssl jsx@3');
   await screen.shows('three numbers');
   await screen.enter('.1.0');
@@ -23,9 +24,45 @@ test('four answers make a project, and each is checked as it is given', async ()
   await screen.press('Down', 'Enter');
   expect(await screen.exitCode()).toBe(0);
   expect(await screen.screen()).toContain(
-    "npm create erlang-app cpu-Meter -- --template tcp --deps 'ssl jsx@3.1.0' --start foreground --yes",
+    'create-erlang-app cpu-Meter --template tcp --deps ssl,jsx@3.1.0 --start foreground --yes',
   );
   expect(folder.read('cpu-Meter/src/cpu_meter.app.src')).toMatch(/ssl,\s+jsx/);
+});
+
+test('at 80 columns, dependencies are ticked, sought and typed, and only answers stay', async () => {
+  const folder = scratch();
+  library(folder, 'my lib', 'mine');
+  const screen = await terminal(folder, 'seq 30; create-erlang-app --no-git', [80, 24]);
+  await screen.shows(QUESTIONS[0]);
+  await screen.enter(`9${'long'.repeat(20)}`);
+  await screen.shows('Cannot name');
+  await screen.press('C-u', 'demo', 'Enter');
+  expect(await screen.shows(/\? Template.*lib /s)).not.toMatch(/.{80}/);
+  await screen.press('Down', 'Enter');
+  await screen.shows(QUESTIONS[2]);
+  await screen.press('Space', 'Down', 'Space', 'Up', 'Space', 'web');
+  expect(await screen.shows(/web +as typed.*cowboy.*gun/s)).not.toContain('mnesia');
+  await screen.press('Down', 'Space', 'os_m', 'Space');
+  expect(await screen.shows('[x] os_mon')).toMatch(/\[ \] crypto.*\[x\] ssl.*\[x\] cowboy/s);
+  await screen.enter('re, ./my lib');
+  await screen.shows(QUESTIONS[3]);
+  expect(await screen.screen()).toContain(
+    '30\n✔ Application name › demo\n✔ Template › http\n' +
+      '✔ Dependencies › ssl,cowboy,os_mon,re,./my lib\n? Start mode',
+  );
+  await screen.press('Enter');
+  expect(await screen.exitCode()).toBe(0);
+  expect(folder.read('demo/src/demo.app.src')).toMatch(/ssl,\s+cowboy,\s+os_mon,\s+re,\s+mine/);
+});
+
+test('Ctrl-U and Ctrl-W edit, and no control character reaches the name', async () => {
+  const folder = scratch();
+  const screen = await terminal(folder, 'create-erlang-app --template lib --deps ssl --no-git');
+  await screen.shows(QUESTIONS[0]);
+  await screen.press('wrong', 'C-u', 'emo', 'Space', 'extra', 'C-w', 'BSpace', 'C-a', 'd');
+  await screen.press('C-z', 'C-v', 'C-g', 'C-_', 'C-Space', 'Tab', 'F5', 'Up', 'M-x', 'Enter');
+  expect(await screen.exitCode()).toBe(0);
+  expect(await folder.ok('ls -b')).toBe('demo');
 });
 
 test('Enter takes the defaults', async () => {

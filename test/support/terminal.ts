@@ -5,12 +5,12 @@ import { until } from './processes.ts';
 let count = 0;
 
 /** Runs a command on a real terminal, in a tmux server that lives in the test's folder. */
-export async function terminal(folder: Folder, command: string) {
+export async function terminal(folder: Folder, command: string, [columns, rows] = [160, 70]) {
   const socket = join(process.env.TEST_SCRATCH as string, `tmux-${process.pid}-${count++}`);
   const tmux = (args: string) => folder.ok(`tmux -u -f /dev/null -S ${socket} ${args}`);
   // The trap keeps the shell alive through Ctrl-C, to report how the command ended.
   const script = `trap : INT; ${command}; echo "[exit $?]"; sleep 300; sleep 300`;
-  await tmux(`new-session -d -x 160 -y 70 sh -c ${q(script)} >/dev/null 2>&1`);
+  await tmux(`new-session -d -x ${columns} -y ${rows} sh -c ${q(script)} >/dev/null 2>&1`);
   const screen = (flags = '') => tmux(`capture-pane -p -J ${flags}`);
   const shows = async (pattern: string | RegExp) => {
     const holds = (text: string) =>
