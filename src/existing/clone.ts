@@ -10,7 +10,7 @@ const MAX_LICENSE_BYTES = 200_000;
 /** The first that matches counts. */
 const LICENSES: [string, RegExp][] = [
   ['Apache-2.0', /^\s*Apache License\s+Version 2\.0/],
-  ['MPL-2.0', /^\s*Mozilla Public License,?\s+Version 2\.0/i],
+  ['MPL-2.0', /^\s*(Copyright .*\s+)?Mozilla Public License,?\s+Version 2\.0/i],
   ['MIT', /^\s*(The )?MIT Licen[sc]e/],
   ['ISC', /^\s*ISC Licen[sc]e/],
   ['BSD-3-Clause', /^\s*BSD 3-Clause/],

@@ -1,5 +1,6 @@
 import { quote, Refusal } from '../errors.ts';
 import type { Build } from './choices.ts';
+import { gitUrlOf, isGitAddress } from './git-address.ts';
 import { isPlainAtom, MAX_NAME_LENGTH } from './names.ts';
 import { isOtpApplication, isOtpName, otpApplicationsLike } from './otp.ts';
 import type { Dependency } from './project.ts';
@@ -53,9 +54,10 @@ export function splitSpecs(list: string): string[] {
 }
 
 function parseGit(spec: string, source: string, alias: string | undefined): Dependency {
-  const [, url = '', ref = ''] = /^git\+([^#]*)#?(.*)$/s.exec(source) ?? [];
-  if (!/^((https|ssh):\/\/[^/-][^/]*|file:\/\/[^/]*)\/[^/]/.test(url)) {
-    refuse(spec, 'that is no URL of a repository', GIT_FORM);
+  const [, address = '', ref = ''] = /^([^#]*)#?(.*)$/s.exec(source) ?? [];
+  const url = gitUrlOf(address) ?? refuse(spec, 'that is no URL of a repository', GIT_FORM);
+  if (ref.startsWith('semver:')) {
+    refuse(spec, 'rebar3 takes no range of tags', 'Name one tag, such as #v1.2.3');
   }
   if (ref === '') refuse(spec, 'it names no tag, branch or commit', 'Add one, such as #main');
   // rebar3 hands both to a shell, so they are held to what no shell interprets.
@@ -66,7 +68,7 @@ function parseGit(spec: string, source: string, alias: string | undefined): Depe
   if (!/^\w[\w./+@-]*$/.test(ref) || ref.includes('..')) {
     refuse(spec, 'a ref can hold letters, digits and . _ / + @ -', 'Name its commit instead.');
   }
-  const app = alias ?? /([^/]+?)(\.git)?\/*$/.exec(url)?.[1] ?? '';
+  const app = alias ?? /([^/:]+?)(\.git)?\/*$/.exec(url)?.[1] ?? '';
   if (!alias && !isPlainAtom(app)) {
     refuse(spec, `${quote(app)} is no name of an application`, `Name it first:  app=${source}`);
   }
@@ -95,7 +97,7 @@ function parseSpec(spec: string, locate: LocateApplication): Dependency {
     refuse(spec, found, 'Give the folder that holds src/NAME.app.src or ebin/NAME.app.');
   }
   const [, alias, source = ''] = /^(?:(\w+)=)?(.*)$/s.exec(spec) ?? [];
-  return source.startsWith('git+') ? parseGit(spec, source, alias) : parseHex(spec, source, alias);
+  return isGitAddress(source) ? parseGit(spec, source, alias) : parseHex(spec, source, alias);
 }
 
 export function checkDependencies(specs: string[], context: DependencyContext): Dependency[] {

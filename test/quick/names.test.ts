@@ -84,6 +84,24 @@ test('each form of a dependency is understood', () => {
 });
 
 test.each([
+  ['git+ssh://git@example.com:team/b.git', 'git@example.com:team/b.git'],
+  ['git+ssh://git@example.com:b.git', 'git@example.com:b.git'],
+  ['git+ssh://git@example.com:/srv/b', 'git@example.com:/srv/b'],
+  ['git+ssh://git@example.com:2222/team/b.git', 'ssh://git@example.com:2222/team/b.git'],
+  ['git+ssh://example.com:team/b.git', 'ssh://example.com/team/b.git'],
+  ['git@example.com:team/b.git', 'git@example.com:team/b.git'],
+  ['https://example.com/team/b.git', 'https://example.com/team/b.git'],
+  ['github:team/b', 'https://github.com/team/b.git'],
+  ['gitlab:team/group/b.git', 'https://gitlab.com/team/group/b.git'],
+  ['team/b', 'https://github.com/team/b.git'],
+])('the address %s is %s to git', (address, url) => {
+  expect(check(`${address}#v1`)).toMatchObject([{ kind: 'git', app: 'b', url, ref: 'v1' }]);
+});
+
+test.each([
+  ['git+https://example.com:team/b#v1', 'no URL'],
+  ['git://example.com/b#v1', 'with https, ssh or file'],
+  ['github:team/b#semver:^1.0', 'no range of tags'],
   ['Jsx', 'no form of a dependency'],
   ['jsx@', 'three numbers'],
   ['jsx@1"}]', 'three numbers'],

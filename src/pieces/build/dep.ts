@@ -13,10 +13,10 @@ import { asList, mergeSettings, REBAR_CONFIG, sameSource, sourceOf } from '../re
 import { BUILD_COMMANDS } from './commands.ts';
 import { optionalChanges, optionalRemark } from './dep-optional.ts';
 
-/** Hex packages that, from a version on, make rebar3 fail with "Dep cowlib has invalid version". */
+/** Hex packages whose ranges, from a version on, rebar3 reads only since 3.26. */
 const UNREADABLE_RANGES = new Map([
-  ['cowboy', { since: '2.13', needs: 'cowlib, ranch' }],
-  ['gun', { since: '2.2', needs: 'cowlib' }],
+  ['cowboy', { since: '2.13', needs: ['cowlib', 'ranch'] }],
+  ['gun', { since: '2.2', needs: ['cowlib'] }],
 ]);
 
 function overrideRanges(dependency: Dependency): Edit[] {
@@ -25,7 +25,8 @@ function overrideRanges(dependency: Dependency): Edit[] {
   const known = UNREADABLE_RANGES.get(app);
   if (!known || (version && version.localeCompare(known.since, 'en', { numeric: true }) < 0))
     return [];
-  return [mergeSettings('build/dep', { app, needs: known.needs })];
+  const needs = known.needs.map((one) => `{${one}, "< 3.0.0"}`).join(', ');
+  return [mergeSettings('build/dep', { app, needs })];
 }
 
 function rebarEntry(dependency: Dependency): string {
@@ -34,6 +35,8 @@ function rebarEntry(dependency: Dependency): string {
     // git resolves a ref whether it is a tag, a branch or a commit, and rebar3 locks the commit.
     parts.push(`{git, ${erlangString(dependency.url)}, {ref, ${erlangString(dependency.ref)}}}`);
   }
+  // rebar3 takes the link in _checkouts. Should that be lost, a bare name would be sought on Hex.
+  if (dependency.kind === 'path') parts.push(`{path, ${erlangString(dependency.fromRoot)}}`);
   if (dependency.kind === 'hex') {
     if (dependency.version) parts.push(erlangString(dependency.version));
     if (dependency.package !== dependency.app) parts.push(`{pkg, ${dependency.package}}`);
@@ -49,7 +52,9 @@ function listInRebarConfig(dependency: Dependency): Edit {
     const list = asList(deps, REBAR_CONFIG, 'deps');
     const present = list.items.find((item) => keyOf(item) === dependency.app);
     if (!present) return appendItem(text, list, entry);
-    if (entry === dependency.app || sameSource(sourceOf(text, present), entry)) return text;
+    // A link in _checkouts wins over whatever source is listed.
+    const takesAny = entry === dependency.app || dependency.kind === 'path';
+    if (takesAny || sameSource(sourceOf(text, present), entry)) return text;
     throw new Refusal(
       `${REBAR_CONFIG} has ${dependency.app} already, as ${sourceOf(text, present)}, and add only ` +
         `inserts.\nChange it there to:  ${entry}`,
