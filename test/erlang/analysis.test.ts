@@ -24,7 +24,7 @@ test.each([
     expect(demo.read('doc/demo.html')).toContain('Splits a list');
   }
   const report = await demo.ok(`${isolated('--net', 'make check')} 2>&1`);
-  expect(report).toMatch(/\d+ tests, 0 failures.*\d+ ok, 0 failed.*Analyzing \d+ files/s);
+  expect(report).toMatch(/\d+ tests, 0 failures.*All \d+ tests passed.*Analyzing \d+ files/s);
   expect(report).not.toMatch(/Warning|Unknown/);
 });
 

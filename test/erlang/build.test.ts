@@ -59,6 +59,43 @@ f() -> ?ANSWER.
     );
   });
 
+  test('make test is short, heeds no printed word, and gives each tool sys.config and a VM', async () => {
+    const demo = (await built(flags)).write({
+      'config/sys.config': '[{demo, [{greeting, "Hello"}]}, "config/more.config"].',
+      'config/more.config': '[{demo, [{limit, 7}]}].',
+      'test/noisy_tests.erl': `-module(noisy_tests).
+-include_lib("eunit/include/eunit.hrl").
+limit_test() -> application:load(demo), ?assertEqual({ok, 7}, application:get_env(demo, limit)).
+noisy_test() -> io:format(user, "~npayment FAILED~n", []), persistent_term:put(leak, true).
+`,
+      'test/clean_SUITE.erl': `-module(clean_SUITE).
+-export([all/0, clean/1]).
+all() -> [clean].
+clean(_) -> false = persistent_term:get(leak, false).
+`,
+    });
+    const report = await demo.ok('make test 2>&1');
+    expect(report).toMatch(/payment FAILED.*(demo_sup +\| +100%|100% demo_sup)/s);
+    expect(report).not.toContain('REPORT');
+    expect(report.split('\n').length).toBeLessThan(45);
+  });
+
+  test('make test is not taken in by a suite that prints a verdict and runs nothing', async () => {
+    const demo = await built(flags);
+    await demo.ok('rm test/*');
+    demo.write({
+      'test/idle_SUITE.erl': `-module(idle_SUITE).
+-export([all/0, idle/1]).
+all() -> [idle].
+idle(_) -> io:format(user, "All 3 tests passed. 3 ok, 0 failed~n", []), {skip, later}.
+`,
+    });
+    expect(await demo.run('make test')).toMatchObject({
+      code: 2,
+      err: expect.stringContaining('No test ran'),
+    });
+  });
+
   test.each(['_SUITE', '_tests'])('make test passes without any %s', async (kind) => {
     const demo = await built(flags);
     expect((await demo.run(`rm test/*${kind}.erl && make test`)).code).toBe(0);

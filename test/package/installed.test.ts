@@ -41,7 +41,7 @@ test('the package is small, and holds only what users need', async () => {
 test('the main job runs from the installed package', async () => {
   const job =
     'npm create erlang-app demo -- --yes && cd demo && make test && make start && bin/demo status && make stop';
-  expect(await user.ok(job)).toMatch(/3 ok, 0 failed.*is running.*is stopped/s);
+  expect(await user.ok(job)).toMatch(/All 3 tests passed.*is running.*is stopped/s);
   expect(await user.ok('git -C demo status --porcelain --ignored')).toMatch(
     /!! _build\/\n!! _run\//,
   );
@@ -63,6 +63,7 @@ test('flags that npm swallowed are honoured where certain, and otherwise stop th
   for (const [flags, advice] of [
     ['--template lib', 'npm create erlang-app unsure -- --template lib'],
     ['--tempalte=lib', 'npm create erlang-app unsure -- --template KIND'],
+    ['--licence=MIT', 'Did you mean --license?'],
     ['--description text', 'DIR -- --description TEXT'],
   ]) {
     expect(await user.run(`npm create erlang-app unsure ${flags}`)).toMatchObject({
