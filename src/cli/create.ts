@@ -10,6 +10,7 @@ import { newProject } from '../options/new-project.ts';
 import type { Flags } from '../options/options.ts';
 import { newProjectChanges, newProjectNotes } from '../pieces/new-project.ts';
 import { those } from '../pieces/piece.ts';
+import { layoutNote } from '../pieces/quality/format.ts';
 import type { NewProject } from '../project/project.ts';
 import { assemble } from '../render/files.ts';
 import { readTextFile } from '../terms/file.ts';
@@ -36,7 +37,7 @@ export async function create(invocation: Invocation): Promise<void> {
   if (typedFolder === undefined && given.name === undefined && !canAsk()) {
     throw new UsageError(
       'The application needs a name, and there is no terminal to ask on.\n' +
-        `Give one:  npm create erlang-app my_app${isLoose ? `\nFor the .erl files here:  ${TAKE_OVER}` : ''}`,
+        `Give one:  create-erlang-app my_app${isLoose ? `\nFor the .erl files here:  ${TAKE_OVER}` : ''}`,
     );
   }
 
@@ -99,6 +100,7 @@ export async function create(invocation: Invocation): Promise<void> {
     isLoose && !asks && !takesOver && typedFolder !== undefined && !isErlangProject(root);
   const notes = those(
     ...newProjectNotes(project),
+    layoutNote(project, outputs),
     ignoresCode &&
       `This folder has .erl files, which the ${project.template} template does not start. To make a project of ` +
         `those, remove the files that this run made, and run in it:  ${TAKE_OVER}`,

@@ -14,8 +14,7 @@ export function helpText(): string {
   return `Creates an Erlang/OTP project that builds, tests, starts, stops and ships.
 
 ${paint('bold', 'Usage')}
-  npm create erlang-app [DIR] [-- options]
-  create-erlang-app [DIR] [options]
+  create-erlang-app [DIR] [options]        with npm create, the options go after --
   create-erlang-app add PIECE [ARGUMENT]   add to the project around the current folder
   create-erlang-app --update               bring this tool's files in that project up to date
   create-erlang-app list                   templates, start modes and pieces
@@ -24,8 +23,8 @@ ${paint('bold', 'Options')}
 ${table(options)}
 
 ${paint('bold', 'Examples')}
-  npm create erlang-app
-  npm create erlang-app shop -- --template http --deps cowboy --start release --yes
+  create-erlang-app
+  create-erlang-app shop --template http --deps cowboy --with ci,format --yes
   create-erlang-app shop --template ./house-style --var team=payments
   create-erlang-app . --template existing --run chat:start
   create-erlang-app add daemon

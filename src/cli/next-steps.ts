@@ -33,7 +33,10 @@ function repeatCommand(folder: string, flags: Flags, project: NewProject): strin
     if (value === true) return [`--${name}`];
     return [`--${name}${value.startsWith('-') ? '=' : ' '}${shellWord(value)}`];
   });
-  return `npm create erlang-app ${folderWord(folder)} -- ${words.join(' ')}`;
+  // Only where it has just worked: npm create fetches whatever holds that name.
+  return process.env.npm_command === 'init'
+    ? `npm create erlang-app ${folderWord(folder)} -- ${words.join(' ')}`
+    : `create-erlang-app ${folderWord(folder)} ${words.join(' ')}`;
 }
 
 function folderWord(folder: string): string {

@@ -69,6 +69,6 @@ export function findWorkspace(cwd: string): Workspace {
       'rebar.config or erlang.mk.\n' +
       (sourcesIn(cwd, '.', false).length > 0
         ? 'Make one of the .erl files here:  create-erlang-app . --template existing'
-        : 'Run this inside a project, or make one:  npm create erlang-app'),
+        : 'Run this inside a project, or make one:  create-erlang-app my_app'),
   );
 }

@@ -43,6 +43,8 @@ export interface ExistingProject extends Project {
 
   /** The settings of an escript that are not ours. */
   escriptSettings: string[];
+  /** Whether rebar.config says which files erlfmt takes, or how. */
+  configuresErlfmt: boolean;
   /** The targets of its Makefile, if it has one. */
   makeTargets: string[] | undefined;
   /** The file that already holds a module of this name, below the root. */

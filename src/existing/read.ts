@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import { quote, Refusal } from '../errors.ts';
 import { isPlainAtom } from '../project/names.ts';
-import { itemsOf, keyOf, textOf } from '../terms/term.ts';
+import { itemsOf, keyOf, lookup, textOf } from '../terms/term.ts';
 import { entriesOf, findFile } from './folders.ts';
 import type { ExistingProject } from './model.ts';
 import { moduleFiles, readSource } from './modules.ts';
@@ -49,6 +49,11 @@ function pluginsOf({ rebar }: Workspace): string[] {
     .flatMap((key) => rebar.everywhere(key))
     .flatMap(itemsOf)
     .flatMap((plugin) => keyOf(plugin) ?? []);
+}
+
+function hasFormatProfile({ rebar }: Workspace): boolean {
+  const profile = lookup(itemsOf(rebar.get('profiles')), 'format');
+  return itemsOf(lookup(itemsOf(profile), 'plugins')).some((plugin) => keyOf(plugin) === 'erlfmt');
 }
 
 function upgradeParts(workspace: Workspace): string[] {
@@ -117,6 +122,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
       config: tree.has('config/sys.config'),
       daemon: script === 'current' || script === 'first',
       escript: hasEscript || tree.has('scripts/escriptize.escript'),
+      format: hasFormatProfile(workspace),
       release: releases.length > 0 || tree.has('scripts/release.escript'),
       systemd: tree.has(`config/${name}.service`),
       xrefChecks: rebar.get('xref_checks') !== undefined,
@@ -141,6 +147,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     otpRange: () => readOtpRange(workspace),
 
     escriptSettings: ESCRIPT_SETTINGS.filter((key) => !hasEscript && rebar.everywhere(key)[0]),
+    configuresErlfmt: rebar.everywhere('erlfmt').length > 0,
     makeTargets: workspace.makefile?.targets(),
     findModule: (module) => findModule(workspace, module),
     source: (module) => readSource(workspace, appDir, module),

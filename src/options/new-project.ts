@@ -14,6 +14,7 @@ import { checkName, checkOwnName, isPlainAtom } from '../project/names.ts';
 import type { Clone, Dependency, NewProject } from '../project/project.ts';
 import { adopt, chooseEntry, modesWithoutProcesses, refuseStart } from './adoption.ts';
 import { type Flags, OPTIONS } from './options.ts';
+import { checkFits, piecesIn } from './with.ts';
 
 export const MAX_TEXT_LENGTH = 500;
 
@@ -155,7 +156,12 @@ export function newProject(flags: Flags & Names, around: Surroundings): NewProje
       ? clone.license.id
       : checkLicense(flags.license ?? OPTIONS.license.fallback);
   const author = checkText('author', flags.author) ?? (license && around.gitUser());
-  const daemon = start === 'daemon' || start === 'foreground' || start === 'release';
+  const pieces = piecesIn(flags.with);
+  checkFits(pieces, build);
+  const asks = (...names: string[]): boolean => pieces.some((piece) => names.includes(piece));
+  const daemon =
+    ['daemon', 'foreground', 'release'].includes(start) ||
+    asks('daemon', 'release', 'systemd', 'docker');
   return {
     root: around.root,
     name,
@@ -170,22 +176,24 @@ export function newProject(flags: Flags & Names, around: Surroundings): NewProje
     compilerOptions: adoption?.emakeOptions?.filter(isPlainAtom) ?? [],
     wrapsMain: entry?.kind === 'main',
     shell: () => ({
-      config: supervised ? 'config/sys.config' : undefined,
+      config: supervised || daemon ? 'config/sys.config' : undefined,
       configIsMissing: false,
       applications: [{ name, starts: true }],
       nodeFlags: [],
       needsRebar3: false,
     }),
     has: {
-      config: supervised,
+      config: supervised || daemon,
       daemon,
-      escript: template !== 'lib' && (!code || entry !== undefined),
+      escript: asks('escript') || (template !== 'lib' && (!code || entry !== undefined)),
+      format: asks('format'),
       release: daemon,
-      systemd: start === 'release',
+      systemd: start === 'release' || asks('systemd'),
       xrefChecks: true,
     },
     template,
     start,
+    pieces,
     dependencies,
     optionalDependencies,
     author: author && !textProblem(author) ? author : `the ${name} authors`,

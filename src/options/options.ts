@@ -55,6 +55,11 @@ export const OPTIONS = {
     help: 'dependencies that start only when sys.config says so',
     commands: CREATE,
   },
+  with: {
+    value: 'LIST',
+    help: 'further pieces, of those that take no argument: ci,docker,format,proper',
+    commands: CREATE,
+  },
   start: {
     value: 'MODE',
     choices: namesOf(START_MODES),

@@ -12,6 +12,8 @@ import { port } from './modules/port.ts';
 import { supervisor } from './modules/supervisor.ts';
 import type { Piece } from './piece.ts';
 import { ci } from './quality/ci.ts';
+import { format } from './quality/format.ts';
+import { proper } from './quality/proper.ts';
 import { tests } from './quality/tests.ts';
 import { daemon } from './run/daemon.ts';
 import { systemd } from './run/systemd.ts';
@@ -33,6 +35,8 @@ export const PIECES = {
   release,
   systemd,
   ci,
+  format,
+  proper,
   dep,
   app,
   gen_server: genServer,

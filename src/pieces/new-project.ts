@@ -1,8 +1,10 @@
 import { namesOf, START_MODES } from '../project/choices.ts';
 import { slipNotes } from '../project/dependencies.ts';
 import type { NewProject } from '../project/project.ts';
+import { erlangString } from '../render/escape.ts';
 import { type Change, renderFolder } from '../render/files.ts';
 import type { View } from '../render/handlebars.ts';
+import { gapIn } from '../render/layout.ts';
 import { besideClone } from './base/clone.ts';
 import { license } from './base/license.ts';
 import { fetchDependency, startDependency } from './build/dep.ts';
@@ -11,6 +13,10 @@ import { makefileFor } from './build/makefile.ts';
 import { release } from './build/release.ts';
 import { TEMPLATES, type TemplateName } from './catalogue.ts';
 import { those } from './piece.ts';
+import { ci } from './quality/ci.ts';
+import { format } from './quality/format.ts';
+import { proper } from './quality/proper.ts';
+import { tests } from './quality/tests.ts';
 import { config, daemon } from './run/daemon.ts';
 import { systemd } from './run/systemd.ts';
 import type { Starter } from './starters/starter.ts';
@@ -18,6 +24,15 @@ import { escaped, flagsFor, viewOf } from './view.ts';
 
 /** The pieces that `add` has too, each of which a new project gets if its choices call for it. */
 const STANDARD_PIECES = { daemon, escript, release, systemd };
+
+/** Those that it gets only where --with names them. */
+const FURTHER_PIECES = { tests, ci, format, proper };
+
+/** As erlfmt would lay out the items of a list in the application file. */
+function listed(names: string[]): string {
+  const line = names.join(', ');
+  return line.length <= 80 ? line : `\n        ${names.join(',\n        ')}\n    `;
+}
 
 function fullView(project: NewProject, starter: Starter): View {
   const registered = starter.registered?.(project) ?? [];
@@ -30,7 +45,8 @@ function fullView(project: NewProject, starter: Starter): View {
     startSummary: `run ${START_MODES[project.start].replace('NAME', project.name)}`,
     cowboy: starter.usesCowboy?.(project.dependencies) ?? false,
     followsSettings: starter.followsSettings ?? false,
-    registered: registered.map((suffix) => `${project.name}_${suffix}`).join(', '),
+    registered: listed(registered.map((suffix) => `${project.name}_${suffix}`)),
+    descriptionGap: gapIn(`    {description, ${erlangString(project.description)}},`),
     author: escaped(project.author),
     license: project.license ?? false,
     licenseFile: project.clone?.license?.file ?? 'LICENSE',
@@ -59,9 +75,12 @@ export function newProjectChanges(project: NewProject): Change[] {
       .filter((name) => has[name])
       .flatMap(
         (name) =>
-          (name === 'escript' && starter.escriptFiles?.(project)) ||
+          (name === 'escript' && project.adoption?.entry && starter.escriptFiles?.(project)) ||
           STANDARD_PIECES[name].files(project),
       ),
+    ...namesOf(FURTHER_PIECES)
+      .filter((name) => project.pieces.includes(name))
+      .flatMap((name) => FURTHER_PIECES[name].files(project)),
     ...[...dependencies, ...optionalDependencies].flatMap((one) => fetchDependency(project, one)),
     ...dependencies.map((one) => startDependency(`src/${project.name}.app.src`, one)),
   ];

@@ -37,8 +37,8 @@ export interface Piece {
 }
 
 /** A piece that a new project may have from the start. */
-export interface StandardPiece extends Piece {
-  files(project: Project): Change[];
+export interface StandardPiece<Subject extends Project = Project> extends Piece {
+  files(project: Subject): Change[];
 }
 
 export const MOVE_TO_REBAR3 =

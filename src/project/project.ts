@@ -46,7 +46,10 @@ export interface Project {
   shell(): Shell;
   /** Whether its escript's arguments go to a main/1 of the user's, which may not know --help. */
   wrapsMain: boolean;
-  has: Record<'config' | 'daemon' | 'escript' | 'release' | 'systemd' | 'xrefChecks', boolean>;
+  has: Record<
+    'config' | 'daemon' | 'escript' | 'format' | 'release' | 'systemd' | 'xrefChecks',
+    boolean
+  >;
 }
 
 /** The files that a forge gives a new repository, as far as a folder has them. */
@@ -61,6 +64,8 @@ export interface NewProject extends Project {
   version: string;
   template: string;
   start: StartMode;
+  /** The names of the further pieces that were asked for. */
+  pieces: string[];
   dependencies: Dependency[];
   optionalDependencies: Dependency[];
   author: string;

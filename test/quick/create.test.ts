@@ -46,9 +46,7 @@ test('the folder keeps what was typed, and the printed command repeats the run',
   const report = await first.ok(`create-erlang-app ${args}`);
   expect(report).toContain('application joe_s_app');
   expect(first.read("Joe's App/src/joe_s_app.app.src")).toMatch(/ssl,\s+jsx/);
-  await second.ok(
-    (report.split('\n').at(-1) as string).replace('npm create ', 'create-').replace(' -- ', ' '),
-  );
+  await second.ok(report.split('\n').at(-1) as string);
   expect(second.tree()).toEqual(first.tree());
 });
 
@@ -70,6 +68,22 @@ test.each([
   const config = (await scratch().create('demo', `--deps ${deps}`)).read('rebar.config');
   expect(config.match(/(?<=\{override, )\w+/g) ?? []).toEqual(apps);
 });
+
+test('the override keeps the upper bounds that Cowboy asks for', async () => {
+  expect((await scratch().create('demo', '--deps cowboy')).read('rebar.config')).toContain(
+    '[{cowlib, "< 3.0.0"}, {ranch, "< 3.0.0"}]',
+  );
+});
+
+test.each(['Apache-2.0', 'MIT', 'BSD-2-Clause', 'BSD-3-Clause', 'ISC', 'MPL-2.0', 'GPL-3.0-only'])(
+  'the licence %s names the author, and nobody else',
+  async (id) => {
+    const demo = await scratch().create('demo', `--license ${id} --author 'Demo $& Ltd'`);
+    const text = demo.read('LICENSE').replace('ISC License', '');
+    expect(text).toMatch(/^Copyright (\(c\) )?\d{4} Demo \$& Ltd$/m);
+    expect(text).not.toMatch(/\bISC\b|Consortium|<(year|owner|copyright)|\[yyyy\]/);
+  },
+);
 
 test('it says how to get the tools that are missing, and works without git', async () => {
   const report = await scratch().ok(`PATH=/nowhere ${q(process.execPath)} ${COMMAND} demo`);

@@ -110,13 +110,13 @@ test('of several releases one is chosen, and the Makefile builds that', async ()
 });
 
 test.each([
-  ['', '"25", "27"'],
-  ['{minimum_otp_vsn, "26.2"}.', '"26", "27"'],
-  ['{minimum_otp_vsn, "28"}.', '"28"'],
-  ['{minimum_otp_vsn, "23.0"}.', '"23", "27"'],
-  ['{minimum_otp_vsn, "R16B03"}.', '"22", "27"'],
-  ['{profiles, [{test, [{minimum_otp_vsn, "27"}]}]}.', '"27"'],
-  ['{blacklisted_otp_vsns, ["^25", "27\\\\.0$"]}.', '"26", "27"'],
+  ['', '"25", "29"'],
+  ['{minimum_otp_vsn, "26.2"}.', '"26", "29"'],
+  ['{minimum_otp_vsn, "28"}.', '"28", "29"'],
+  ['{minimum_otp_vsn, "23.0"}.', '"23", "29"'],
+  ['{minimum_otp_vsn, "R16B03"}.', '"22", "29"'],
+  ['{profiles, [{test, [{minimum_otp_vsn, "27"}]}]}.', '"27", "29"'],
+  ['{blacklisted_otp_vsns, ["^25", "27\\\\.0$"]}.', '"26", "29"'],
 ])('with %s the workflow tests %s', async (config, versions) => {
   const shop = shopWithConfig(scratch(), config);
   await add(shop, 'ci');

@@ -21,9 +21,12 @@ const CHOICES: Record<string, [string, string]> = {
   foreground: ['service', '--start foreground --license none'],
   release: ['service', '--start release --license MIT'],
   escript: ['service', '--start escript --license GPL-3.0-only'],
-  shell: ['service', '--start shell'],
+  shell: ['service', '--start shell --with format'],
   dependencies: ['service', `--deps ${KINDS} --optional-deps mnesia,recon`],
   cowboy: ['http', '--deps cowboy'],
+  ...Object.fromEntries(
+    TEMPLATES.map((one) => [`proper-${one}`, [one, '--with proper'] as [string, string]]),
+  ),
   otp: ['service', '--build otp'],
   'otp-lib': ['lib', '--build otp'],
 };
@@ -50,6 +53,7 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   ...Object.fromEntries(
     [
       ...['daemon', 'tests', 'escript', 'makefile', 'release', 'systemd', 'ci', 'dep jsx@3.1.0'],
+      ...['format', 'proper'],
       ...MODULES.map((piece) => `${piece} shop_${piece}`),
     ].map((piece) => [piece.split(' ')[0], [rebar3Shop, piece]]),
   ),

@@ -9,17 +9,17 @@ REBAR3 ?= rebar3
 all: ## Compile
 	$(REBAR3) compile
 
-# rebar3 succeeds when it finds no tests, so its report has the last word. On a path beyond
-# Latin-1, ct fails without --verbose, and cover fails after it has printed its table, which
-# counts only where a min_coverage is set.
+# rebar3 succeeds when it finds no tests, so the reports must show one. On a path beyond Latin-1,
+# ct fails without --verbose, and cover after its table, which counts only with a min_coverage.
 test: ## Run EUnit and Common Test, with coverage
-	@mkdir -p _build && rm -rf _build/test/cover
-	{ $(REBAR3) eunit --cover && $(REBAR3) ct --cover --verbose || echo FAILED; } | \
-		tee _build/test.log
-	@! grep -q 'FAILED$$' _build/test.log
-	@grep -Eq '[1-9][0-9]* (ok,|tests, 0 failures|tests passed)|Test passed' _build/test.log || \
+	@rm -rf _build/test/cover _build/reports && mkdir -p _build/reports && touch _build/reports/began
+	@EUNIT='{report, {eunit_surefire, [{dir, "_build/reports"}]}}' $(REBAR3) eunit --cover
+	@QUIET=1 $(REBAR3) ct --cover $$(pwd -P | LC_ALL=C grep -q '[^ -~]' && echo --verbose)
+	@grep -qs '<testcase' _build/reports/*.xml || \
+		find . -name suite.summary -newer _build/reports/began -exec cat {} + | grep -q ',{[1-9]' || \
 		{ echo 'No test ran.' >&2; exit 1; }
-	$(REBAR3) cover --verbose || ! grep -qs '^[^%]*min_coverage' rebar.config rebar.config.script
+	@QUIET=1 $(REBAR3) cover --verbose || \
+		! grep -qs '^[^%]*min_coverage' rebar.config rebar.config.script
 
 check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) do xref, dialyzer
@@ -42,3 +42,13 @@ clean: ## Remove everything that was built
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
+
+.PHONY: format layout
+
+format: ## Lay out the code with erlfmt
+	$(REBAR3) as format fmt --write
+
+layout: ## Fail if make format would change a file
+	$(REBAR3) as format fmt --check
+
+check: layout

@@ -16,7 +16,9 @@ function code(project: Project): Output[] {
 }
 
 function files(project: Project): Change[] {
-  return [...code(project), ...buildStep(project, 'build/escript', viewOf(project))];
+  // Beside a longer name the flags do not fit on their line, and erlfmt would move them.
+  const view = { ...viewOf(project), gap: project.name.length > 14 ? '\n    ' : ' ' };
+  return [...code(project), ...buildStep(project, 'build/escript', view)];
 }
 
 function changes(project: ExistingProject): Change[] {

@@ -69,6 +69,7 @@ export function makefileFor(
     shell: { isRebar3: !flags, flags: (flags || []).map((line) => ` \\\n\t\t${line}`).join('') },
     release: OUR_RELEASE,
     coverageFlag: false,
+    checksLayout: true,
     ...theirs,
   });
 }

@@ -1,11 +1,11 @@
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
-import { renderFolder } from '../../render/files.ts';
+import { type Output, renderFolder } from '../../render/files.ts';
 import { makefile } from '../build/makefile.ts';
-import { MOVE_TO_REBAR3, type Piece } from '../piece.ts';
+import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
 
 const OLDEST = 25;
-const NEWEST = 27;
+const NEWEST = 29;
 /** Older images have a C library that GitHub's actions do not run on. */
 const OLDEST_IMAGE = 22;
 
@@ -38,16 +38,16 @@ function otpVersions(project: ExistingProject): number[] {
   return [...new Set([oldest, allowed.findLast((major) => major <= NEWEST) ?? oldest])];
 }
 
-export const ci: Piece = {
+function workflow(majors: number[]): Output[] {
+  return renderFolder('quality/ci', { versions: majors.map((major) => `"${major}"`).join(', ') });
+}
+
+export const ci: StandardPiece = {
   summary: 'a GitHub Actions workflow that runs make check',
   misfits: { bare: MOVE_TO_REBAR3 },
   brings: ({ makeTargets, layout }) => (makeTargets || layout === 'erlang.mk' ? [] : [makefile]),
-  changes: (project) =>
-    renderFolder('quality/ci', {
-      versions: otpVersions(project)
-        .map((major) => `"${major}"`)
-        .join(', '),
-    }),
+  files: () => workflow([OLDEST, NEWEST]),
+  changes: (project) => workflow(otpVersions(project)),
   notes: (project) => [`The workflow tests on OTP ${otpVersions(project).join(' and ')}.`],
   advice: ({ layout, makeTargets }) =>
     layout === 'erlang.mk' || (makeTargets?.includes('check') ?? true)

@@ -4,7 +4,7 @@ import { erlangString, shellWord } from '../../render/escape.ts';
 import type { Change } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
 import { moduleNameIn } from '../own-module.ts';
-import { type Piece, those } from '../piece.ts';
+import { type StandardPiece, those } from '../piece.ts';
 import { viewOf } from '../view.ts';
 import { moduleAdvice, moduleTests } from './module-tests.ts';
 
@@ -70,9 +70,17 @@ function advice(project: ExistingProject): string {
   return `Run them with:  ${command}`;
 }
 
-export const tests: Piece = {
+export const tests: StandardPiece = {
   summary: 'a suite that starts the application, or the tests of one module',
   argument: { label: 'MODULE', question: 'Module', example: 'shop_cart', isOptional: true },
+  // A new project's build applies its sys.config, so the suite reads none itself.
+  files: (project) =>
+    ['suite', 'unit'].flatMap((folder) =>
+      applicationFiles(project, `quality/tests/${folder}`, {
+        ...viewOf(project),
+        configFiles: false,
+      }),
+    ),
   subject: ({ argument }) => moduleNameIn(argument),
   changes: (project, { argument }) =>
     argument

@@ -45,8 +45,8 @@ read_body(true, Req) ->
 
 %% A body may take any time, as long as some of it comes in each period.
 read_on(Req0, Room, Parts) ->
-    Options = #{length => Room + 1, period => demo_config:setting(idle_timeout)},
-    case cowboy_req:read_body(Req0, Options) of
+    Idle = demo_config:setting(idle_timeout),
+    case cowboy_req:read_body(Req0, #{length => Room + 1, period => Idle}) of
         {_, Part, Req} when byte_size(Part) > Room -> {refused, 413, Req};
         {more, <<>>, Req} -> {refused, 408, Req};
         {more, Part, Req} -> read_on(Req, Room - byte_size(Part), [Parts, Part]);

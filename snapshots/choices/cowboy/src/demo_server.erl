@@ -54,8 +54,9 @@ listen(Ip, Port) ->
         socket_opts => [{ip, Ip}, {port, Port}, {send_timeout, Idle}]
     },
     Limits = #{max_request_line_length => 8000, max_header_value_length => 10240},
+    Routes = [{'_', [{'_', demo_h, Limits}]}],
     Protocol = Limits#{
-        env => #{dispatch => cowboy_router:compile([{'_', [{'_', demo_h, Limits}]}])},
+        env => #{dispatch => cowboy_router:compile(Routes)},
         request_timeout => Idle,
         idle_timeout => Idle
     },
@@ -70,7 +71,8 @@ listen(Ip, Port) ->
 
 %% Once the file descriptors have run out, no module can be loaded.
 load_modules() ->
-    Lists = [application:get_key(App, modules) || App <- [demo, cowboy, cowlib, ranch]],
+    Apps = [demo, cowboy, cowlib, ranch],
+    Lists = [application:get_key(App, modules) || App <- Apps],
     Modules = lists:append([List || {ok, List} <- Lists]),
     _ = code:ensure_modules_loaded([io_lib_pretty, uri_string | Modules]),
     ok.

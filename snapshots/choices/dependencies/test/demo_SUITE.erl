@@ -21,7 +21,8 @@ end_per_testcase(_Case, Config) ->
 
 greets_as_configured(_Config) ->
     {ok, Greeting} = application:get_env(demo, greeting),
-    ?assertEqual(unicode:characters_to_binary([Greeting, ", Joe!"]), demo_server:greet("Joe")).
+    Expected = unicode:characters_to_binary([Greeting, ", Joe!"]),
+    ?assertEqual(Expected, demo_server:greet("Joe")).
 
 follows_a_changed_setting(_Config) ->
     ok = demo_app:config_change([{greeting, "Hej"}], [], []),
@@ -65,5 +66,6 @@ await_restart(Crashed, Tries) when Tries > 0 ->
     end.
 
 server() ->
-    {_, Server, _, _} = lists:keyfind(demo_server, 1, supervisor:which_children(demo_sup)),
+    Children = supervisor:which_children(demo_sup),
+    {_, Server, _, _} = lists:keyfind(demo_server, 1, Children),
     Server.

@@ -4,9 +4,12 @@
 
 parse_test_() ->
     [
-        ?_assertEqual({run, #{}}, shop_cli:parse([])),
-        ?_assertEqual({run, #{config => "a.config"}}, shop_cli:parse(["--config", "a.config"])),
-        ?_assertEqual(help, shop_cli:parse(["--config", "a.config", "--help"])),
-        ?_assertEqual(version, shop_cli:parse(["--version"])),
-        ?_assertMatch({error, _}, shop_cli:parse(["--config"]))
+        ?_assertEqual({run, #{}}, parse([])),
+        ?_assertEqual({run, #{config => "a.config"}}, parse(["--config", "a.config"])),
+        ?_assertEqual(help, parse(["--config", "a.config", "--help"])),
+        ?_assertEqual(version, parse(["--version"])),
+        ?_assertMatch({error, _}, parse(["--config"]))
     ].
+
+parse(Args) ->
+    shop_cli:parse(Args).

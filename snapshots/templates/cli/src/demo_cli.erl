@@ -12,12 +12,12 @@ main(Args) ->
         {run, Command, Files} ->
             run(Command, Files);
         help ->
-            io:put_chars(demo_io:read_priv("usage.txt"));
+            io:put_chars(usage());
         version ->
             {ok, Version} = application:get_key(demo, vsn),
             io:format("demo ~s~n", [Version]);
         {error, Message} ->
-            fail(2, [Message, "\n", string:chomp(demo_io:read_priv("usage.txt"))])
+            fail(2, [Message, "\n", string:chomp(usage())])
     end.
 
 -spec parse([string()]) ->
@@ -58,6 +58,9 @@ fold(Fun, Start, File) ->
         {error, not_utf8} -> fail(1, [File, ": not UTF-8 text"]);
         {error, Reason} -> fail(1, [File, ": ", file:format_error(Reason)])
     end.
+
+usage() ->
+    demo_io:read_priv("usage.txt").
 
 -spec fail(1 | 2, unicode:chardata()) -> no_return().
 fail(Status, Message) ->

@@ -4,11 +4,11 @@
 
 arguments_test_() ->
     [
-        ?_assertEqual({run, upper, ["a", "-"]}, demo_cli:parse(["upper", "a", "-"])),
-        ?_assertEqual({run, {count, words}, ["-"]}, demo_cli:parse(["count"])),
-        ?_assertEqual(help, demo_cli:parse(["count", "--help"])),
-        ?_assertMatch({error, _}, demo_cli:parse(["count", "--pages"])),
-        ?_assertMatch({error, _}, demo_cli:parse([]))
+        ?_assertEqual({run, upper, ["a", "-"]}, parse(["upper", "a", "-"])),
+        ?_assertEqual({run, {count, words}, ["-"]}, parse(["count"])),
+        ?_assertEqual(help, parse(["count", "--help"])),
+        ?_assertMatch({error, _}, parse(["count", "--pages"])),
+        ?_assertMatch({error, _}, parse([]))
     ].
 
 usage_is_in_priv_test() ->
@@ -18,3 +18,6 @@ a_file_is_read_to_its_end_test() ->
     File = code:where_is_file("demo.app"),
     Join = fun(Text, SoFar) -> <<SoFar/binary, Text/binary>> end,
     ?assertEqual(file:read_file(File), demo_io:fold(Join, <<>>, File)).
+
+parse(Args) ->
+    demo_cli:parse(Args).

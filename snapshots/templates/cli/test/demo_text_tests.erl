@@ -19,6 +19,8 @@ cuts() ->
 
 count(Unit, At) ->
     {Start, End} = lists:split(At, ?TEXT),
-    Tally = demo_text:count(Unit, unicode:characters_to_binary(Start), {0, <<>>}),
-    {Count, _Last} = demo_text:count(Unit, unicode:characters_to_binary(End), Tally),
+    {Count, _Last} = add(Unit, End, add(Unit, Start, {0, <<>>})),
     Count.
+
+add(Unit, Piece, Tally) ->
+    demo_text:count(Unit, unicode:characters_to_binary(Piece), Tally).

@@ -9,7 +9,7 @@
 setting(Key) ->
     case application:get_env(demo, Key) of
         {ok, Value} -> Value;
-        undefined -> exit({missing_setting, Key, "give it a default in demo.app.src"})
+        undefined -> exit({missing_setting, Key, "give it a default in the .app.src"})
     end.
 
 %% @doc DEMO_IP if it is set, and the setting otherwise.
@@ -34,10 +34,11 @@ port() ->
             valid_port(number(Text))
     end.
 
+%% Kubernetes sets the variable where a Service has our name. That is noted once.
 pass_over(Noted, Noted) ->
     ok;
 pass_over(Text, _Noted) ->
-    ?LOG_NOTICE("Ignoring DEMO_PORT=~ts, which Kubernetes sets for a Service", [Text]),
+    ?LOG_NOTICE("Ignoring Kubernetes' DEMO_PORT=~ts", [Text]),
     persistent_term:put(?MODULE, Text).
 
 number(Text) ->

@@ -85,5 +85,6 @@ await_restart(Crashed, Tries) when Tries > 0 ->
     end.
 
 server() ->
-    {_, Server, _, _} = lists:keyfind(demo_server, 1, supervisor:which_children(demo_sup)),
+    Children = supervisor:which_children(demo_sup),
+    {_, Server, _, _} = lists:keyfind(demo_server, 1, Children),
     Server.

@@ -4,11 +4,14 @@
 
 parse_test_() ->
     [
-        ?_assertEqual({run, #{}}, demo_cli:parse([])),
-        ?_assertEqual({run, #{config => "a.config"}}, demo_cli:parse(["--config", "a.config"])),
-        ?_assertEqual({run, #{port => "80"}}, demo_cli:parse(["--port", "80"])),
-        ?_assertMatch({error, _}, demo_cli:parse(["--port", "http"])),
-        ?_assertEqual(help, demo_cli:parse(["--config", "a.config", "--help"])),
-        ?_assertEqual(version, demo_cli:parse(["--version"])),
-        ?_assertMatch({error, _}, demo_cli:parse(["--config"]))
+        ?_assertEqual({run, #{}}, parse([])),
+        ?_assertEqual({run, #{config => "a.config"}}, parse(["--config", "a.config"])),
+        ?_assertEqual({run, #{port => "80"}}, parse(["--port", "80"])),
+        ?_assertMatch({error, _}, parse(["--port", "http"])),
+        ?_assertEqual(help, parse(["--config", "a.config", "--help"])),
+        ?_assertEqual(version, parse(["--version"])),
+        ?_assertMatch({error, _}, parse(["--config"]))
     ].
+
+parse(Args) ->
+    demo_cli:parse(Args).

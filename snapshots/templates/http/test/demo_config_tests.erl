@@ -19,16 +19,17 @@ ip_test_() ->
     ].
 
 port_with(Value) ->
+    ok = logger:set_module_level(demo_config, warning),
     ok = application:set_env(demo, port, 4000),
-    with_variable("DEMO_PORT", Value, fun demo_config:port/0).
+    with_variable("DEMO_PORT", Value, port).
 
 ip_with(Value) ->
-    with_variable("DEMO_IP", Value, fun demo_config:ip/0).
+    with_variable("DEMO_IP", Value, ip).
 
-with_variable(Name, Value, Fun) ->
+with_variable(Name, Value, Function) ->
     true = os:putenv(Name, Value),
     try
-        Fun()
+        demo_config:Function()
     after
         os:unsetenv(Name)
     end.

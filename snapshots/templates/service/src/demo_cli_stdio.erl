@@ -98,7 +98,8 @@ handle({'EXIT', Output, epipe}, #state{output = Output}) ->
     halt(0);
 handle({'EXIT', Port, Reason}, #state{output = Output}) when is_port(Port), Reason =/= normal ->
     Verb = maps:get(Port, #{Output => "write"}, "read"),
-    io:format(standard_error, "demo: cannot ~s: ~s~n", [Verb, file:format_error(Reason)]),
+    Why = file:format_error(Reason),
+    io:format(standard_error, "demo: cannot ~s: ~s~n", [Verb, Why]),
     halt(1);
 handle(_Other, State) ->
     State.

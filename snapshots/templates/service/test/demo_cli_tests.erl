@@ -4,9 +4,12 @@
 
 parse_test_() ->
     [
-        ?_assertEqual({run, #{}}, demo_cli:parse([])),
-        ?_assertEqual({run, #{config => "a.config"}}, demo_cli:parse(["--config", "a.config"])),
-        ?_assertEqual(help, demo_cli:parse(["--config", "a.config", "--help"])),
-        ?_assertEqual(version, demo_cli:parse(["--version"])),
-        ?_assertMatch({error, _}, demo_cli:parse(["--config"]))
+        ?_assertEqual({run, #{}}, parse([])),
+        ?_assertEqual({run, #{config => "a.config"}}, parse(["--config", "a.config"])),
+        ?_assertEqual(help, parse(["--config", "a.config", "--help"])),
+        ?_assertEqual(version, parse(["--version"])),
+        ?_assertMatch({error, _}, parse(["--config"]))
     ].
+
+parse(Args) ->
+    demo_cli:parse(Args).

@@ -11,6 +11,7 @@ server_test_() ->
     ]}.
 
 start() ->
+    ok = logger:set_module_level(demo_server, warning),
     ok = application:set_env(demo, greeting, "Hi"),
     {ok, Server} = demo_server:start_link(),
     Server.

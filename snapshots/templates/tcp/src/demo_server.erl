@@ -3,7 +3,7 @@
 -behaviour(gen_server).
 
 -export([start_link/0, port/0]).
--export([init/1, handle_call/3, handle_cast/2]).
+-export([init/1, handle_call/3, handle_cast/2, accept/1]).
 
 -include_lib("kernel/include/logger.hrl").
 
@@ -25,7 +25,7 @@ init({Ip, Port}) ->
             {ok, Bound} = inet:port(Listener),
             %% Once the file descriptors have run out, no module can be loaded.
             ok = code:ensure_modules_loaded([demo_connection, io_lib_pretty]),
-            _ = proc_lib:spawn_link(fun() -> accept(Listener) end),
+            _ = proc_lib:spawn_link(?MODULE, accept, [Listener]),
             ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), Bound]),
             {ok, Bound};
         {error, Reason} ->
@@ -40,18 +40,22 @@ handle_call(port, _From, Port) ->
 handle_cast(Request, Port) ->
     {stop, {unexpected_cast, Request}, Port}.
 
+%% @private It wakes now and then, and goes on through ?MODULE, so that new code can be loaded.
+-spec accept(gen_tcp:socket()) -> ok.
 accept(Listener) ->
-    case gen_tcp:accept(Listener) of
+    case gen_tcp:accept(Listener, 200) of
         {ok, Socket} ->
             {ok, Connection} = demo_connection_sup:start_connection(),
             demo_connection:serve(Connection, Socket),
-            accept(Listener);
+            ?MODULE:accept(Listener);
+        {error, timeout} ->
+            ?MODULE:accept(Listener);
         {error, closed} ->
             ok;
         {error, Reason} ->
             %% Most likely emfile. New clients wait in the backlog until others leave.
             ?LOG_WARNING("Cannot accept a connection: ~p", [Reason]),
             receive
-            after 500 -> accept(Listener)
+            after 500 -> ?MODULE:accept(Listener)
             end
     end.

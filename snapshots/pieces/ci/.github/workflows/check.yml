@@ -10,9 +10,10 @@ jobs:
   check:
     runs-on: ubuntu-latest
     strategy:
+      fail-fast: false
       matrix:
-        otp: ["25", "27"]
+        otp: ["25", "29"]
     container: erlang:${{ matrix.otp }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: make check
