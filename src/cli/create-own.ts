@@ -3,6 +3,7 @@ import { gitGlobalSetting, gitInit, insideRepository } from '../disk/git.ts';
 import { nearest, quote, Refusal, UsageError } from '../errors.ts';
 import { isErlangProject } from '../existing/find.ts';
 import { type Flags, OPTIONS } from '../options/options.ts';
+import { piecesIn } from '../options/with.ts';
 import type { Description } from '../own-template/description.ts';
 import { globalVariables } from '../own-template/installed.ts';
 import { type Result, templateOutputs } from '../own-template/outputs.ts';
@@ -15,6 +16,7 @@ import { BUILT_IN_ONLY, printable, withTemplate } from './own-template.ts';
 import { askText } from './prompts.ts';
 import { stepsText } from './report.ts';
 import { canAsk, paint, print } from './terminal.ts';
+import { withPieces } from './with-pieces.ts';
 
 /** The variables that an option of ours stands for, the first that a template declares. */
 const VARIABLES_OF = {
@@ -109,6 +111,7 @@ function folderNamed(name: string): string {
 export async function createFromOwn({ operands, flags, variables }: Invocation): Promise<void> {
   checkFlags(flags);
   const asks = !flags.yes && canAsk();
+  const pieces = piecesIn(flags.with);
   const given = parseVariables(variables);
   const typedFolder = operands[0] || undefined;
   // --var name is taken as it is, as rebar3 takes it.
@@ -116,26 +119,30 @@ export async function createFromOwn({ operands, flags, variables }: Invocation):
   if (!given.has('name')) given.set('name', checkName(typedName));
   const root = resolve(typedFolder ?? folderNamed(typedName.trim()));
 
-  const { outputs, notes, message } = await withTemplate(
-    flags.template ?? '',
-    asks,
-    async (template) => {
-      takeOptions(flags, template, given);
-      // Any fault shows before the first question.
-      const withDefaults = filled(template, given, root);
-      if (!asks) return withDefaults;
-      await askVariables(template, given);
-      return filled(template, given, root);
-    },
-  );
+  const made = await withTemplate(flags.template ?? '', asks, async (template) => {
+    takeOptions(flags, template, given);
+    // Any fault shows before the first question.
+    const withDefaults = filled(template, given, root);
+    if (!asks) return withDefaults;
+    await askVariables(template, given);
+    return filled(template, given, root);
+  });
 
-  const steps = await deliver(root, outputs, flags, (disk) => {
+  const app = given.get('name') ?? '';
+  const grown =
+    pieces.length > 0
+      ? await withPieces(root, made.outputs, pieces, { app, force: flags.force })
+      : { outputs: made.outputs, notes: [] };
+  const { message } = made;
+  const notes = [...made.notes, ...grown.notes];
+
+  const steps = await deliver(root, grown.outputs, flags, (disk) => {
     if (!flags['no-git'] && !insideRepository(root)) gitInit(root, disk);
   });
   const remarks = notes.map((note) => `Note: ${printable(note)}`).join('\n');
   const paragraphs = steps
     ? [
-        `Created ${paint('bold', printable(given.get('name') ?? ''))} in ${root}\n${stepsText(steps)}`,
+        `Created ${paint('bold', printable(app))} in ${root}\n${stepsText(steps)}`,
         remarks,
         message && printable(message).trim(),
         isErlangProject(root) &&

@@ -13,6 +13,7 @@ export interface Choices {
   daemon: boolean;
   escript: boolean;
   release: boolean;
+  format: boolean;
   /** Whether those targets were written before their piece was there. */
   lacksScript: boolean;
   lacksEscript: boolean;
@@ -29,6 +30,8 @@ export function likelyChoices(project: ExistingProject): Choices {
   return {
     ...{ layout, supervised, config, xrefChecks, daemon, escript, release },
     start: daemon ? (has.systemd && release ? 'release' : 'daemon') : escript ? 'escript' : 'shell',
+    // Added later, its targets count as an edit, and are kept as one.
+    format: false,
     lacksScript: false,
     lacksEscript: false,
     releaseName: releases[0]?.name ?? name,

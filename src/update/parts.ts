@@ -37,7 +37,7 @@ function editsOf(piece: Piece, project: ExistingProject): Edit[] {
 function makefile(project: ExistingProject, choices: Choices): Change[] {
   const { name, has, releases } = project;
   const chosen = releases.find((one) => one.name === choices.releaseName) ?? releases[0];
-  const { daemon, escript, release, xrefChecks, supervised } = choices;
+  const { daemon, escript, release, format, xrefChecks, supervised } = choices;
   const asWritten: ExistingProject = {
     ...project,
     supervised,
@@ -50,7 +50,7 @@ function makefile(project: ExistingProject, choices: Choices): Change[] {
   };
   const outputs = existingMakefile(asWritten, choices.start, {
     ...has,
-    ...{ daemon, escript, release, xrefChecks },
+    ...{ daemon, escript, release, format, xrefChecks },
   });
   const view = outputs.find(({ path }) => path === 'Makefile')?.view ?? {};
   // 1.0.0 shipped the script under the application's name alone, whatever the release's was.
@@ -96,7 +96,7 @@ export const PARTS = {
         'lacksScript',
         'lacksEscript',
       ] as const),
-      ...(['supervised', 'config', 'xrefChecks', 'releaseName'] as const),
+      ...(['supervised', 'config', 'xrefChecks', 'format', 'releaseName'] as const),
     ],
     render: makefile,
   },

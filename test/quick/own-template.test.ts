@@ -80,6 +80,24 @@ test('it has a dry run, conflicts and --force, and add works on the result', asy
   expect(demo.has('bin/demo')).toBe(true);
 });
 
+test('--with gives what add gives afterwards, all at once or not at all', async () => {
+  const config =
+    '{file, "rebar", "{{name}}/rebar.config"}. {chmod, "{{name}}/rebar.config", 8#600}.';
+  const [one, other] = [1, 2].map(() => houseStyle(scratch(), config, { rebar: '{deps, []}.\n' }));
+  await refuses(one, `demo ${HOUSE} --with ci --dry-run`, /create +Makefile.*dry run/s, 0);
+  const demo = await one.create('demo', `${HOUSE} --with release,ci,format`);
+  const later = await other.create('demo', HOUSE);
+  for (const piece of ['release', 'ci', 'format']) await later.ok(`create-erlang-app add ${piece}`);
+  expect(demo.tree()).toEqual(later.tree());
+  expect(await demo.ok('stat -c %a rebar.config')).toBe('600');
+
+  const taken = houseStyle(scratch(), '{file, "run", "{{name}}/Makefile"}.');
+  await refuses(taken, `demo ${HOUSE} --with makefile`, /has a Makefile of its own.*--force/s);
+  await refuses(taken, `demo ${HOUSE} --with dep`, /needs an argument/, 2);
+  taken.write({ 'house/house.template': '{file, "run", "run"}.' });
+  await refuses(taken, `demo ${HOUSE} --with ci`, /needs an Erlang project/);
+});
+
 test('a template without a folder of its own writes into the one that is given', async () => {
   const folder = scratch().write({
     't/mod.template': '{template, "m", "./src/{{name}}.erl"}. {template, "m", "src/{{name}}.erl"}.',

@@ -144,6 +144,14 @@ describe('edits', () => {
     await changesNothing(demo);
   });
 
+  test('that add format made before the update stay, once', async () => {
+    const demo = await oldProject(scratch());
+    await demo.ok(`create-erlang-app add format && ${UPDATE}`);
+    expect(demo.read('Makefile')).toBe(
+      (await scratch().create('demo', '--with format')).read('Makefile'),
+    );
+  });
+
   test('that look like another choice are kept as that choice', async () => {
     const demo = await oldProject(scratch());
     demo.replace('Makefile', '\t\t-config config/sys.config \\\n', '');
@@ -277,7 +285,7 @@ describe('files of their own', () => {
         'tcp',
         'heartbeat',
         'cli',
-        'lib',
+        'lib --license ISC',
       ]) {
         const demo = scratch();
         await demo.ok(`${command} . --name demo --no-git --template ${flags}`);

@@ -14,6 +14,26 @@ export const FIXES: Fix[] = [
     says: 'Under any profile but the default, the escript lacks priv. Add:  {escript_incl_priv, [{NAME, "**"}]}.',
   },
   {
+    path: 'rebar.config',
+    sign: /\{publish, \[\s+\{project_plugins/,
+    says: 'rebar3 ignores project_plugins in the profile publish, so it cannot publish. Write plugins there.',
+  },
+  {
+    path: 'rebar.config',
+    sign: /^(?!.*eunit_opts).*\{ct_opts, \[\{sys_config, \["config\/sys\.config"\]/s,
+    says: 'EUnit does not see sys.config. Add:  {eunit_opts, [{sys_config, ["config/sys.config"]}]}.',
+  },
+  {
+    path: 'rebar.config',
+    sign: /\{override, (cowboy|gun), \[\{deps, \[cowlib[,\]]/,
+    says: 'The override takes any version of cowlib and ranch. Write each as {cowlib, "< 3.0.0"}.',
+  },
+  {
+    path: 'LICENSE',
+    sign: /ISC DISCLAIMS/,
+    says: 'Its disclaimer names ISC, where it should say THE AUTHOR.',
+  },
+  {
     path: 'src/NAME_io.erl',
     sign: /collect\(open_port\(\{fd, 0, 0\}/,
     says: 'In the escript io:get_line hangs, all input is held in memory, and logs land on standard output.',
