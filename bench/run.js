@@ -1,10 +1,26 @@
 import { cpus } from 'node:os';
+import { cli } from './cli.js';
 import { add, generate, make } from './generator.js';
 import { http, tcp } from './load.js';
 import { sh } from './measure.js';
-import { script } from './script.js';
+import { deploy, load, watch } from './new-code.js';
+import { script, starts } from './script.js';
+import { update } from './update.js';
 
-const BENCHMARKS = Object.entries({ generate, add, make, script, tcp, http });
+const BENCHMARKS = Object.entries({
+  generate,
+  add,
+  update,
+  make,
+  script,
+  starts,
+  load,
+  watch,
+  deploy,
+  tcp,
+  http,
+  cli,
+});
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !BENCHMARKS.some(([known]) => known === name));
 if (unknown) throw new Error(`There is no benchmark "${unknown}"`);

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the benchmarks, or those that are named: generate, add, make, script, tcp, http.
+# Runs the benchmarks, or those that are named, out of the list in bench/run.js.
 set -eu
 cd "$(dirname "$0")/.."
 node scripts/build.js

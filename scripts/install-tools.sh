@@ -4,7 +4,7 @@ set -eu
 
 packages='erlang-nox erlang-dev erlang-eunit erlang-common-test erlang-dialyzer erlang-edoc rebar3
     make git curl ca-certificates shellcheck busybox dash tmux iproute2 hostname strace systemd
-    util-linux xz-utils wrk time'
+    buildah util-linux xz-utils wrk time'
 
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 

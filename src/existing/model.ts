@@ -47,6 +47,8 @@ export interface ExistingProject extends Project {
   configuresErlfmt: boolean;
   /** The targets of its Makefile, if it has one. */
   makeTargets: string[] | undefined;
+  /** The flags that its Makefile gives to rebar3's eunit and ct. */
+  makeTestFlags(): string[];
   /** The file that already holds a module of this name, below the root. */
   findModule(module: string): string | undefined;
   /** Reads one of the application's own modules. */

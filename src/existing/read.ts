@@ -149,6 +149,10 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     escriptSettings: ESCRIPT_SETTINGS.filter((key) => !hasEscript && rebar.everywhere(key)[0]),
     configuresErlfmt: rebar.everywhere('erlfmt').length > 0,
     makeTargets: workspace.makefile?.targets(),
+    makeTestFlags: () =>
+      (workspace.makefile?.find(/\b(eunit|ct)[ \t]+-[^,;&|\r\n]*/g) ?? [])
+        .map((command) => command.replace(/\s+(-v|--verbose|-c|--cover)(?=\s|$)/g, '').trim())
+        .filter((command) => command.includes(' ')),
     findModule: (module) => findModule(workspace, module),
     source: (module) => readSource(workspace, appDir, module),
     moduleNames: () => [...moduleFiles(workspace, appDir).keys()],

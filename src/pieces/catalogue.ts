@@ -16,6 +16,7 @@ import { format } from './quality/format.ts';
 import { proper } from './quality/proper.ts';
 import { tests } from './quality/tests.ts';
 import { daemon } from './run/daemon.ts';
+import { docker } from './run/docker.ts';
 import { systemd } from './run/systemd.ts';
 import { cli } from './starters/cli.ts';
 import { existing } from './starters/existing.ts';
@@ -34,6 +35,7 @@ export const PIECES = {
   makefile,
   release,
   systemd,
+  docker,
   ci,
   format,
   proper,

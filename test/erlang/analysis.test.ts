@@ -61,7 +61,7 @@ g() -> demo_server:count() ++ [1].
 });
 
 test('shellcheck passes the start script of every layout, and our own scripts', async () => {
-  const scripts = '$(find snapshots -path "*/bin/*" -type f) scripts/*.sh .ci/run';
+  const scripts = '$(find snapshots -path "*/bin/*" -type f -o -name "*.sh") scripts/*.sh .ci/run';
   const result = await scratch().at(REPOSITORY).run(`shellcheck ${scripts}`);
   expect(result).toMatchObject({ code: 0, all: '' });
 });

@@ -12,7 +12,7 @@ test('the modules of the start script pass their EUnit tests', async () => {
   expect(report).toMatch(/All \d{3} tests passed/);
 });
 
-test('they pass xref and Dialyzer, and pack.escript compiles without a warning', async () => {
+test('they pass xref and Dialyzer, and the escripts compile without a warning', async () => {
   const folder = scratch();
   await folder.ok(COMPILE);
   const xref = 'io:format("~p", [[Found || {_, [_ | _]} = Found <- xref:d(".")]]), halt()';
@@ -22,7 +22,7 @@ test('they pass xref and Dialyzer, and pack.escript compiles without a warning',
     [ -e "$table" ] || dialyzer --build_plt --output_plt "$table" --apps erts kernel stdlib ||
       [ -e "$table" ]
     dialyzer --plt "$table" -Werror_handling -Wunmatched_returns .`);
-  expect(await folder.ok(`escript -s ${LIBEXEC}/pack.escript`)).toBe('');
+  expect(await folder.ok(`for file in ${LIBEXEC}/*.escript; do escript -s "$file"; done`)).toBe('');
 });
 
 test('the node loads every module of ours that it can come to call', async () => {
@@ -32,7 +32,7 @@ test('the node loads every module of ours that it can come to call', async () =>
     {ok, Modules} = xref:q(s, "(Mod) range (closure E | [startctl_boot, startctl_call, startctl_signals] : Mod) * AM"),
     [io:format("~s~n", [Module]) || Module <- Modules], halt()`;
   const source = folder.at(REPOSITORY).read('templates/run/daemon/libexec/startctl_boot.erl');
-  const loaded = /define\(MODULES, ([^)]*)/.exec(source)?.[1].match(/startctl\w*/g);
+  const loaded = source.match(/(?<=^ {4})startctl\w*(?=,?$)/gm);
   const modules = (await folder.ok(`erl -noinput -eval ${q(reached)}`)).split('\n');
   expect(modules.filter((module) => module !== 'startctl_boot').sort()).toEqual(loaded?.sort());
 });

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { isolated, REPOSITORY, scratch } from '../support/folder.ts';
+import { withImages } from '../support/images.ts';
 
 const sections = readFileSync(`${REPOSITORY}/docs/recipes.md`, 'utf8').split(/^## /m).slice(1);
 
@@ -14,7 +15,8 @@ test.each(sections.map((section) => [section.split('\n')[0], section]))(
   '%s',
   async (_title, section) => {
     const script = `create-erlang-app shop --yes && cd shop\n${block(section, 'sh')}`;
-    const output = await scratch().ok(isolated('--net --pid --fork --mount-proc', script));
+    const folder = script.includes('buildah') ? await withImages(scratch()) : scratch();
+    const output = await folder.ok(isolated('--net --pid --fork --mount-proc', script));
     // biome-ignore lint/suspicious/noControlCharactersInRegex: EUnit colours its output in a pipe too
     const lines = output.replace(/\x1b\[[\d;]*m/g, '').split('\n');
     const shown = block(section, 'text').split('\n');

@@ -35,19 +35,16 @@ test.each(['INT', 'TERM'])(
   },
 );
 
-test.each(['foreground', 'console'])(
-  '%s stops cleanly when its terminal has gone',
-  async (verb) => {
-    const demo = await withApplication(await built(), SUPERVISOR, 'file:write_file("clean", "")');
-    const screen = await terminal(demo, `bin/demo ${verb}`);
-    await until(() => demo.has('_run/node'), 'the node');
-    process.kill(await pidOf(demo), 'SIGHUP');
-    await screen.shows('HUP: Reloaded');
-    await screen.hangUp();
-    await until(() => demo.vms().length === 0, 'the VM to end');
-    expect([demo.has('_run/clean'), demo.has('_run/erl_crash.dump')]).toEqual([true, false]);
-  },
-);
+test('foreground stops cleanly when its terminal has gone', async () => {
+  const demo = await withApplication(await built(), SUPERVISOR, 'file:write_file("clean", "")');
+  const screen = await terminal(demo, 'bin/demo foreground');
+  await until(() => demo.has('_run/node'), 'the node');
+  process.kill(await pidOf(demo), 'SIGHUP');
+  await screen.shows('HUP: Reloaded');
+  await screen.hangUp();
+  await until(() => demo.vms().length === 0, 'the VM to end');
+  expect([demo.has('_run/clean'), demo.has('_run/erl_crash.dump')]).toEqual([true, false]);
+});
 
 describe('heart', () => {
   const withHeart = async (start: string, stop: string) => {

@@ -82,14 +82,16 @@ test('includes that an overlay ships are left to it', async () => {
   expect(shop.read('rebar.config')).toContain('--beside"}');
 });
 
+const FROM_APP = '{cmd, "escript libexec/version.escript shop"}';
+
 test.each([
-  ['"v2"', '"v2"', 'is v2, as'],
-  ['<<"2.1">>', '"2.1"', 'is 2.1, as'],
+  ['"v2"', FROM_APP, 'v2 at present'],
+  ['<<"2.1">>', FROM_APP, '2.1 at present'],
   ['"git"', 'git', 'works out'],
   ['semver', 'git', 'works out'],
   ['{git, short}', '{git, short}', 'works out'],
   ['{file, "VERSION"}', '{file, "VERSION"}', 'works out'],
-  ['{svn, x}', '"0.1.0"', 'not known here, so the release is 0.1.0'],
+  ['{svn, x}', FROM_APP, 'works out'],
 ])('an application of version %s gets a release of version %s', async (vsn, term, note) => {
   const shop = shopWithConfig(scratch(), '');
   shop.replace('src/shop.app.src', '"2.0.0"', vsn);
@@ -157,3 +159,23 @@ test.each(['rebar3', 'otp'])(
     expect(demo.read('bin/demo')).toBe(script);
   },
 );
+
+test.each([
+  ['-name shop@127.0.0.1 -setcookie a', /stays out of epmd/, /erlang\.cookie/],
+  ['-name $'.concat('{NODE} -setcookie a'), /stays out of epmd/, /erlang\.cookie/],
+  ['-name shop@10.0.0.1', /not that of ~\/\.erlang\.cookie/, /epmd/],
+  [undefined, /is called shop@127\.0\.0\.1/, /epmd/],
+])('add daemon says how a node with %s will differ', async (flags, said, unsaid) => {
+  const shop = shopWithConfig(scratch(), relx(), flags ? { 'config/vm.args': flags } : {});
+  const output = await add(shop, 'daemon');
+  expect(output).toMatch(said);
+  expect(output).not.toMatch(unsaid);
+});
+
+test('add names the overlays that a checkout lacks, and the test flags that a Makefile loses', async () => {
+  const shop = shopWithConfig(scratch(), relx(overlay('{copy, "etc/hosts", ".hosts.erlang"}')), {
+    Makefile: 'test:\n\t./rebar3 ct --verbose --name a@b --suite one\n',
+  });
+  expect(await add(shop, 'daemon')).toContain('puts in place: .hosts.erlang.');
+  expect(await add(shop, 'makefile --force')).toContain('ct --name a@b --suite one');
+});

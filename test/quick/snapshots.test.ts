@@ -49,6 +49,15 @@ const LOOSE: Record<string, [Record<string, string>, string]> = {
   main: [{ 'lib/hello.erl': HELLO, Emakefile: `{'lib/*', [{outdir, "ebin"}]}.\n` }, ''],
 };
 
+function withoutRuntime(folder: Folder) {
+  const relx = '{relx, [{release, {shop, "2.0.0"}, [shop]}, {include_erts, false}]}.';
+  return rebar3Shop(folder).write({
+    'rebar.config': `${relx}\n`,
+    'src/shop_config.erl': '-module(shop_config).\nip() -> os:getenv("SHOP_IP").\n',
+    'config/sys.config': '[{shop, [{port, 8080}, {idle_timeout, 1000}]}].\n',
+  });
+}
+
 const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   ...Object.fromEntries(
     [
@@ -62,6 +71,8 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   'tests-strict': [demanding, 'tests'],
   'release-theirs': [demanding, 'release'],
   'makefile-theirs': [demanding, 'makefile'],
+  docker: [rebar3Shop, 'docker'],
+  'docker-server': [withoutRuntime, 'docker'],
   app: [rebar3Shop, 'app billing'],
   'dep-optional': [rebar3Shop, 'dep mnesia --optional'],
   'tests-application': [rebar3Shop, 'tests shop_main'],
@@ -108,9 +119,8 @@ test.each(Object.entries(LOOSE))('loose files with a %s', async (name, [files, f
 
 test.each(Object.entries(ADDITIONS))('the piece %s', async (name, [make, piece]) => {
   const project = make(lastingFolder());
-  // These two would bring the start script along, which has a snapshot of its own.
-  if (name.startsWith('release') || name === 'systemd')
-    await project.ok('create-erlang-app add daemon');
+  // These would bring the start script along, which has a snapshot of its own.
+  if (/^(release|systemd|docker)/.test(name)) await project.ok('create-erlang-app add daemon');
   const before = project.tree();
   await project.ok(`create-erlang-app add ${piece}`);
   expectSnapshot(`pieces/${name}`, `${name}: what add ${piece} changes`, project, before);

@@ -2,6 +2,8 @@
 APP := shop
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
+REL = _build/prod/rel/$(APP)
+REMOVE_RELEASE = [ ! -d $(REL) ] || find $(REL)/. ! -name . -prune ! -name _run -exec rm -rf {} +
 
 # The targets share _build, so they run one at a time even under make -j.
 .NOTPARALLEL:
@@ -35,7 +37,7 @@ escript: ## Build one executable file in _build/default/bin
 	$(REBAR3) escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
-	rm -rf _build/prod/rel
+	$(REMOVE_RELEASE)
 	$(REBAR3) as prod tar
 
 start: all bin/$(APP) ## Start in the background; ARGS go to erl
@@ -44,26 +46,48 @@ start: all bin/$(APP) ## Start in the background; ARGS go to erl
 stop: ## Stop, and wait until the process is gone
 	bin/$(APP) stop
 
+.PHONY: restart load watch outdate
+restart: outdate all ## Compile, then restart; ARGS go to erl
+	bin/$(APP) restart $(ARGS)
+
+load: outdate all ## Compile, then load what has changed into the running node
+	bin/$(APP) load
+
+watch: bin/$(APP) ## Do that at each save, until Ctrl-C
+	@exec bin/$(APP) _watch '$(MAKE_COMMAND) -s all' 'bin/$(APP) load'
+
+# A build goes by file times, in whole seconds, and would miss a save right after the last one.
+outdate: bin/$(APP)
+	@bin/$(APP) _outdate
+
 bin/$(APP):
-	@echo 'There is no start script yet. Run: npx create-erlang-app add daemon' >&2; exit 1
+	@echo 'There is no start script yet. Run: create-erlang-app add daemon' >&2; exit 1
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
 	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
+# Under sudo, what the build writes goes back to the project's owner.
+BUILD = trap '[ -O . ] || [ "$$(id -u)" != 0 ] || find _build $(wildcard rebar.lock) -user 0 \
+	-exec chown -h $(OWNER) {} +' EXIT INT TERM; $(MAKE_COMMAND) --no-print-directory
+OWNER = $(shell ls -dn . | awk '{ print $$3 ":" $$4 }')
 LIB = $(DESTDIR)$(PREFIX)/lib/$(APP)
 ETC = $(DESTDIR)$(PREFIX)/etc/$(APP)
 UNITS = $(DESTDIR)$(PREFIX)/lib/systemd/system
 
-install: release uninstall ## Install the release under PREFIX, keeping configuration and state
-	mkdir -p "$(LIB)" "$(ETC)" "$(DESTDIR)$(PREFIX)/bin"
-	tar -xzof _build/prod/rel/$(APP)/*.tar.gz -C "$(LIB)"
-	(cd "$(LIB)/config" && find . -type f) | while read -r file; do [ -e "$(ETC)/$$file" ] || \
-		{ mkdir -p "$(ETC)/$${file%/*}" && cp "$(LIB)/config/$$file" "$(ETC)/$$file"; } || exit; done
+install: ## Install the release under PREFIX, keeping configuration and state
+	@$(BUILD) release uninstall
+	umask 022 && mkdir -p "$(LIB)" "$(ETC)" "$(DESTDIR)$(PREFIX)/bin" && \
+		tar -xzof $(REL)/*.tar.gz -C "$(LIB)"
+	tar -tzf $(REL)/*.tar.gz | cut -d/ -f1 | sort -u | \
+		(cd "$(LIB)" && xargs chmod -R a+rX,go-w config)
+	umask 022 && (cd "$(LIB)/config" && find . -type f) | while read -r file; do \
+		[ -e "$(ETC)/$$file" ] || { mkdir -p "$(ETC)/$${file%/*}" && \
+		cp "$(LIB)/config/$$file" "$(ETC)/$$file"; } || exit; done
 	rm -rf "$(LIB)/config" && ln -s ../../etc/$(APP) "$(LIB)/config"
 	ln -s ../lib/$(APP)/bin/$(APP) "$(DESTDIR)$(PREFIX)/bin/$(APP)"
-	[ ! -e config/$(APP).service ] || { mkdir -p "$(UNITS)" && \
+	[ ! -e config/$(APP).service ] || { umask 022 && mkdir -p "$(UNITS)" && \
 		sed 's|/usr/local|$(subst &,\&,$(subst %,%%,$(PREFIX)))|' config/$(APP).service \
 		>"$(UNITS)/$(APP).service"; }
 
@@ -74,7 +98,10 @@ uninstall: ## Remove what was installed, but not configuration and state
 	@rmdir "$(LIB)" 2>/dev/null || true
 
 clean: ## Remove everything that was built
-	rm -rf _build
+	@# A release that was started where it was built has its data there.
+	for path in _build _build/* _build/prod/*; do [ -d $(REL)/_run ] && case $(REL)/ in \
+		"$$path"/*) continue ;; esac; rm -rf "$$path"; done
+	$(REMOVE_RELEASE)
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

@@ -38,8 +38,14 @@ shell: all ## Open an Erlang shell with the application started; ARGS go to erl
 	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
-install: escript ## Install the escript under PREFIX
-	mkdir -p "$(DESTDIR)$(PREFIX)/bin"
+# Under sudo, what the build writes goes back to the project's owner.
+BUILD = trap '[ -O . ] || [ "$$(id -u)" != 0 ] || find _build $(wildcard rebar.lock) -user 0 \
+	-exec chown -h $(OWNER) {} +' EXIT INT TERM; $(MAKE_COMMAND) --no-print-directory
+OWNER = $(shell ls -dn . | awk '{ print $$3 ":" $$4 }')
+
+install: ## Install the escript under PREFIX
+	@$(BUILD) escript
+	umask 022 && mkdir -p "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 _build/default/bin/$(APP) "$(DESTDIR)$(PREFIX)/bin"
 
 uninstall: ## Remove what was installed

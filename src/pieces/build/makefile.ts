@@ -40,6 +40,12 @@ function shellFlags(project: Project): string[] | false {
   );
 }
 
+/** What restart, load and watch build and call: the same as start does. */
+function newCodeView(start: StartMode): View {
+  const [build, script] = start === 'release' ? ['release', '$(SCRIPT)'] : ['all', 'bin/$(APP)'];
+  return { build, script, needs: `outdate ${build}` };
+}
+
 /** `planned` names the parts that get targets, which may be more than the project has yet. */
 export function makefileFor(
   project: Project,
@@ -52,7 +58,8 @@ export function makefileFor(
     'all test check',
     planned.escript && 'escript',
     planned.release && 'release',
-    'start stop shell',
+    'start stop',
+    'shell',
     installs && 'install uninstall',
     'clean help',
   );
@@ -68,6 +75,7 @@ export function makefileFor(
     targets: targets.join(' '),
     shell: { isRebar3: !flags, flags: (flags || []).map((line) => ` \\\n\t\t${line}`).join('') },
     release: OUR_RELEASE,
+    newCode: newCodeView(start),
     coverageFlag: false,
     checksLayout: true,
     ...theirs,
@@ -129,6 +137,8 @@ export const makefile: Piece = {
     those(
       !shellFlags(project) &&
         'Your shell settings need rebar3, so make shell runs rebar3 shell, and ARGS go to that.',
+      project.makeTestFlags().length > 0 &&
+        `make test no longer passes these, so put them in rebar.config: ${project.makeTestFlags().join('; ')}`,
     ),
   advice: () => 'See its targets with:  make help',
 };

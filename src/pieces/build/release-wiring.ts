@@ -87,6 +87,8 @@ export function wiring(
       shipsConfigFolder(project, release) && copy(`${PACK}/config`, 'config'),
       includingFiles(project, release).length > 0 &&
         copy(`${PACK}/included/*`, 'releases/{{release_version}}/'),
+      copy(`${PACK}/shipped`, 'releases/{{release_version}}/shipped'),
+      copy(`${PACK}/start.boot`, 'bin/start.boot'),
     ),
   );
   const file = release.home === 'relx.config' ? release.home : REBAR_CONFIG;

@@ -17,13 +17,15 @@ import { tarArguments, targetAdvice } from './commands.ts';
 import { releaseLosses, shipsEnv } from './release-losses.ts';
 import { includingFiles, wiring } from './release-wiring.ts';
 
-const FIRST_VERSION = '0.1.0';
+/** relx cannot read a .app.src, so a script tells it. */
+function versionIn(name: string, appFile?: string): string {
+  const words = those(name, appFile !== `src/${name}.app.src` && appFile).map(shellWord);
+  return `{cmd, ${erlangString(`escript libexec/version.escript ${words.join(' ')}`)}}`;
+}
 
 /** The application's version in the form that has relx come to the same. */
-function versionTerm({ appVersion: version, appDir }: ExistingProject): string {
+function versionTerm({ appVersion: version, appDir, appFile, name }: ExistingProject): string {
   switch (version.kind) {
-    case 'literal':
-      return erlangString(version.text);
     case 'git':
       return version.form === 'tag' ? 'git' : `{git, ${version.form}}`;
     case 'file':
@@ -33,19 +35,25 @@ function versionTerm({ appVersion: version, appDir }: ExistingProject): string {
       const inFolder = appDir && `cd ${shellWord(appDir)} && `;
       return `{cmd, ${erlangString(`printf %s "$(${inFolder}${version.command})"`)}}`;
     }
+    case 'literal':
     case 'unknown':
-      return erlangString(FIRST_VERSION);
+      return versionIn(name, appFile);
   }
 }
 
 function releaseEntry({ name, optionalApps }: Project, version: string): string {
   // Without sasl, every build of the release warns that it cannot be upgraded.
-  const loaded = [...new Set([...optionalApps, 'sasl'])].map((app) => `{${app}, load}`);
-  return `{release, {${name}, ${version}}, [${[name, ...loaded].join(', ')}]}`;
+  // runtime_tools is what Observer and dbg need on the node.
+  const loaded = new Set([...optionalApps, 'runtime_tools', 'sasl']);
+  const goals = [name, ...[...loaded].map((app) => `{${app}, load}`)];
+  return `{release, {${name}, ${version}}, [\n    ${goals.join(', ')}\n]}`;
 }
 
-function files(project: Project, version = erlangString(FIRST_VERSION)): Change[] {
-  const view = { ...viewOf(project), releaseEntry: releaseEntry(project, version) };
+function files(project: Project, version = versionIn(project.name)): Change[] {
+  const view = {
+    ...viewOf(project),
+    releaseEntry: releaseEntry(project, version).replaceAll('\n', '\n    '),
+  };
   return buildStep(project, 'build/release', view);
 }
 
@@ -62,7 +70,7 @@ function scriptNames({ name, releases }: ExistingProject, release: Release): str
 }
 
 /** Whether the release ships our script already, with all that this script needs. */
-function isDone(project: ExistingProject): boolean {
+export function isDone(project: ExistingProject): boolean {
   const { script, name, has } = project;
   const release = theirs(project);
   if (!release) return has.release && script === 'first';
@@ -94,16 +102,10 @@ function losses(project: ExistingProject): string[] {
   );
 }
 
-function versionNote({ appVersion, appFile, name, tree }: ExistingProject): string | false {
-  const where = 'Its version is set in its release entry.';
-  if (appVersion.kind === 'unknown') {
-    return `The version of ${name} is not known here, so the release is ${FIRST_VERSION}. ${where}`;
-  }
-  if (appVersion.kind !== 'literal') {
-    return `The build works out the version of ${name}, and of the release in the same way.`;
-  }
-  const mayChange = tree.has(`${appFile}.script`) ? `, whatever ${appFile}.script computes` : '';
-  return `The release is ${appVersion.text}, as ${appFile} says now${mayChange}. ${where}`;
+function versionNote({ appVersion, appFile, name, tree }: ExistingProject): string {
+  return appVersion.kind === 'literal' && !tree.has(`${appFile}.script`)
+    ? `The release takes its version from ${appFile}: ${appVersion.text} at present.`
+    : `The build works out the version of ${name}, and the release gets the same.`;
 }
 
 function newReleaseNotes(project: ExistingProject): string[] {
@@ -127,12 +129,17 @@ function replacementNotes(project: ExistingProject, release: Release): string[] 
       'data that is in the release already is used where it lies',
     'a node with -sname and no host, or with a loopback host, listens on loopback alone and stays ' +
       `out of epmd; for a cluster, set ${NAME}_NODE`,
-    `it takes ${NAME}_CONFIG_DIR in place of RELX_CONFIG_PATH and VMARGS_PATH`,
-    'it has no upgrade, downgrade, install, unpack, escript or rpcterms, and rpc takes a word for each argument',
-    hasMadeUpCookie(release) && "the cookie is a random one, and no longer the release's name",
+    `it takes ${NAME}_CONFIG_DIR in place of RELX_CONFIG_PATH and VMARGS_PATH, and no ERL_DIST_PORT`,
+    'it has deploy and rollback in place of upgrade, downgrade, install and unpack',
+    'it has no escript or rpcterms, and rpc takes a word for each argument',
+    hasMadeUpCookie(release)
+      ? "the cookie is a random one, and no longer the release's name"
+      : `without -setcookie the cookie is a random one, not ~/.erlang.cookie; see ${NAME}_COOKIE_FILE`,
+    'it loads your modules at the start and the rest on demand, in place of embedded mode',
+    !release.includesErts && "without ERTS, code:root_dir() is the host's Erlang",
     project.releases.length <= 1 &&
       !release.choosesScripts &&
-      `bin/${release.name}-VERSION and bin/nodetool are gone`,
+      `bin/${release.name}-VERSION and bin/nodetool are no longer made`,
   );
   return those(
     `bin/${release.name} in your release is now our script in place of relx's script:` +

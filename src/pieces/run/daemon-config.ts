@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type ConfigFile, type Release } from '../../existing/relx.ts';
-import { placesOf, shipsConfigFolder } from '../../existing/shipped.ts';
+import { hasMadeUpCookie, placesOf, shipsConfigFolder } from '../../existing/shipped.ts';
 import { type Output, unlessPresent } from '../../render/files.ts';
 import { those } from '../piece.ts';
 
@@ -69,6 +69,43 @@ export function configLosses(project: ExistingProject): string[] {
   );
 }
 
+/** Where the node's name and cookie will not be what they were under relx's script or erl. */
+function nodeNotes(
+  { name, tree }: ExistingProject,
+  file: string | undefined,
+  production: Release | undefined,
+): string[] {
+  const NAME = name.toUpperCase();
+  const flags = (file && tree.text(file)?.replace(/#.*/g, '')) ?? '';
+  const [, kind, node] = /(?:^|\s)-(s?name)\s+(\S+)/.exec(flags) ?? [];
+  const mayBeLocal = kind === 'sname' ? /^[^@]*$|@localhost|\$/ : /@(localhost|127\.|::1)|\$/;
+  return those(
+    node &&
+      mayBeLocal.test(node) &&
+      `Under the -${kind} of ${file}, a node without a host or on loopback listens on loopback ` +
+        `alone, and stays out of epmd. For a cluster, set ${NAME}_NODE.`,
+    node &&
+      !flags.includes('-setcookie') &&
+      `The cookie is a random one, not that of ~/.erlang.cookie. To keep it, set ${NAME}_COOKIE_FILE.`,
+    production &&
+      hasMadeUpCookie(production) &&
+      !node &&
+      `In the checkout the node is called ${name}@127.0.0.1, on loopback, with a random cookie ` +
+        "and without the flags of relx's own vm.args.",
+  );
+}
+
+/** A node finds what an overlay moves or fills in only in the release. */
+export function overlayNotes(project: ExistingProject): string[] {
+  const moved = (theirBuilds(project)[0]?.overlays ?? []).filter(
+    ({ from, to }) => from !== to && !/^(bin|releases)\/|sys\.config|vm\.args/.test(to),
+  );
+  return those(
+    moved.length > 0 &&
+      `The checkout lacks what only an overlay puts in place: ${moved.map(({ to }) => to).join(', ')}.`,
+  );
+}
+
 export function configNotes(project: ExistingProject): string[] {
   const { name, tree } = project;
   const [production] = theirBuilds(project);
@@ -86,10 +123,7 @@ export function configNotes(project: ExistingProject): string[] {
         `In the checkout, bin/${name} reads ${read ?? `no ${file}`}` +
           `${others.length > 0 ? `, where ${others.join(' and ')}` : ''}.` +
           `${way === 'none' && local ? ` In config/, ${local} could get into your release.` : ''}`,
-      read &&
-        /^\s*-sname\s+[^@\s]+\s/m.test(tree.text(read) ?? '') &&
-        `Under the -sname of ${read}, the node listens on loopback alone. For a cluster, set ` +
-          `${name.toUpperCase()}_NODE.`,
+      ...(file === 'vm.args' ? nodeNotes(project, read, production) : []),
       read &&
         !local?.endsWith('.src') &&
         /^[^#%\n]*\$\{\w+/m.test(tree.text(read) ?? '') &&

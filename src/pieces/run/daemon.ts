@@ -10,7 +10,13 @@ import { shipsEnv } from '../build/release-losses.ts';
 import { wiring } from '../build/release-wiring.ts';
 import { type Piece, type StandardPiece, those } from '../piece.ts';
 import { viewOf } from '../view.ts';
-import { configArguments, configLosses, configNotes, configOutputs } from './daemon-config.ts';
+import {
+  configArguments,
+  configLosses,
+  configNotes,
+  configOutputs,
+  overlayNotes,
+} from './daemon-config.ts';
 
 const OLDEST_OTP = 25;
 
@@ -80,6 +86,7 @@ function notes(project: ExistingProject): string[] {
   });
   return those(
     ...configNotes(project),
+    ...overlayNotes(project),
     ...hidden.map((path) => `Your release ships config/sys.config, which wins over ${path}.`),
     env && `Mind that ${env}.`,
     !script && tree.hasFile('config/env') && `bin/${name} reads config/env as lines of KEY=value.`,

@@ -69,10 +69,6 @@ function rebar3Changes(project: Adopted, all: View): Change[] {
   };
   return [
     { path: REBAR_CONFIG, edit },
-    {
-      path: REBAR_CONFIG,
-      edit: (text) => text.replace(/(?<=\{release, \{\w+, ")[\d.]+/, project.version),
-    },
     ...(finder ? applicationFiles(project, `${FOLDER}/finder`, { ...all, module: finder }) : []),
   ];
 }

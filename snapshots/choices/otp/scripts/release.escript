@@ -6,7 +6,11 @@
 -include("applications.hrl").
 
 main([Name]) ->
-    [App | _] = Apps = applications(Name),
+    [App | _] = Own = applications(Name),
+    %% runtime_tools is what Observer and dbg need on the node.
+    Tools = [runtime_tools || application:load(runtime_tools) =:= ok],
+    Apps = Own ++ Tools,
+    report_missing(Apps),
     Version = key(App, vsn),
     Out = "_build/prod/rel/" ++ Name,
     Work = "_build/prod/systools",
@@ -14,7 +18,7 @@ main([Name]) ->
     Optional = key(App, optional_applications),
     Id = {Name, Version},
     Clean = boot_script(Work ++ "/start_clean", Id, Apps, Apps -- [kernel, stdlib]),
-    Release = boot_script(filename:join(Work, Name), Id, Apps, Optional),
+    Release = boot_script(filename:join(Work, Name), Id, Apps, Optional ++ Tools),
     pack("_build/pack"),
     StartData = Work ++ "/start_erl.data",
     ok = file:write_file(StartData, [erlang:system_info(version), " ", Version, "\n"]),
@@ -23,13 +27,43 @@ main([Name]) ->
         {StartData, "releases/start_erl.data"},
         {"bin/" ++ Name, "bin/" ++ Name},
         {"_build/pack/libexec", "libexec"},
-        {"_build/pack/config", "config"}
+        {"_build/pack/config", "config"},
+        {"_build/pack/shipped", filename:join(["releases", Version, "shipped"])},
+        {"_build/pack/start.boot", "bin/start.boot"}
     ],
     check(systools:make_tar(Release, [silent, {erts, code:root_dir()}, {extra_files, Extra}])),
     Tarball = lists:concat([Out, "/", Name, "-", Version, ".tar.gz"]),
     ok = file:rename(Release ++ ".tar.gz", Tarball),
     ok = erl_tar:extract(Tarball, [compressed, {cwd, Out}]),
     io:format("Built ~s~n", [Tarball]).
+
+%% Such a call works in the checkout, where all of OTP is at hand, and would fail on the host.
+report_missing(Apps) ->
+    Homes = [filename:join(code:lib_dir(App), "ebin") || App <- Apps],
+    Calls = [
+        {Caller, Callee}
+     || Home <- Homes,
+        not lists:prefix(code:lib_dir(), Home),
+        Name <- filelib:wildcard("*.beam", Home),
+        Beam <- [filename:join(Home, Name)],
+        {ok, {Caller, [{imports, Imports}]}} <- [beam_lib:chunks(Beam, [imports])],
+        {Callee, _, _} <- Imports
+    ],
+    [
+        io:format(standard_error, "Warning: ~s calls ~s, but the release lacks ~s.~n", [
+            Caller, Callee, lacking(Where)
+        ])
+     || {Caller, Callee} <- lists:usort(Calls),
+        Where <- [code:which(Callee)],
+        Where =:= non_existing orelse
+            is_list(Where) andalso not lists:member(filename:dirname(Where), Homes)
+    ].
+
+lacking(non_existing) ->
+    "that module";
+lacking(Beam) ->
+    [App | _] = string:split(filename:basename(filename:dirname(filename:dirname(Beam))), "-"),
+    [App, ": list it under applications in the .app.src"].
 
 %% Compiles the start script's modules, and gathers the configuration with what it includes.
 pack(Folder) ->

@@ -74,6 +74,21 @@ run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
     );
 run(<<"check">>, [Occasion | Arguments], Context) ->
     startctl_plan:check(binary_to_atom(Occasion), Context#{arguments := Arguments});
+run(<<"trial">>, [Occasion], Context) ->
+    startctl_trial:code(Context),
+    startctl_plan:check(binary_to_atom(Occasion), Context);
+run(<<"deploy">>, [Tarball, Work], #{caller := Caller} = Context) ->
+    startctl_deploy:deploy(filename:join(Caller, Tarball), Work, Context);
+run(<<"rollback">>, [Version, Work], Context) ->
+    startctl_deploy:rollback(Version, Work, Context);
+run(<<"versions">>, [Running], Context) ->
+    startctl_versions:list(Running, Context);
+run(<<"prune">>, [Running], Context) ->
+    startctl_versions:prune(Running, Context);
+run(<<"watch">>, [], Context) ->
+    [startctl_watch:await(Context), $\n];
+run(<<"outdate">>, [], Context) ->
+    startctl_watch:outdate(Context);
 run(<<"version">>, [], Context) ->
     [startctl_code:version(Context), $\n];
 run(<<"call">>, [Node, Seconds], _Context) ->

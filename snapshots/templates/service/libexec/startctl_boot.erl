@@ -2,9 +2,10 @@
 %% Runs in the node as it boots: loads the code, starts the applications, and says that it is up.
 -module(startctl_boot).
 
--export([start/1, finish/0]).
+-export([start/1, finish/0, record/1]).
 
-%% All of ours that a node ever calls, since make clean removes their files, and what logging needs.
+%% Between them, all of ours that a node ever calls, since make clean removes their files and a
+%% deploy replaces them. The first list has what the boot and logging need.
 -define(MODULES, [
     calendar,
     filelib,
@@ -30,6 +31,14 @@
     startctl_text,
     startctl_words
 ]).
+-define(LATER, [
+    startctl_beams,
+    startctl_checkout,
+    startctl_code,
+    startctl_load,
+    startctl_processes,
+    startctl_release
+]).
 %% How long a start waits for the user's own -s, -run and -eval, which need not ever return.
 -define(PATIENCE, 2000).
 
@@ -41,6 +50,7 @@ start([File]) ->
     try
         startctl_output:open(Plan),
         startctl_reload:remember(Plan),
+        record(Plan),
         startctl_signals:handle_hangup(),
         [
             erlang:set_cookie(binary_to_atom(Node), binary_to_atom(Cookie))
@@ -61,6 +71,13 @@ start([File]) ->
 finish() ->
     _ = (catch ?MODULE ! finished),
     ok.
+
+%% How the node runs, for deploy and versions: the mode, the version, and a folder of settings.
+-spec record(startctl_plan:plan()) -> true.
+record(#{mode := Mode, context := #{app := App, version := Version} = Context}) ->
+    Named = os:getenv(binary_to_list(startctl_env:own(App, "CONFIG_DIR")), ""),
+    Lines = [atom_to_list(Mode), $\s, Version, $\n, startctl_text:bytes(Named), $\n],
+    startctl_paths:write(startctl_paths:private(Context, "running"), Lines).
 
 load(#{name := Name, spec := Spec}) ->
     case application:load({application, Name, Spec}) of
@@ -119,7 +136,8 @@ announce(Contact, #{context := #{state := State}, mode := Mode} = Plan) ->
         startctl_output:end_of_boot(Plan),
         (Mode =:= daemon orelse Mode =:= foreground) andalso startctl_signals:hasten_stop(),
         startctl_paths:write(filename:join(State, "node"), Contact),
-        Mode =:= foreground andalso startctl_systemd:ready()
+        Mode =:= foreground andalso startctl_systemd:ready(),
+        code:ensure_modules_loaded(?LATER)
     catch
         Kind:Why:Stack -> give_up(startctl_text:explain(Kind, Why, Stack), Plan)
     end.

@@ -5,7 +5,7 @@
 %% answer begins with a line: "more PID" to ask again, "ok", or "failed" before the reason.
 -module(startctl_call).
 
--export([phase/1, eval/2, reload/2, next/1, capture/1, from_peer/2]).
+-export([phase/1, eval/2, reload/2, load/2, deploy/2, next/1, capture/1, from_peer/2]).
 
 %% A job waits while this much of its output has not been fetched.
 -define(MAX_BYTES, 1000000).
@@ -46,6 +46,23 @@ eval(Source, Seconds) ->
 -spec reload(binary(), pos_integer()) -> ok.
 reload(Environment, Seconds) ->
     start(fun() -> startctl_reload:run(variables(Environment)) end, Seconds).
+
+-spec load(binary(), pos_integer()) -> ok.
+load(Entries, Seconds) ->
+    {Request, _} = request(Entries),
+    start(fun() -> startctl_load:run(Request, load) end, Seconds).
+
+-spec deploy(binary(), pos_integer()) -> ok.
+deploy(Entries, Seconds) ->
+    {Request, Environment} = request(Entries),
+    start(fun() -> startctl_load:run(Request, {deploy, Environment}) end, Seconds).
+
+%% The script's own entries have names that no variable has.
+request(Entries) ->
+    #{<<":root">> := Root, <<":version">> := Version, <<":erts">> := Erts} =
+        All = variables(Entries),
+    Environment = maps:without([<<":root">>, <<":version">>, <<":erts">>], All),
+    {#{root => Root, version => Version, erts => Erts}, Environment}.
 
 -spec next(string()) -> ok.
 next(Relay) ->

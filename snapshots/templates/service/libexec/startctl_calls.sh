@@ -84,8 +84,12 @@ rpc() {
 
 reload() {
     probe || fail 1 "$report"
-    on_node reload "$(LC_ALL=C awk 'BEGIN { for (name in ENVIRON) if (name != "LC_ALL")
-        printf "%d:%s=%s", length(name "=" ENVIRON[name]), name, ENVIRON[name] }' | as_binary)"
+    on_node reload "$(environment | as_binary)"
+}
+
+environment() {
+    LC_ALL=C awk 'BEGIN { for (name in ENVIRON) if (name != "LC_ALL")
+        printf "%d:%s=%s", length(name "=" ENVIRON[name]), name, ENVIRON[name] }'
 }
 
 remote_console() {

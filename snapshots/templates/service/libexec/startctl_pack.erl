@@ -19,7 +19,10 @@ run(Out, Arguments) ->
     end.
 
 pack(Out, [<<"--beside">> | Files]) ->
-    ship(filename:join(Out, "included"), lists:flatmap(fun includes/1, Files));
+    Included = lists:flatmap(fun includes/1, Files),
+    ship(filename:join(Out, "included"), Included),
+    Own = [{name_in_release(File), File} || File <- Files],
+    record(Out, [Entry || {_, File} = Entry <- Own ++ Included, filelib:is_regular(File)]);
 pack(Out, [Folder]) ->
     Files = lists:append([
         startctl_sources:file_in(Folder, Name)
@@ -36,7 +39,21 @@ pack(Out, [Folder]) ->
         end
      || {Name, File} <- lists:flatmap(fun includes/1, Files)
     ],
-    ship(filename:join(Out, "config"), Own ++ Included).
+    Config = filename:join(Out, "config"),
+    ship(Config, Own ++ Included),
+    record(Out, [{Name, filename:join(Config, Name)} || Name <- startctl_tree:files(Config)]).
+
+%% By a second copy, a deploy knows which files were edited on the host.
+record(Out, Files) ->
+    Kept = [File || {Name, _} = File <- Files, not lists:member(<<"..">>, filename:split(Name))],
+    ship(filename:join([Out, "shipped", "settings"]), Kept).
+
+name_in_release(File) ->
+    Name = hd([<<"sys.config">> || is_settings(File)] ++ [<<"vm.args">>]),
+    iolist_to_binary([Name, [".src" || filename:extension(File) =:= <<".src">>]]).
+
+is_settings(File) ->
+    binary:match(filename:basename(File), <<".config">>) =/= nomatch.
 
 ship(Folder, Files) ->
     ok = filelib:ensure_path(Folder),
@@ -60,9 +77,11 @@ ship(Folder, Files) ->
 %% Each by the name under which a release will find it, and where it is now.
 includes(File) ->
     Folders = startctl_paths:beside(File) ++ [<<".">>],
-    case binary:match(filename:basename(File), <<".config">>) of
-        nomatch -> args_files(File, <<>>, Folders, [File]);
-        _ -> [{Name, startctl_text:find(Name, Folders)} || Name <- startctl_settings:included(File)]
+    case is_settings(File) of
+        false ->
+            args_files(File, <<>>, Folders, [File]);
+        true ->
+            [{Name, startctl_text:find(Name, Folders)} || Name <- startctl_settings:included(File)]
     end.
 
 %% What an included file includes is looked for beside that file first.

@@ -2,7 +2,7 @@
 %% Looks for what would be dropped, outvoted or hidden at a start, and says so.
 -module(startctl_review).
 
--export([flags/2, folders/2, mnesia/4]).
+-export([flags/2, folders/2, restart/1, privacy/1, mnesia/4]).
 
 -import(startctl_text, [exists/1, note/2, note/3, refuse/3]).
 
@@ -89,6 +89,30 @@ stray(Word, Place) ->
     note(Place, "~ts is no flag, nor the value of the one before it.", [Word]),
     true.
 
+%% Whoever wrote a name may expect other nodes to find it.
+-spec privacy(startctl_plan:plan()) -> ok.
+privacy(#{identity := #{name := {Name, _}}, network := #{flags := Ours}} = Plan) ->
+    #{context := #{app := App}} = Plan,
+    [
+        note(Place, "with this name the node stays out of epmd. For a cluster, set ~ts.", [
+            startctl_env:own(App, "NODE")
+        ])
+     || {_, _, Place} <- [Name], lists:member(<<"-epmd_port">>, Ours)
+    ],
+    ok.
+
+-spec restart(startctl:context()) -> ok.
+restart(#{root := Root, config := Config} = Context) ->
+    [
+        note("The node ran with the ~s in ~ts, and now with that in ~ts.", [What, Then, Now])
+     || {ok, Bytes} <- [file:read_file(startctl_paths:private(Context, "plan"))],
+        #{context := #{root := OldRoot, config := OldConfig}} <- [binary_to_term(Bytes)],
+        {What, Then, Now} <- [{code, OldRoot, Root}, {configuration, OldConfig, Config}],
+        filename:dirname(Then) =/= filename:join(Root, "releases"),
+        not startctl_paths:same(Then, Now)
+    ],
+    ok.
+
 %% The script has chosen the folder of the configuration, and has read its own variables.
 -spec folders(startctl:context(), startctl_sources:sources()) -> ok.
 folders(#{app := App, root := Root, config := Config} = Context, Sources) ->
@@ -101,8 +125,15 @@ folders(#{app := App, root := Root, config := Config} = Context, Sources) ->
         filename:join(Root, Path) =/= filename:join([State])
     ],
     [
-        note(Name, "only relx's script reads this. Use ~ts.", [ConfigDir])
-     || Name <- [<<"RELX_CONFIG_PATH">>, <<"VMARGS_PATH">>], is_map_key(Name, Variables)
+        note(Name, "only relx's script reads this. ~ts.", [Instead])
+     || {Name, Instead} <- [
+            {<<"RELX_CONFIG_PATH">>, ["Use ", ConfigDir]},
+            {<<"VMARGS_PATH">>, ["Use ", ConfigDir]},
+            {<<"RELX_COOKIE">>, ["Use ", startctl_env:own(App, "COOKIE_FILE")]},
+            {<<"ERL_DIST_PORT">>, "Write -erl_epmd_port PORT -start_epmd false in vm.args"},
+            {<<"CODE_LOADING_MODE">>, "The modules are loaded at the start anyway"}
+        ],
+        is_map_key(Name, Variables)
     ],
     case Variables of
         #{ConfigDir := <<_, _/binary>> = Named} ->

@@ -2,7 +2,8 @@
 %% Reads all of the configuration: the file env, the flags and the settings, in their order.
 -module(startctl_sources).
 
--export([read/1, settings/2, app_flags/2, files/1, file_in/2, write_copies/1, hidden/1]).
+-export([read/1, settings/2, app_flags/2, files/1, file_in/2, is_configured/1]).
+-export([write_copies/1, hidden/1]).
 -export_type([sources/0]).
 
 -import(startctl_text, [exists/1, note/3, refuse/3]).
@@ -76,6 +77,10 @@ file_in(Folder, Name) ->
         File
      || File <- [<<Plain/binary, ".src">>, Plain], element(1, file:read_link_info(File)) =:= ok
     ].
+
+-spec is_configured(binary()) -> boolean().
+is_configured(Folder) ->
+    file_in(Folder, <<"sys.config">>) ++ file_in(Folder, <<"vm.args">>) =/= [].
 
 %% The files for -config. Those that OTP could not read as they are get a private copy.
 -spec write_copies(startctl_plan:plan()) -> [binary()].

@@ -24,7 +24,7 @@
 project(#{version := <<>>} = Context) -> startctl_checkout:read(Context);
 project(Context) -> startctl_release:read(Context).
 
--spec find(atom(), project(), startctl_sources:sources()) -> code().
+-spec find(atom(), project(), #{flags := list(), variables := map(), _ => _}) -> code().
 find(Main, #{ebins := Ebins, goals := Goals} = Project, Sources) ->
     #{flags := Flags, variables := Variables} = Sources,
     Given = fun(Name) ->

@@ -1,29 +1,16 @@
 %% Loads the code as the node boots, so that no later build or install can change what it runs.
 -module(startctl_modules).
 
--export([load/1]).
+-export([load/1, ebins/1, in/1, describe/1]).
 
 -spec load(startctl_plan:plan()) -> ok.
-load(#{context := #{version := Version} = Context, code := #{path := Path, apps := Apps}} = Plan) ->
-    Needed = [
-        Ebin
-     || #{name := Name, type := Type, ebin := Ebin} <- Apps,
-        Name =/= kernel,
-        Name =/= stdlib,
-        Type =/= load,
-        Type =/= none
-    ],
-    %% These are large, and most of them is never called.
-    Base = [
-        Ebin
-     || #{name := Name, ebin := Ebin} <- Apps,
-        lists:member(Name, [kernel, stdlib, sasl]),
-        not lists:member(Ebin, Needed)
-    ],
+load(#{context := #{version := Version} = Context, code := #{path := Path} = Code} = Plan) ->
+    {Needed, Others} = ebins(Code),
+    Base = base(Code, Needed),
     Version =:= <<>> orelse keep_to_version(Path ++ Base, Context),
     Version =:= <<>> orelse lists:foreach(fun(Ebin) -> keep_spare(Ebin, Context) end, Base),
     Vital = in(Needed),
-    case code:ensure_modules_loaded(lists:usort(Vital ++ in(Path -- (Needed ++ Base)))) of
+    case code:ensure_modules_loaded(lists:usort(Vital ++ in(Others))) of
         ok ->
             ok;
         {error, Failures} ->
@@ -33,6 +20,29 @@ load(#{context := #{version := Version} = Context, code := #{path := Path, apps 
             end
     end.
 
+%% Where the modules are that a node holds: those of the applications that it starts, and the rest.
+-spec ebins(startctl_code:code()) -> {[binary()], [binary()]}.
+ebins(#{path := Path, apps := Apps} = Code) ->
+    Needed = [
+        Ebin
+     || #{name := Name, type := Type, ebin := Ebin} <- Apps,
+        Name =/= kernel,
+        Name =/= stdlib,
+        Type =/= load,
+        Type =/= none
+    ],
+    {Needed, Path -- (Needed ++ base(Code, Needed))}.
+
+%% These are large, and most of them is never called.
+base(#{apps := Apps}, Needed) ->
+    [
+        Ebin
+     || #{name := Name, ebin := Ebin} <- Apps,
+        lists:member(Name, [kernel, stdlib, sasl, runtime_tools]),
+        not lists:member(Ebin, Needed)
+    ].
+
+-spec in([binary()]) -> [module()].
 in(Ebins) ->
     [
         list_to_atom(startctl_text:string(filename:rootname(Name)))
@@ -42,6 +52,7 @@ in(Ebins) ->
         binary:longest_common_suffix([Name, <<".beam">>]) =:= 5
     ].
 
+-spec describe([{module(), atom()}]) -> unicode:chardata().
 describe(Failures) ->
     Reason = fun
         (on_load_failure) -> "its on_load failed, as when a NIF lacks a library";

@@ -34,6 +34,7 @@ check(Occasion, #{config := Folder} = Context) ->
     Occasion =:= restart andalso
         startctl_paths:write(private(Context, "kept"), term_to_binary(Before)),
     Files = [["  ", File, $\n] || File <- startctl_sources:files(Sources)],
+    startctl_review:privacy(Plan),
     [
         "The configuration in ",
         Folder,
@@ -52,6 +53,7 @@ write(Mode, Occasion, #{state := State} = Context) ->
             {ok, Bytes} -> binary_to_term(Bytes);
             _ -> #{}
         end,
+    Occasion =:= restart andalso startctl_review:restart(Context),
     Plan = with_named_folder((make(Context, Before))#{mode => Mode}),
     %% No script waits for these two, to look for the cause afterwards.
     (Mode =:= foreground orelse Mode =:= console) andalso startctl_trial:run(Plan),
@@ -72,7 +74,8 @@ write(Mode, Occasion, #{state := State} = Context) ->
     _ = [file:delete(filename:join(State, Name)) || Name <- ["boot.args", "boot.eval"]],
     [[$\s, startctl_text:quote(Word)] || Extra =/= [], Word <- [<<"-extra">> | Extra]].
 
-make(#{app := App} = Context, Before) ->
+make(#{app := App, environment := Environment} = Found, Before) ->
+    Context = Found#{environment := maps:merge(Environment, startctl_release:variables(Found))},
     Project = startctl_code:project(Context),
     #{flags := Given} = Sources = startctl_sources:read(Context),
     startctl_review:folders(Context, Sources),
@@ -124,7 +127,7 @@ arguments(#{context := Context, code := #{path := Path}, flags := Flags} = Plan)
     {Hidden, _} = startctl_sources:hidden(Plan),
     {ok, [[Boot]]} = init:get_argument(boot),
     Ours = [
-        [["-boot", Boot] || startctl_flags:named(["-boot"], Flags) =:= []],
+        [["-boot", named_boot(Boot, Context)] || startctl_flags:named(["-boot"], Flags) =:= []],
         mode_flags(Mode),
         [["+fnu"] || has_no_locale(Sources)],
         ["+pc", "unicode"],
@@ -137,6 +140,20 @@ arguments(#{context := Context, code := #{path := Path}, flags := Flags} = Plan)
     ],
     flatten(Ours) ++ startctl_flags:words(Flags -- Hidden) ++
         flatten(["-s", "startctl_boot", "finish"]).
+
+%% The boot that starts nothing, under the release's name, which init:script_id/0 gives.
+named_boot(Boot, #{version := <<>>}) ->
+    Boot;
+named_boot(Boot, #{root := Root, version := Version} = Context) ->
+    Files = [Boot ++ ".boot", filename:join([code:root_dir(), "bin", Boot ++ ".boot"])],
+    [{ok, Bytes} | _] = [Read || File <- Files, {ok, _} = Read <- [file:read_file(File)]],
+    Id = [
+        unicode:characters_to_list(Part)
+     || Part <- tuple_to_list(startctl_release:id(Root, Version))
+    ],
+    Named = setelement(2, binary_to_term(Bytes), list_to_tuple(Id)),
+    startctl_paths:write(private(Context, "start.boot"), term_to_binary(Named)),
+    private(Context, "start").
 
 flatten([C | _] = String) when is_integer(C) -> [startctl_text:bytes(String)];
 flatten(Words) when is_list(Words) -> lists:flatmap(fun flatten/1, Words);
@@ -160,13 +177,13 @@ has_no_locale(#{variables := Variables}) ->
 
 %% erl sets these itself, so they never stand on a command line. The paths are absolute, for a
 %% command of heart's, which runs in the state folder.
-environment(#{app := App, state := State, caller := Caller}, Sources) ->
+environment(#{app := App, state := State, caller := Caller} = Context, Sources) ->
     #{env := Env, variables := Variables} = Sources,
     [
         startctl_text:refuse(Place, "erl would take the value ~ts for a flag of its own.", [Value])
      || {Value, Place} <- maps:values(Env), Value =:= <<"-extra">> orelse Value =:= <<"-args_file">>
     ],
-    Defaults = #{
+    Defaults = (startctl_release:variables(Context))#{
         <<"HOME">> => State, <<"ERL_CRASH_DUMP">> => filename:join(State, "erl_crash.dump")
     },
     Names = maps:keys(Defaults) ++ maps:keys(Env) ++ startctl_env:flag_variables(),

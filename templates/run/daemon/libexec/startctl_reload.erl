@@ -1,7 +1,7 @@
 %% Applies to the running node what has changed in its configuration.
 -module(startctl_reload).
 
--export([remember/1, run/1, applications/1]).
+-export([remember/1, plan/0, in_turn/1, run/1, move/4, applications/1]).
 
 -import(startctl_text, [note/2]).
 
@@ -23,12 +23,68 @@ applications(Main) ->
         Started -> Started
     end.
 
+-spec plan() -> startctl_plan:plan().
+plan() ->
+    maps:get(boot, persistent_term:get(?MODULE)).
+
+%% Changes to the node's settings and code happen one at a time.
+-spec in_turn(fun(() -> ok)) -> ok.
+in_turn(Change) ->
+    global:trans({?MODULE, self()}, Change, [node()]).
+
 %% A variable of the caller's wins over the one that the node started with, and goes on doing so.
 -spec run(startctl_env:variables()) -> ok.
 run(Caller) ->
-    global:trans({?MODULE, self()}, fun() -> reload(Caller, state(Caller)) end, [node()]).
+    in_turn(fun() ->
+        #{applied := Applied} = State = state(Caller),
+        {#{applied := Wanted} = Next, Report} = read(Caller, State),
+        Values = [{Id, wanted(Id, Wanted)} || Id <- differences(Applied, Wanted)],
+        put_in_force(Values, application_controller:prep_config_change(), Next),
+        Report()
+    end).
 
-reload(Caller, #{boot := Boot, applied := Applied, given := Earlier} = State) ->
+%% Takes the node to other code, which Load loads, and to that code's defaults. A setting that is
+%% new is there before the code that needs it; one that changes does so after the old code has gone.
+-spec move(startctl:context(), startctl_code:code(), load | {deploy, map()}, fun(() -> Result)) ->
+    Result.
+move(Context, Code, How, Load) ->
+    #{boot := Boot, applied := Applied} = State = state(#{}),
+    Moved = State#{boot := Boot#{context := Context, code := Code}},
+    {#{applied := Wanted} = Next, Report} =
+        case How of
+            load -> {Moved, fun() -> ok end};
+            {deploy, Caller} -> read(Caller, Moved)
+        end,
+    Old = maps:merge(defaults(maps:get(code, Boot)), Applied),
+    New = maps:merge(defaults(Code), Wanted),
+    Values = [{Id, maps:find(Id, New)} || Id <- differences(Old, New)],
+    Before = application_controller:prep_config_change(),
+    Early = [
+        Value
+     || {{App, Key}, _} = Value <- Values, application:get_env(App, Key) =:= undefined
+    ],
+    lists:foreach(fun set/1, Early),
+    try Load() of
+        Result ->
+            persistent_term:put(?MODULE, Moved),
+            startctl_boot:record(plan()),
+            put_in_force(Values, Before, Next),
+            Report(),
+            Result
+    catch
+        Kind:Why:Stack ->
+            [set({Id, error}) || {Id, _} <- Early],
+            erlang:raise(Kind, Why, Stack)
+    end.
+
+defaults(#{apps := Apps}) ->
+    maps:from_list([
+        {{App, Key}, Value}
+     || #{name := App, spec := Spec} <- Apps, {Key, Value} <- proplists:get_value(env, Spec, [])
+    ]).
+
+%% Gives the state that the files ask for, and what is left to do once that is in force.
+read(Caller, #{boot := Boot, applied := Applied, given := Earlier} = State) ->
     #{context := #{environment := Environment} = Context, code := #{apps := Apps}} = Boot,
     Given = maps:merge(Earlier, maps:without(startctl_env:flag_variables(), Caller)),
     Sources = startctl_sources:read(Context#{environment := maps:merge(Environment, Given)}),
@@ -36,19 +92,25 @@ reload(Caller, #{boot := Boot, applied := Applied, given := Earlier} = State) ->
     Settings = startctl_sources:settings(Sources, Names),
     Wanted = values(Settings),
     Changed = differences(Applied, Wanted),
-    Undo = [{Id, application:get_env(App, Key)} || {App, Key} = Id <- Changed],
-    case apply_all([{Id, wanted(Id, Wanted)} || Id <- Changed]) of
-        [] ->
-            persistent_term:put(?MODULE, State#{applied := Wanted, given := Given});
-        Failures ->
-            _ = apply_all(Undo),
-            startctl_text:refuse("Nothing was changed: ~tP", [Failures, 30])
+    Report = fun() ->
+        %% init:restart/0 reads the copies again.
+        _ = (catch startctl_sources:write_copies(Boot#{sources := Sources, settings := Settings})),
+        Folder = maps:get(config, Context),
+        io:format("Reloaded ~ts; settings changed: ~b~n", [Folder, length(Changed)]),
+        [io:format("  ~tp ~tp~n", [App, Key]) || {App, Key} <- Changed],
+        advise(Changed, Wanted, Sources, Names, Boot)
     end,
-    %% init:restart/0 reads the copies again.
-    _ = (catch startctl_sources:write_copies(Boot#{sources := Sources, settings := Settings})),
-    io:format("Reloaded ~ts; settings changed: ~b~n", [maps:get(config, Context), length(Changed)]),
-    [io:format("  ~tp ~tp~n", [App, Key]) || {App, Key} <- Changed],
-    advise(Changed, Wanted, Sources, Names, Boot).
+    {State#{applied := Wanted, given := Given}, Report}.
+
+put_in_force(Values, Before, Next) ->
+    Undo = [{Id, application:get_env(App, Key)} || {{App, Key} = Id, _} <- Values],
+    case apply_all(Values, Before) of
+        [] ->
+            persistent_term:put(?MODULE, Next);
+        Failures ->
+            _ = apply_all(Undo, application_controller:prep_config_change()),
+            startctl_text:refuse("Nothing was changed in the settings: ~tP", [Failures, 30])
+    end.
 
 advise(Changed, Wanted, Sources, Names, #{settings := Settings, sources := Started}) ->
     [
@@ -130,8 +192,7 @@ spec_on_disk(App) ->
     end.
 
 %% As OTP's release handler does it. Gives what the applications refused.
-apply_all(Values) ->
-    Before = application_controller:prep_config_change(),
+apply_all(Values, Before) ->
     lists:foreach(fun set/1, Values),
     Level = [
         Why

@@ -44,7 +44,9 @@ exec_erl() {
 
 # startctl COMMAND [ARGUMENT...]: runs that module, in a VM with the flags in vm_flags.
 vm_flags='-mode minimal'
-startctl() (
+startctl() (become_startctl "$@")
+
+become_startctl() {
     command=$1 caller=$PWD
     shift
     umask 077
@@ -52,7 +54,7 @@ startctl() (
         STARTCTL_ERL_ZFLAGS="${ERL_ZFLAGS:-}"
     cd "$state" 2>/dev/null || cd /
     # shellcheck disable=SC2086 # a word for each flag
-    exec_erl -boot "$boot" $vm_flags -noinput +B +fnl +S2 +SDio1 +Mea min +P 1024 +Q 1024 \
+    exec_erl -boot "$boot" +fnl $vm_flags -noinput +B +S2 +SDio1 +Mea min +P 1024 +Q 1024 \
         -env HOME "${HOME:-$state}" -pa "$libexec" -s startctl main -extra \
         "$command" "$app" "$root" "$state" "$config" "$env_file" "$release" "$caller" "$@"
-)
+}

@@ -2,7 +2,7 @@
 %% That VM runs none of the user's commands, joins no cluster and opens no log of the node's.
 -module(startctl_trial).
 
--export([run/1]).
+-export([run/1, code/1]).
 
 -import(startctl_text, [refuse/3]).
 
@@ -38,6 +38,24 @@ run(#{flags := Flags, settings := Settings, network := Network} = Plan) ->
         ok -> ok;
         {error, Output} -> blame(Items, 0, length(Items), Output, Plan)
     end.
+
+%% Whether this VM can load what a start would. Of the NIFs only crypto's is tried: it is the one
+%% that needs a library of the host's, and the user's own may need their application.
+-spec code(startctl:context()) -> ok.
+code(#{app := App} = Context) ->
+    Project = startctl_code:project(Context),
+    Code = startctl_code:find(App, Project, #{flags => [], variables => #{}}),
+    {Needed, _} = startctl_modules:ebins(Code),
+    ok = code:add_pathsa(lists:map(fun startctl_text:string/1, Needed)),
+    Modules = lists:usort(startctl_modules:in(Needed)),
+    Failures =
+        [F || {error, All} <- [code:prepare_loading(Modules)], {_, badfile} = F <- All] ++
+            [
+                {crypto, Why}
+             || lists:member(crypto, Modules), {error, Why} <- [code:ensure_loaded(crypto)]
+            ],
+    Failures =:= [] orelse startctl_text:refuse("~ts", [startctl_modules:describe(Failures)]),
+    ok.
 
 is_tried(#{name := <<"+", _/binary>>}) -> true;
 is_tried(Flag) -> startctl_flags:named(?TRIED, [Flag]) =/= [].

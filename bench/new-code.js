@@ -1,0 +1,150 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { folder, median, project, race, ratio, report, sh, write } from './measure.js';
+import { relxScript, withModules } from './script.js';
+
+const PORT = 18_089;
+
+/** @param {number} value @returns {string} */
+const marker = (value) => `-module(marker).\n-export([value/0]).\nvalue() -> ${value}.\n`;
+
+/** @returns {void} */
+export function load() {
+  const relx = relxScript();
+  const [hundred, thousand] = [100, 1000].map((count) => {
+    const cwd = withModules(count);
+    sh(cwd, 'bin/demo start');
+    let value = 0;
+    const before = () => {
+      write(cwd, { 'marker.erl': marker(++value) });
+      sh(cwd, 'erlc -o _build/default/lib/demo/ebin marker.erl');
+    };
+    return { cwd, argv: ['bin/demo', 'load'], before };
+  });
+  if (!hundred || !thousand) return;
+  sh('.', `'${relx}' daemon`);
+  const times = race(9, { hundred, thousand, ping: { cwd: '.', argv: [relx, 'ping'] } });
+  ratio('load of 1 module in 100 / relx ping', times.hundred, times.ping, 0.5);
+  ratio('the same in 1,000 / in 100', times.thousand, times.hundred, 10);
+  for (const { cwd } of [hundred, thousand]) sh(cwd, 'bin/demo stop');
+  sh('.', `'${relx}' stop`);
+}
+
+/** Clock ticks that a process and its live descendants have used. @param {string} pid @returns {number} */
+function ticks(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
+  const children = readdirSync(`/proc/${pid}/task`).flatMap(
+    (task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [],
+  );
+  return [...fields.slice(11, 15).map(Number), ...children.map(ticks)].reduce((a, b) => a + b, 0);
+}
+
+/** @returns {Promise<void>} */
+export async function watch() {
+  const [cwd, alone] = [project(), project()];
+  sh(cwd, 'make start');
+  const watcher = spawn('make', ['watch'], { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
+  /** @param {string} words @returns {Promise<void>} */
+  const said = async (words) => {
+    while (!`${(await once(watcher.stdout, 'data'))[0]}`.includes(words));
+  };
+  await said('No module');
+  const [saves, compiles] = /** @type {[number[], number[]]} */ ([[], []]);
+  for (let round = 0; round < 9; round++) {
+    await sleep(1100 + round * 11);
+    const saved = performance.now();
+    write(cwd, { 'src/marker.erl': marker(round) });
+    await said('Loaded marker');
+    saves.push(performance.now() - saved);
+    await sleep(500);
+    write(alone, { 'src/marker.erl': marker(round) });
+    const began = performance.now();
+    sh(alone, 'make');
+    compiles.push(performance.now() - began);
+  }
+  ratio('from a save to the new code / make', median(saves), median(compiles), 1.3);
+  await sleep(3000);
+  const before = ticks(`${watcher.pid}`);
+  await sleep(20_000);
+  const share = (ticks(`${watcher.pid}`) - before) / 20;
+  report('an idle watch, in % of a core', `${share.toFixed(1)} (under 2)`, share < 2);
+  watcher.kill();
+  sh(cwd, 'make stop');
+}
+
+/** @returns {Promise<boolean>} */
+function isServing() {
+  return new Promise((settle) => {
+    const socket = connect(PORT, '127.0.0.1', () => socket.write('GET /health HTTP/1.0\r\n\r\n'));
+    socket.on('data', () => settle(true)).on('error', () => {});
+    socket.on('close', () => settle(false));
+  });
+}
+
+/** @returns {Promise<void>} */
+export async function deploy() {
+  const cwd = project('--template http');
+  const [tarballs, host] = [folder(), folder()];
+  // Every module of the application changes from one version to the next.
+  const change = `for file in src/*.erl; do sed -i '/^bench/d' $file; echo "bench() -> $v." >>$file; done`;
+  sh(cwd, "sed -i 's/^-module.*/&\\n-export([bench\\/0])./' src/*.erl");
+  sh(
+    cwd,
+    `for v in $(seq 0 25); do ${change}; sed -i "s/{vsn, .*}/{vsn, \\"$v\\"}/" src/demo.app.src
+      rm -f _build/prod/lib/demo/ebin/*.beam; rebar3 as prod tar
+      mv _build/prod/rel/demo/demo-$v.tar.gz ${tarballs}/$v; done`,
+  );
+  sh(host, `tar -xzf ${tarballs}/0; echo DEMO_PORT=${PORT} >config/env; bin/demo start`);
+  const memory = () =>
+    Number(
+      sh(host, "bin/demo eval '[garbage_collect(P) || P <- processes()], erlang:memory(total)'"),
+    ) / 1e6;
+
+  const wrk = spawn('wrk', ['-t1', '-c16', '-d600', `http://127.0.0.1:${PORT}/health`]);
+  const sizes = Array.from({ length: 20 }, (_, index) => {
+    sh(host, `bin/demo deploy ${tarballs}/${index + 1} --hot`);
+    return memory();
+  });
+  wrk.kill('SIGINT');
+  const result = (await wrk.stdout.toArray()).join('');
+  const faults = result.match(/(Socket errors|Non-2xx).*/g) ?? [];
+  const served = `${/\d+ requests/.exec(result)}, ${faults.join('; ') || 'none failed'}`;
+  report('20 hot deploys under wrk', served, faults.length === 0 && /\d requests/.test(served));
+  const [early, late] = [median(sizes.slice(2, 7)), median(sizes.slice(-5))];
+  report(
+    'memory, early and late',
+    `${early.toFixed(1)}, ${late.toFixed(1)} MB`,
+    late < early * 1.1,
+  );
+
+  const outages = [];
+  for (let version = 21; version <= 25; version++) {
+    const job = spawn('bin/demo', ['deploy', `${tarballs}/${version}`], {
+      cwd: host,
+      stdio: 'ignore',
+    });
+    let [last, longest] = [performance.now(), 0];
+    do {
+      if (await isServing())
+        [longest, last] = [Math.max(longest, performance.now() - last), performance.now()];
+      await sleep(10);
+    } while (job.exitCode === null);
+    if (job.exitCode !== 0) throw new Error(`deploy exited with ${job.exitCode}`);
+    outages.push(longest);
+  }
+  sh(host, 'bin/demo stop');
+  const relx = relxScript();
+  const peer = race(3, {
+    daemon: { cwd, argv: [relx, 'daemon'] },
+    stop: { cwd, argv: [relx, 'stop'] },
+  });
+  ratio(
+    'out of service in a deploy / relx stop + daemon',
+    median(outages),
+    peer.daemon + peer.stop,
+    0.25,
+  );
+}

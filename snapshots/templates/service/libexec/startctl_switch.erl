@@ -1,0 +1,126 @@
+%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Prepares the switch from one version to another, without changing anything yet.
+%%
+%% All that is new is written aside, so that the switch is only renames. Those are listed in a shell
+%% script, which can be run again from the top. Once it lies at releases/switch the new version
+%% counts, and whichever call of bin/NAME finds it there finishes it.
+-module(startctl_switch).
+
+-export([prepare/3]).
+-export_type([change/0]).
+
+-import(startctl_text, [exists/1, quote/1]).
+
+-include_lib("kernel/include/file.hrl").
+
+%% For a path below the root: a folder to move there, a file to write, or nothing any more.
+-type change() :: {binary(), {folder, binary()} | {file, iodata(), non_neg_integer()} | none}.
+
+%% Leaves in Work the scripts forward and back, and trial: the root as it will be, made of links.
+-spec prepare([change()], binary(), binary()) -> ok.
+prepare(Changes, Root, Work) ->
+    Steps = [
+        step(Change, integer_to_binary(Number), Root, Work)
+     || {Number, Change} <- lists:enumerate(Changes), is_needed(Change, Root)
+    ],
+    script(filename:join(Work, "forward"), [{Path, New} || {Path, New, _} <- Steps], Root),
+    Back = [{Path, Old} || {Path, _, Old} <- lists:reverse(Steps)],
+    script(filename:join(Work, "back"), Back, Root),
+    Sources = [{filename:split(Path), New} || {Path, New, _} <- Steps],
+    mirror(filename:join(Work, "trial"), Root, [{[<<"bin">>, <<".">>], none} | Sources]),
+    %% A script takes the root from where it really lies.
+    Bin = filename:join([Work, "trial", "bin"]),
+    lists:foreach(
+        fun(Name) -> unlink_script(filename:join(Bin, Name)) end, startctl_text:list(Bin)
+    ).
+
+is_needed({Path, {file, Bytes, _}}, Root) ->
+    file:read_file(filename:join(Root, Path)) =/= {ok, iolist_to_binary(Bytes)};
+is_needed({Path, none}, Root) ->
+    exists(filename:join(Root, Path));
+is_needed(_Folder, _Root) ->
+    true.
+
+step({Path, {folder, Staged}}, _Number, Root, _Work) ->
+    startctl_tree:settle(Staged, filename:join(Root, "releases")),
+    {Path, Staged, none};
+step({Path, What}, Number, Root, Work) ->
+    Target = filename:join(Root, Path),
+    Aside = aside(Path, Root, Work),
+    startctl_tree:folder(Aside),
+    [New, Old] = [filename:join(Aside, <<Number/binary, End/binary>>) || End <- [<<>>, <<".old">>]],
+    {Path, stage(What, New, Target, Root), keep(Target, Old)}.
+
+%% After make install, config/ may be on another file system, which no rename reaches.
+aside(<<"config/", _/binary>>, Root, Work) ->
+    case filelib:is_dir(filename:join(Root, "config")) of
+        true -> filename:join([Root, "config", ".deploy", filename:basename(Work)]);
+        false -> filename:join(Work, "aside")
+    end;
+aside(_Path, _Root, Work) ->
+    filename:join(Work, "aside").
+
+%% A file that is replaced keeps the mode and the owner that the host gave it.
+stage({file, Bytes, Mode}, New, Target, Root) ->
+    {ok, Usual} = file:read_file_info(filename:join(Root, "releases")),
+    #file_info{mode = Wanted, uid = Owner, gid = Group} =
+        case file:read_file_info(Target) of
+            {ok, Info} -> Info;
+            {error, _} -> Usual#file_info{mode = Mode}
+        end,
+    startctl_tree:write(New, Bytes, Wanted),
+    _ = file:change_owner(New, Owner, Group),
+    New;
+stage(none, _New, _Target, _Root) ->
+    none.
+
+keep(Target, Old) ->
+    case exists(Target) of
+        true ->
+            file:make_link(Target, Old) =:= ok orelse startctl_tree:copy(Target, Old),
+            Old;
+        false ->
+            none
+    end.
+
+%% Its paths count from the root, which may be mounted elsewhere by the time that it is finished.
+script(File, Steps, Root) ->
+    Below = fun(Path) -> quote(<<".", (string:prefix(Path, Root))/binary>>) end,
+    Line = fun
+        ({Path, none}) -> ["rm -rf ./", quote(Path), $\n];
+        ({Path, Source}) -> ["put ", Below(Source), " ./", quote(Path), $\n]
+    end,
+    Head =
+        "set -e\n"
+        "umask 022\n"
+        "put() {\n"
+        "    [ ! -e \"$1\" ] || { mkdir -p \"${2%/*}\" && mv -f \"$1\" \"$2\"; } ||\n"
+        "        [ ! -e \"$1\" ]\n"
+        "}\n",
+    startctl_tree:write(File, [Head, lists:map(Line, Steps), "rm -f releases/switch\n"], 8#644).
+
+mirror(Path, Original, Sources) ->
+    Source = lists:last([Original | [New || {[], New} <- Sources]]),
+    case [{Name, {Rest, New}} || {[Name | Rest], New} <- Sources] of
+        [] when Source =:= none ->
+            ok;
+        [] ->
+            startctl_tree:done(file:make_symlink(Source, Path), Path);
+        Below ->
+            startctl_tree:folder(Path),
+            Names = lists:usort(startctl_text:list(Source) ++ proplists:get_keys(Below)),
+            Each = fun(Name) ->
+                Inner = proplists:get_all_values(Name, Below),
+                mirror(filename:join(Path, Name), filename:join(Source, Name), Inner)
+            end,
+            lists:foreach(Each, Names -- [<<".">>, <<".deploy">>])
+    end.
+
+unlink_script(Link) ->
+    case file:read_file(Link) of
+        {ok, <<"#!", _/binary>> = Text} ->
+            ok = file:delete(Link),
+            startctl_tree:write(Link, Text, 8#755);
+        _ ->
+            ok
+    end.

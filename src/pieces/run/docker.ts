@@ -1,0 +1,64 @@
+import type { ExistingProject } from '../../existing/model.ts';
+import { shellWord } from '../../render/escape.ts';
+import { type Output, renderFolder } from '../../render/files.ts';
+import { tarArguments } from '../build/commands.ts';
+import { isDone, release } from '../build/release.ts';
+import { type Piece, those } from '../piece.ts';
+import { viewOf } from '../view.ts';
+
+/** The port of one of our servers, which NAME_IP moves off loopback. A heartbeat has no listener. */
+function listeningPort({ name, sourceDir, tree }: ExistingProject): string | undefined {
+  const settings = tree.text('config/sys.config') ?? '';
+  const takesAddress = tree.text(`${sourceDir}${name}_config.erl`)?.includes('_IP"');
+  const listens = takesAddress && settings.includes('idle_timeout');
+  return listens ? /^[^%\n]*\{port, *(\d+)\}/m.exec(settings)?.[1] : undefined;
+}
+
+/** The name of an image cannot end in `_`, nor hold three in a row. */
+function imageName(name: string): string {
+  return name.replace(/_+/g, '-').replace(/-$/, '');
+}
+
+function changes(project: ExistingProject): Output[] {
+  const { name, layout, release: theirs, appVersion } = project;
+  const versions = [appVersion, theirs?.version];
+  return renderFolder('run/docker', {
+    ...viewOf(project),
+    image: imageName(name),
+    port: listeningPort(project) ?? false,
+    buildCommand:
+      layout === 'rebar3' ? `rebar3 ${tarArguments(project, shellWord)}` : 'make release',
+    releaseFolder: shellWord(`${theirs?.outputDir ?? '_build/prod/rel'}/${theirs?.name ?? name}`),
+    script: project.releases.some((other) => other !== theirs && other.name === name)
+      ? (theirs?.name ?? name)
+      : name,
+    includesErts: theirs?.includesErts ?? true,
+    needsGit: versions.some(
+      (version) =>
+        version?.kind === 'git' || (version?.kind === 'command' && /\bgit\b/.test(version.command)),
+    ),
+  });
+}
+
+function notes(project: ExistingProject): string[] {
+  const { tree, layout, makeTargets } = project;
+  return those(
+    !listeningPort(project) &&
+      'A server in a container is reached only if it listens on 0.0.0.0, not on loopback.',
+    tree.has('_checkouts') &&
+      'A build sees only this folder: what _checkouts links to must be copied there, or come from Hex or git.',
+    layout === 'otp' &&
+      !makeTargets?.includes('release') &&
+      'The Dockerfile needs "make release":  create-erlang-app add makefile --force',
+  );
+}
+
+export const docker: Piece = {
+  summary: 'a Dockerfile that builds the release, and runs it as a plain user',
+  misfits: release.misfits,
+  needsRelease: true,
+  brings: (project) => (isDone(project) ? [] : [...(release.brings?.(project) ?? []), release]),
+  changes,
+  notes,
+  advice: ({ name }) => `Build it with:  docker build -t ${imageName(name)} .`,
+};
