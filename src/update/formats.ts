@@ -15,8 +15,6 @@ export interface Format {
   heading?: RegExp;
   /** The names that a line defines, where a second definition would take the first one's place. */
   defines?(line: string): string[];
-  /** The same for variables, which may be set more than once. */
-  sets?(line: string): string[];
   /** Settles what both sides can change without disagreeing, before lines are compared. */
   settle?(versions: Versions): Versions;
 }
@@ -70,17 +68,19 @@ function keepTheirSettings({ base, theirs, ours }: Versions): Versions {
 const MAKE: Format = {
   mayTouch: always,
   heading: /^[^\s#:=]+/,
-  defines: (line) => /^([\w$(][^:=#]*):(?!:?=)/.exec(line)?.[1]?.trim().split(/\s+/) ?? [],
-  sets: matching(/^\w+(?=\s*[:?]?=)/),
+  // A variable, or the targets of a rule.
+  defines: (line) =>
+    (/^(?:export +)?(\w+)\s*[:?+]?=/.exec(line) ?? /^([\w$(][^:=]*):/.exec(line))?.[1]
+      ?.trim()
+      .split(/\s+/) ?? [],
   settle: joinPhony,
 };
 
 const SHELL: Format = {
   mayTouch: () => false,
   heading: /^[^\s#(=]+/,
-  // Functions, and the verbs of the closing case.
-  defines: matching(/^\s*\w+(?=\s*\(\))|(?<=^\s*|\| )[\w-]+(?=:[^ ]*(\)| \|))/g),
-  sets: matching(/\b[a-z_]\w*(?==)/g),
+  // Functions, variables, and the verbs of the closing case.
+  defines: matching(/\w+(?=\s*\(\))|\b[a-z_]\w*(?==)|(?<=^\s*|\| )[\w-]+(?=:[^ ]*(\)| \|))/g),
 };
 
 const ERLANG: Format = {

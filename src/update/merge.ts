@@ -93,19 +93,17 @@ function displaced(versions: Versions, hunks: Hunks, merged: string[], format: F
 
 /** The edits that merge as text, but define what we now define, or use what we no longer do. */
 function misnamed(base: string[], today: string[], edits: Hunk[], format: Format): Clash[] {
-  const { defines = () => [], sets = () => [] } = format;
   const code = (line: string): string => line.replace(/(^|\s)[#%].*/, '');
   const naming = (lines: string[], name: string): string[] =>
     lines.filter((line) => line.includes(name));
   const isIn = (lines: string[], name: string, names: (line: string) => string[]): boolean =>
     naming(lines, name).some((line) => names(line).includes(name));
   const words = (line: string): string[] => code(line).match(/\w+/g) ?? [];
-  const isGained = (name: string): boolean =>
-    isIn(today, name, defines) && !isIn(base, name, defines);
-  const isGone = (name: string): boolean =>
-    (isIn(base, name, defines) || isIn(base, name, sets)) && !isIn(today, name, words);
+  const names = (line: string): string[] => format.defines?.(code(line)) ?? [];
+  const isGained = (name: string): boolean => isIn(today, name, names) && !isIn(base, name, names);
+  const isGone = (name: string): boolean => isIn(base, name, names) && !isIn(today, name, words);
   return edits.flatMap((hunk) => {
-    const twice = hunk.added.flatMap(defines).find(isGained);
+    const twice = hunk.added.flatMap(names).find(isGained);
     if (twice) return { ...hunk, why: `There is now a ${twice} of ours: give yours another name` };
     const missing = [...new Set(hunk.added.flatMap(words))].find(isGone);
     return missing ? { ...hunk, why: `There is no ${missing} any more` } : [];

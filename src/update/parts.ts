@@ -1,4 +1,5 @@
 import type { ExistingProject } from '../existing/model.ts';
+import type { Release } from '../existing/relx.ts';
 import { placesOf } from '../existing/shipped.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { existingMakefile } from '../pieces/build/makefile.ts';
@@ -6,6 +7,7 @@ import { release } from '../pieces/build/release.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { ci } from '../pieces/quality/ci.ts';
 import { daemon } from '../pieces/run/daemon.ts';
+import { docker } from '../pieces/run/docker.ts';
 import { systemd } from '../pieces/run/systemd.ts';
 import { viewOf } from '../pieces/view.ts';
 import { type Change, type Edit, renderFolder } from '../render/files.ts';
@@ -34,9 +36,13 @@ function editsOf(piece: Piece, project: ExistingProject): Edit[] {
   return changesOf(piece, project).filter((change) => 'edit' in change);
 }
 
+function releaseOf({ releases }: ExistingProject, { releaseName }: Choices): Release | undefined {
+  return releases.find(({ name }) => name === releaseName) ?? releases[0];
+}
+
 function makefile(project: ExistingProject, choices: Choices): Change[] {
-  const { name, has, releases } = project;
-  const chosen = releases.find((one) => one.name === choices.releaseName) ?? releases[0];
+  const { name, has } = project;
+  const chosen = releaseOf(project, choices);
   const { daemon, escript, release, format, xrefChecks, supervised } = choices;
   const asWritten: ExistingProject = {
     ...project,
@@ -102,6 +108,12 @@ export const PARTS = {
   },
   buildScripts: { main: () => 'scripts/compile.escript', render: buildScripts },
   unit: { main: (name) => `config/${name}.service`, render: (project) => systemd.files(project) },
+  image: {
+    main: () => 'Dockerfile',
+    varies: ['releaseName'],
+    render: (project, choices) =>
+      changesOf(docker, { ...project, release: releaseOf(project, choices) }),
+  },
   workflow: {
     main: () => '.github/workflows/check.yml',
     render: (project) => changesOf(ci, project),

@@ -86,11 +86,12 @@ function since(from: EarlierRelease[]): EarlierRelease[] {
   return first < 0 ? [] : EARLIER_RELEASES.slice(first);
 }
 
-function fixNote({ name, appDir, sourceDir, tree }: ExistingProject, fix: Fix): string[] {
+function fixNote(project: ExistingProject, fix: Fix): string[] {
+  const { name, appDir, sourceDir, tree } = project;
   const path = fix.path
     .replace('NAME', name)
     .replace(/^(src|test)\//, (top) => (top === 'src/' ? sourceDir : appDir + top));
-  if (!fix.sign.test(tree.text(path) ?? '')) return [];
+  if (!fix.sign.test(tree.text(path) ?? '') || fix.when?.(project) === false) return [];
   return [
     `${path}: ${fix.says.replaceAll('NAME_', `${name.toUpperCase()}_`).replace(/\bNAME\b/g, name)}`,
   ];

@@ -55,7 +55,7 @@ test('a node of 1.0.0 stays reachable, and restarts with its data, its edits and
   );
   expect([await pidOf(demo), await evaluate(demo, '1 + 1')]).toEqual([pid, '2']);
 
-  await demo.ok('bin/demo restart');
+  await demo.ok('make restart && bin/demo load');
   expect(await pidOf(demo)).not.toBe(pid);
   expect(
     await evaluate(demo, '{filelib:is_file("orders.db"), application:get_env(demo, greeting)}'),

@@ -66,9 +66,10 @@ describe.each(VERSIONS)('a project of %s', (old) => {
       expect(toolFiles(project)).toEqual(toolFiles(fresh));
       const lines = (folder: Folder) => folder.read('.gitignore').split('\n').sort();
       expect(lines(project)).toEqual(lines(fresh));
-      const overlay = (folder: Folder) =>
-        folder.has('rebar.config') && /\{overlay.*?\]\}/s.exec(folder.read('rebar.config'))?.[0];
-      expect(overlay(project)).toEqual(overlay(fresh));
+      const wiring = (folder: Folder) =>
+        folder.has('rebar.config') &&
+        folder.read('rebar.config').match(/\{(release, \{|overlay|pre_hooks).*?\]\}/gs);
+      expect(wiring(project)).toEqual(wiring(fresh));
     },
   );
 
@@ -80,6 +81,10 @@ describe.each(VERSIONS)('a project of %s', (old) => {
     ['bare', bareShop, ['daemon']],
   ])('that only had pieces added (%s) gets those of today', async (_layout, make, pieces) => {
     const [project, fresh] = [make(scratch()), make(scratch())];
+    // Without this, make shell follows the release, whose entry differs from release to release.
+    const shell = '{shell, [{apps, [shop]}, {config, "config/sys.config"}]}.';
+    for (const one of [project, fresh])
+      await one.ok(`[ ! -e rebar.config ] || echo ${q(shell)} >>rebar.config`);
     for (const piece of pieces) {
       await project.ok(`${commandOf(old)} add ${piece}`);
       await fresh.ok(`create-erlang-app add ${piece}`);
@@ -191,6 +196,15 @@ describe('edits', () => {
     expect(await changesNothing(demo)).toMatchObject(failure(1, why));
   });
 
+  test.each([
+    ['restart: stop start\n', /a restart of ours/],
+    ['BUILD ?= 12\n', /a BUILD of ours/],
+  ])('that add %j to the Makefile conflict', async (line, why) => {
+    const demo = await oldProject(scratch());
+    demo.write({ Makefile: `${demo.read('Makefile')}\n${line}` });
+    expect(await changesNothing(demo)).toMatchObject(failure(1, why));
+  });
+
   test('are not overwritten by a file that is new', async () => {
     const demo = (await oldProject(scratch())).write({ 'libexec/pack.escript': 'mine\n' });
     expect(await changesNothing(demo)).toMatchObject(
@@ -247,7 +261,7 @@ describe('files of their own', () => {
     );
     await demo.ok(UPDATE);
     expect(demo.read('rebar.config')).toMatch(
-      /"_build\/pack\/config", "config"\},\s+% For production.\s+\{copy, "config\/prod.args", "config\/vm.args"\}\s+\]/,
+      /"_build\/pack\/config", "config"\},\s+% For production.\s+\{copy, "config\/prod.args", "config\/vm.args"\}(?!.*"config"\})/s,
     );
   });
 
@@ -256,8 +270,21 @@ describe('files of their own', () => {
     await shop.ok(`${commandOf('1.0.0')} add release && ${commandOf('1.0.0')} add makefile`);
     expect(await updatesCleanly(shop)).toContain('start also starts what your release lists: till');
     expect(shop.read('Makefile')).toMatch(
-      /rel\/store\/.*ln -s \.\.\/lib\/\$\(APP\)\/bin\/\$\(APP\) /s,
+      /rel\/store\n.*ln -s \.\.\/lib\/\$\(APP\)\/bin\/\$\(APP\) /s,
     );
+  });
+
+  test("keep a release's version that is not the application's, and say so", async () => {
+    const demo = await oldProject(scratch());
+    demo.replace('rebar.config', '"0.1.0"', '"2.0.0"');
+    expect(await demo.ok(UPDATE)).toContain('Yours keeps the 2.0.0');
+    expect(demo.read('rebar.config')).toContain('{release, {demo, "2.0.0"}, [demo, {sasl, load}]}');
+  });
+
+  test('are told where a dependency on a path could be sought on Hex', async () => {
+    const folder = scratch().write({ 'near/src/near.app.src': '{application, near, []}.' });
+    expect(await (await oldProject(folder, '--deps ./near')).ok(UPDATE)).toContain('sought on Hex');
+    expect(await (await oldProject(scratch(), '--deps jsx')).ok(UPDATE)).not.toContain('on Hex');
   });
 
   test('are named where they now count, or have a fault that a new project lacks', async () => {
@@ -275,7 +302,9 @@ describe('files of their own', () => {
   });
 
   test('are told of every fix that 1.0.0 lacks, and a new project has none of those faults', async () => {
-    const fixes = EARLIER_RELEASES.flatMap((release) => release.fixes ?? []);
+    const fixes = EARLIER_RELEASES.flatMap((release) => release.fixes ?? []).filter(
+      (fix) => !fix.when,
+    );
     const faultsOf = async (command: string) => {
       const faults = new Set<unknown>();
       for (const flags of [
@@ -297,7 +326,9 @@ describe('files of their own', () => {
       }
       return faults;
     };
-    expect(await faultsOf(commandOf('1.0.0'))).toEqual(new Set(EARLIER_RELEASES[0].fixes));
+    expect(await faultsOf(commandOf('1.0.0'))).toEqual(
+      new Set(fixes.filter((fix) => EARLIER_RELEASES[0].fixes?.includes(fix))),
+    );
     expect(await faultsOf('create-erlang-app')).toEqual(new Set());
   });
 });

@@ -1,3 +1,4 @@
+import { itemsOf, lookup } from '../../terms/term.ts';
 import type { Fix } from './release.ts';
 
 const CUT_OFF = 'An upload that takes longer than idle_timeout is cut off, even while it goes on.';
@@ -27,6 +28,15 @@ export const FIXES: Fix[] = [
     path: 'rebar.config',
     sign: /\{override, (cowboy|gun), \[\{deps, \[cowlib[,\]]/,
     says: 'The override takes any version of cowlib and ranch. Write each as {cowlib, "< 3.0.0"}.',
+  },
+  {
+    path: 'rebar.config',
+    sign: /\{deps,/,
+    when: ({ tree }) =>
+      itemsOf(lookup(tree.consult('rebar.config'), 'deps')).some(
+        (entry) => entry.kind === 'atom' && tree.has(`_checkouts/${entry.name}`),
+      ),
+    says: 'Should a link in _checkouts be lost, its bare name is sought on Hex. List it as {app, {path, "../app"}}.',
   },
   {
     path: 'LICENSE',

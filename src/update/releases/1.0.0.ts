@@ -1,14 +1,12 @@
 import type { ExistingProject } from '../../existing/model.ts';
-import { PACK, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
 import { those } from '../../pieces/piece.ts';
-import { REBAR_CONFIG } from '../../pieces/rebar-config.ts';
 import { flagsFor, viewOf } from '../../pieces/view.ts';
 import type { Edit } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
 import type { Choices } from '../choices.ts';
-import { replaceCopies } from '../overlay.ts';
 import type { PartName } from '../parts.ts';
 import { FIXES } from './1.0.0-fixes.ts';
+import { relxEdits, versionDifferences } from './1.0.0-relx.ts';
 import type { EarlierRelease } from './release.ts';
 
 const UNDER_BUILD = '_build/default/checkouts/*/ebin _build/default/lib/*/ebin lib/*-*/ebin';
@@ -45,20 +43,8 @@ function view(project: ExistingProject, choices: Choices): View {
   };
 }
 
-/** Its releases took two files of config/ by name, and would go without a .src file or an include. */
 function edits(project: ExistingProject, part: PartName): Edit[] {
-  const copiesByName = project.releases.some(
-    (release) => shipsConfigFolder(project, release) && !shipsLibexec(release),
-  );
-  if (part !== 'script' || project.layout !== 'rebar3' || !copiesByName) return [];
-  const edit = (text: string): string =>
-    replaceCopies(
-      text,
-      'config',
-      ['config/sys.config', 'config/vm.args'],
-      [`{copy, "${PACK}/libexec", "libexec"}`, `{copy, "${PACK}/config", "config"}`],
-    );
-  return project.tree.hasFile(REBAR_CONFIG) ? [{ path: REBAR_CONFIG, edit }] : [];
+  return part === 'script' ? relxEdits(project) : [];
 }
 
 function scriptDifferences(project: ExistingProject): string[] {
@@ -74,6 +60,7 @@ function scriptDifferences(project: ExistingProject): string[] {
     sources.length === 0 && 'A sys.config.src or vm.args.src in config/ wins over the plain file.',
     tree.hasFile('config/env') && 'config/env is now read, as lines of KEY=value for the node.',
     others.length > 0 && `start also starts what your release lists: ${others.join(', ')}.`,
+    ...versionDifferences(project),
     `bin/${name} needs libexec/: commit it, and copy it wherever you copy the script.`,
     'A relative path that the state folder lacks is found under the root.',
     'status exits 4 where the VM answers but the application is not running.',

@@ -10,6 +10,8 @@ export interface Fix {
   path: string;
   /** What the file holds for as long as it has the fault. */
   sign: RegExp;
+  /** What else must be true of the project, if the file alone does not tell. */
+  when?(project: ExistingProject): boolean;
   says: string;
 }
 
