@@ -1,5 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { evaluate, failure, pidOf, setting } from '../support/built.ts';
+import { evaluate, failure, pidOf, setting, underShell } from '../support/built.ts';
 import { type Folder, isolated, lastingFolder, q, scratch } from '../support/folder.ts';
 import { fingerprint, host, marker, pack, variant } from '../support/hosts.ts';
 import { until } from '../support/processes.ts';
@@ -29,8 +29,9 @@ test.each(['', '--hot'])(
   async (hot) => {
     const shop = await startedHost();
     const pid = await pidOf(shop);
-    await shop.ok(
-      `chmod 640 config/sys.config; umask 077; bin/demo deploy ${tarballs.second} ${hot}`,
+    const busybox = await underShell(shop, 'busybox');
+    await busybox.ok(
+      `chmod 640 config/sys.config; umask 077; sh bin/demo deploy ${tarballs.second} ${hot}`,
     );
     expect((await pidOf(shop)) === pid).toBe(hot !== '');
     const facts = `{marker:value(), application:get_key(demo, vsn), os:getenv("RELEASE_VSN"),
@@ -43,7 +44,7 @@ test.each(['', '--hot'])(
     expect(await shop.ok('find . -name _run -prune -o ! -perm -o+r -printf "%p %m"')).toBe(
       './config/sys.config 640',
     );
-    await shop.ok('bin/demo rollback');
+    await (await underShell(shop, 'bash')).ok('sh bin/demo rollback');
     expect(tidy(await evaluate(shop, facts))).toBe(
       '{"0.1.0",{ok,"0.1.0"},"0.1.0",{ok,<<"one">>},undefined,<<"Hello,x!">>}',
     );

@@ -90,7 +90,9 @@ test('servers that call each other go on through loads, and one that is stuck st
   );
   await compile(demo, server(2));
   await demo.ok('bin/demo load');
-  expect(await evaluate(demo, 'exit(whereis(caller), kill), gen_server:cast(b, nap)')).toBe('ok');
+  expect(
+    await evaluate(demo, 'exit(whereis(caller), kill), sys:get_state(a), gen_server:cast(b, nap)'),
+  ).toBe('ok');
   await compile(demo, server(3));
   expect(await demo.run('bin/demo load')).toMatchObject(failure(1, /Nothing was loaded.*b </s));
   expect(await evaluate(demo, '[gen_server:call(P, get, 9000) || P <- [a, b]]')).toBe(

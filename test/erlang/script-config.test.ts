@@ -172,6 +172,20 @@ describe('distribution', () => {
     );
   });
 
+  test('over TLS is reached by the verbs', async () => {
+    const demo = (await built()).write({
+      'config/vm.args': '-proto_dist inet_tls -ssl_dist_optfile tls.conf',
+    });
+    const certificate = `Chain = #{root => [{key, {namedCurve, secp256r1}}, {digest, sha256}],
+        peer => [{key, {namedCurve, secp256r1}}, {digest, sha256}]},
+      Server = [{verify, verify_none} | public_key:pkix_test_data(Chain)],
+      file:write_file("config/tls.conf", io_lib:format("~w.", [[{server, Server}, {client, [{verify, verify_none}]}]])),
+      halt()`;
+    await demo.ok(`erl -noinput -eval ${q(certificate)}`);
+    const script = `bin/demo start; bin/demo eval 'is_pid(whereis(ssl_dist_sup))'; bin/demo load; bin/demo stop`;
+    expect(await demo.ok(isolated('--net', script))).toMatch(/true\nNo module.*stopped/s);
+  });
+
   test('restart keeps the name and the cookie, unless they are set anew', async () => {
     const demo = await built();
     const who = `bin/demo eval '{node(), erlang:get_cookie()}'`;

@@ -115,20 +115,23 @@ test('group bits on the state folder stop no start, and come off the secrets', a
 });
 
 // Another user is needed, which a user namespace of one cannot give.
-test.each(['nobody', '54321'])(
-  "root starts a node as the state folder's owner, %s",
-  async (user) => {
-    expect(process.getuid?.(), 'This test needs root').toBe(0);
-    const demo = await built();
-    await demo.ok(`bin/demo start && chmod 755 .. && chown -R ${user} _run`);
-    const uid = user === 'nobody' ? await demo.ok('id -u nobody') : user;
-    for (const verbs of ['restart', 'stop && bin/demo start']) {
-      await demo.ok(`bin/demo ${verbs} && bin/demo check && bin/demo status`);
-      expect(await evaluate(demo, 'os:cmd("id -u")')).toBe(`"${uid}\\n"`);
-    }
-    expect(await demo.ok('find _run -user root ! -type l')).toBe('');
-  },
-);
+test.each([
+  ['nobody', 'setpriv'],
+  ['54321', 'setpriv'],
+  ['nobody', 'su'],
+])("root starts a node as the state folder's owner, %s, by %s", async (user, tool) => {
+  expect(process.getuid?.(), 'This test needs root').toBe(0);
+  const plain = (await built()).write({ 'old/setpriv': '#!/bin/sh\nexit 1\n' });
+  const demo =
+    tool === 'su' ? plain.with({ PATH: `${plain.path}/old:${process.env.PATH}` }) : plain;
+  await demo.ok(`bin/demo start && chmod 755 .. && chown -R ${user} _run`);
+  const uid = user === 'nobody' ? await demo.ok('id -u nobody') : user;
+  for (const verbs of ['restart', 'stop && bin/demo start']) {
+    await demo.ok(`bin/demo ${verbs} && bin/demo check && bin/demo status`);
+    expect(await evaluate(demo, 'os:cmd("id -u")')).toBe(`"${uid}\\n"`);
+  }
+  expect(await demo.ok('find _run -user root ! -type l')).toBe('');
+});
 
 test('the unit is retried for as long as an outage lasts', async () => {
   const unit = (await built('--start release')).read('config/demo.service');

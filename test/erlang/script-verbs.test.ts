@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { built, evaluate, pidOf, withApplication } from '../support/built.ts';
+import { built, evaluate, pidOf, underShell, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { isAlive, until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
@@ -13,13 +13,7 @@ async function started() {
 
 test.each(['dash', 'bash', 'busybox'])('the verbs and their exit codes under %s', async (shell) => {
   const demo = await built();
-  const tools =
-    shell === 'busybox'
-      ? 'for tool in $(busybox --list); do ln -s "$(command -v busybox)" tools/$tool; done; ln -s "$(command -v erl)" tools/'
-      : `ln -s "$(command -v ${shell})" tools/sh`;
-  await demo.ok(`mkdir tools; ${tools}`);
-  const path = `${demo.path}/tools${shell === 'busybox' ? '' : ':/usr/bin:/bin'}`;
-  const elsewhere = demo.at('src').with({ PATH: path, TMPDIR: '/nowhere' });
+  const elsewhere = (await underShell(demo, shell)).at('src').with({ TMPDIR: '/nowhere' });
   const steps: [string, number, RegExp][] = [
     ['status', 3, /is stopped/],
     ['pid', 3, /is stopped/],
@@ -45,6 +39,9 @@ test.each(['dash', 'bash', 'busybox'])('the verbs and their exit codes under %s'
     ['rpc lists seq 1 3', 0, /^\[1,2,3\]\n$/],
     ['eval "exit(oops)"', 1, /oops/],
     ['reload', 0, /changed: 0/],
+    ['load', 0, /No module has changed/],
+    ['versions', 1, /unpacked release/],
+    ['deploy', 2, /Usage/],
     ['attach', 1, /--attachable/],
     ['restart', 0, /is stopped.*is running/s],
     ['logs', 0, /Greeting with "Hi"/],

@@ -83,6 +83,17 @@ test('the page on the start script has the verbs, variables and limits that the 
   expect(table('Limits').map(([, limit]) => limit.replaceAll(',', ''))).toEqual(limits);
 });
 
+test('the page on shipping has the limits that the code has', () => {
+  const limits = ['tarball MAX_BYTES', 'tarball MAX_FILES', 'versions KEPT'].map((words) => {
+    const [module, macro] = words.split(' ');
+    const source = repository.read(`templates/run/daemon/libexec/startctl_${module}.erl`);
+    return new RegExp(`define\\(${macro}, (\\d+)`).exec(source)?.[1];
+  });
+  expect(rows('docs/shipping.md', 'Limits').map(([, limit]) => limit.replaceAll(',', ''))).toEqual(
+    limits,
+  );
+});
+
 test('every link between the docs leads to a file', () => {
   const pages = ['README.md', ...readdirSync(`${REPOSITORY}/docs`).map((page) => `docs/${page}`)];
   const targets = pages.flatMap((page) =>

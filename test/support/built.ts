@@ -54,3 +54,14 @@ export function setting(project: Folder, key: string) {
 export function failure(code: number, pattern: RegExp) {
   return { code, all: expect.stringMatching(pattern) };
 }
+
+/** The folder with a PATH on which `sh` is this shell. BusyBox also brings all the other tools. */
+export async function underShell(folder: Folder, shell: string) {
+  const tools = scratch();
+  await tools.ok(
+    shell === 'busybox'
+      ? 'for tool in $(busybox --list); do ln -s "$(command -v busybox)" $tool; done; ln -s "$(command -v erl)" .'
+      : `ln -s "$(command -v ${shell})" sh`,
+  );
+  return folder.with({ PATH: `${tools.path}${shell === 'busybox' ? '' : ':/usr/bin:/bin'}` });
+}

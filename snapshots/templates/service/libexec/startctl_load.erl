@@ -17,16 +17,14 @@ run(Request, How) ->
 
 load(#{root := Root} = Request, How, #{context := #{root := Root} = Before} = Plan) ->
     #{app := App, version := Version} = Context = at_version(maps:get(version, Request), Before),
-    Code = find_code(App, Context, Plan),
-    Differences = other_applications(maps:get(code, Plan), Code),
+    Found = find_code(App, Context, Plan),
+    Differences = other_applications(maps:get(code, Plan), Found),
     How =/= load andalso Differences =/= [] andalso
         refuse("The applications differ: ~ts. Deploy without --hot.", [Differences]),
     check_runtime(Request),
+    Code = as_started(maps:get(code, Plan), Found),
     {Vital, Others} = startctl_modules:ebins(Code),
-    %% An application of OTP's that is new to a checkout waits for the restart.
-    Known = maps:get(path, Code) ++ element(1, startctl_modules:ebins(maps:get(code, Plan))),
-    Ebins = [Ebin || Ebin <- Vital ++ Others, lists:member(Ebin, Known)],
-    Beams = startctl_beams:differing(in_order(Ebins, Plan), Vital),
+    Beams = startctl_beams:differing(in_order(Vital ++ Others, Plan), Vital),
     Step = fun() ->
         Outcome = swap(Beams, startctl_beams:load(Beams), How, Code),
         lists:foreach(fun update_application/1, maps:get(apps, Code)),
@@ -87,6 +85,13 @@ check_runtime(#{root := Root, version := Version, erts := Erts}) ->
         refuse("The runtime differs: ~ts in place of ~ts. That takes a restart.", [
             lists:join(", ", Wanted), lists:join(", ", InUse)
         ]).
+
+%% The new code of those applications that the node was started with.
+as_started(#{apps := Old}, #{apps := New} = Code) ->
+    Renew = fun(#{name := Name, type := Type} = App) ->
+        hd([Next#{type := Type} || #{name := Same} = Next <- New, Same =:= Name] ++ [App])
+    end,
+    Code#{apps := lists:map(Renew, Old)}.
 
 other_applications(#{apps := Old}, #{apps := New}) ->
     [Before, After] = [

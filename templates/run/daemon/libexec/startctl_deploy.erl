@@ -16,6 +16,8 @@
 deploy(Tarball, Work, #{root := Root, version := Current} = Context) ->
     New = filename:join(Work, "new"),
     startctl_tarball:unpack(Tarball, New),
+    %% The check runs as the node's user.
+    _ = [file:change_mode(filename:join(New, Folder), 8#755) || Folder <- [".", "lib", "releases"]],
     Version = version_in(New, Tarball, Context),
     Erts = <<"erts-", (startctl_versions:erts(New, Version))/binary>>,
     Places = [
