@@ -28,7 +28,12 @@ stop_before_assembly() ->
 
 read(Top, [Folder, Profile, Name]) ->
     ok = file:set_cwd(filename:join(Top, Folder)),
-    Result = (catch rebar3:run(["as", Profile, "release", "-n", Name])),
+    Result =
+        try
+            rebar3:run(["as", Profile, "release", "-n", Name])
+        catch
+            _:Why -> {crashed, Why}
+        end,
     Relx =
         receive
             {resolved, Release, State} -> relx(Release, State)

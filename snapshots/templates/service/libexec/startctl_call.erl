@@ -24,7 +24,12 @@
 
 -spec phase(atom()) -> ok.
 phase(App) ->
-    Running = (catch application:which_applications(2000)),
+    Running =
+        try
+            application:which_applications(2000)
+        catch
+            exit:_ -> unknown
+        end,
     io:put_chars(
         case {init:get_status(), startctl_reload:applications(App)} of
             {{stopping, _}, _} ->
@@ -119,7 +124,7 @@ relay(Job, Seconds) ->
     %% What the job has spawned may go on printing.
     User = whereis(user),
     _ = [
-        catch group_leader(User, Process)
+        startctl_text:attempt(fun() -> group_leader(User, Process) end)
      || Process <- processes(), process_info(Process, group_leader) =:= {group_leader, Relay}
     ],
     release(Held),

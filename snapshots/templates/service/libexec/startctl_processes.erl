@@ -157,9 +157,9 @@ keep({Pid, _, _} = Target, Loader, Kept) ->
             From ! {Tag, Pid, Answer},
             keep(Target, Loader, Next);
         resume ->
-            catch sys:resume(Pid, infinity);
+            startctl_text:attempt(fun() -> sys:resume(Pid, infinity) end);
         {'DOWN', Loader, _, _, _} ->
-            catch sys:resume(Pid, infinity)
+            startctl_text:attempt(fun() -> sys:resume(Pid, infinity) end)
     end.
 
 carry_out(suspend, {Pid, _, Kind}, none) ->

@@ -3,7 +3,7 @@
 %% Paths, flags and variables are bytes, so that no locale can change them.
 -module(startctl_text).
 
--export([refuse/2, refuse/3, refuse_syntax/2, note/2, note/3, where/1, explain/3]).
+-export([refuse/2, refuse/3, refuse_syntax/2, note/2, note/3, where/1, explain/3, attempt/1]).
 -export([read/3, decode/1, check_comment/2, term/1, consult/1]).
 -export([bytes/1, string/1, quote/1, list/1, find/2, exists/1]).
 -export_type([place/0]).
@@ -43,6 +43,15 @@ explain(throw, {refused, Text}, _Stack) ->
 explain(Kind, Why, Stack) ->
     Ours = fun(Module, _, _) -> lists:member(Module, [erl_eval, startctl_call]) end,
     erl_error:format_exception(Kind, Why, Stack, #{stack_trim_fun => Ours}).
+
+%% For a step whose failure changes nothing about what comes next.
+-spec attempt(fun(() -> term())) -> ok.
+attempt(Step) ->
+    try Step() of
+        _ -> ok
+    catch
+        _:_ -> ok
+    end.
 
 %% From is the place that names the file.
 -spec read(binary(), pos_integer(), place() | none) -> binary().

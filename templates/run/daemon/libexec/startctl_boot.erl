@@ -68,8 +68,7 @@ start([File]) ->
 %% The last flag of all, so the user's own have run.
 -spec finish() -> ok.
 finish() ->
-    _ = (catch ?MODULE ! finished),
-    ok.
+    startctl_text:attempt(fun() -> ?MODULE ! finished end).
 
 %% How the node runs, for deploy and versions: the mode, the version, and a folder of settings.
 -spec record(startctl_plan:plan()) -> true.
@@ -144,8 +143,8 @@ announce(Contact, #{context := #{state := State}, mode := Mode} = Plan) ->
 %% What has started gets a moment to close its files. Then halt spares us a crash dump.
 -spec give_up(unicode:chardata(), startctl_plan:plan()) -> no_return().
 give_up(Reason, Plan) ->
-    _ = (catch startctl_output:tell(Reason, Plan)),
-    _ = whereis(heart) =/= undefined andalso (catch heart:set_cmd("true")),
+    startctl_text:attempt(fun() -> startctl_output:tell(Reason, Plan) end),
+    whereis(heart) =/= undefined andalso startctl_text:attempt(fun() -> heart:set_cmd("true") end),
     Files = monitor(process, kernel_safe_sup),
     init:stop(1),
     receive

@@ -31,7 +31,6 @@ load() {
 
 # watch COMPILE LOAD: the commands of make watch. The VM that looks for saves ends at each.
 watch() {
-    find_libexec
     probe || echo "Note: $report Until it runs, saves are only compiled." >&2
     echo 'Watching the sources and the settings. Ctrl-C ends it.'
     saves=$(mktemp) || exit
@@ -39,17 +38,20 @@ watch() {
     trap 'rm -f "$saves"; kill -KILL "${watcher:-}" 2>/dev/null' EXIT
     trap 'exit 130' INT
     trap 'exit 0' TERM HUP
-    startctl outdate && echo code >"$saves"
+    outdate && echo code >"$saves"
     while :; do
         read -r kinds <"$saves"
         case $kinds in *code*) eval "$1" && running && eval "$2" ;; esac
         case $kinds in *settings*) running && (reload) ;; esac
+        mkdir -p "$root/_build" && find_libexec
         become_startctl watch >"$saves" &
         watcher=$!
         wait "$watcher" || fail 1 'The watch has stopped.'
         watcher=''
     done
 }
+
+outdate() { mkdir -p "$root/_build" && find_libexec && startctl outdate; }
 
 in_release() {
     [ -n "$release" ] || fail 1 "$1 is for an unpacked release. In a checkout, use: make load"

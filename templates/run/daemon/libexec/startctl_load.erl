@@ -31,6 +31,8 @@ load(#{root := Root} = Request, How, #{context := #{root := Root} = Before} = Pl
         Outcome
     end,
     {Failures, Notes} = startctl_reload:move(Context, Code, How, Step),
+    %% The new version may have more in its root, for relative paths to find.
+    How =:= load orelse startctl_paths:prepare(Context),
     case [atom_to_list(Module) || {Module, _, _} <- Beams] of
         [] -> io:format("No module has changed.~n");
         Names -> io:format("Loaded ~ts.~n", [lists:join(", ", Names)])

@@ -66,7 +66,7 @@ take_over(Names, Console) ->
             Old =:= undefined orelse unregister(Name),
             register(Name, New),
             [
-                catch group_leader(New, Process)
+                startctl_text:attempt(fun() -> group_leader(New, Process) end)
              || Process <- processes(), process_info(Process, group_leader) =:= {group_leader, Old}
             ]
         end,

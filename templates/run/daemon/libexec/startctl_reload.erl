@@ -94,7 +94,8 @@ read(Caller, #{boot := Boot, applied := Applied, given := Earlier} = State) ->
     Changed = differences(Applied, Wanted),
     Report = fun() ->
         %% init:restart/0 reads the copies again.
-        _ = (catch startctl_sources:write_copies(Boot#{sources := Sources, settings := Settings})),
+        Now = Boot#{sources := Sources, settings := Settings},
+        startctl_text:attempt(fun() -> startctl_sources:write_copies(Now) end),
         Folder = maps:get(config, Context),
         io:format("Reloaded ~ts; settings changed: ~b~n", [Folder, length(Changed)]),
         [io:format("  ~tp ~tp~n", [App, Key]) || {App, Key} <- Changed],
