@@ -18,6 +18,7 @@ import { format } from './quality/format.ts';
 import { proper } from './quality/proper.ts';
 import { tests } from './quality/tests.ts';
 import { config, daemon } from './run/daemon.ts';
+import { docker } from './run/docker.ts';
 import { systemd } from './run/systemd.ts';
 import type { Starter } from './starters/starter.ts';
 import { escaped, flagsFor, viewOf } from './view.ts';
@@ -26,7 +27,7 @@ import { escaped, flagsFor, viewOf } from './view.ts';
 const STANDARD_PIECES = { daemon, escript, release, systemd };
 
 /** Those that it gets only where --with names them. */
-const FURTHER_PIECES = { tests, ci, format, proper };
+const FURTHER_PIECES = { tests, docker, ci, format, proper };
 
 /** As erlfmt would lay out the items of a list in the application file. */
 function listed(names: string[]): string {
@@ -96,6 +97,9 @@ export function newProjectNotes(project: NewProject): string[] {
     ...(TEMPLATES[project.template as TemplateName].notes?.(project) ?? []),
     clone?.gitignore === 'UTF-16' &&
       '.gitignore is saved as UTF-16, which git cannot read: save it as UTF-8.',
+    project.pieces.includes('docker') &&
+      [...dependencies, ...optionalDependencies].some(({ kind }) => kind === 'path') &&
+      'A Docker build sees only this folder: copy into _checkouts what it links to.',
     ...slipNotes([...dependencies, ...optionalDependencies]),
     kept &&
       !kept.id &&

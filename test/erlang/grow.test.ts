@@ -49,7 +49,7 @@ test.each(['rebar3', 'otp'])(
     }
     demo.write({
       'apps/billing/test/bill_SUITE.erl':
-        '-module(bill_SUITE).\n-export([all/0, a/1]).\nall() -> [a].\na(_) -> ct:print("billing suite ran").\n',
+        '-module(bill_SUITE).\n-export([all/0, a/1]).\nall() -> [a].\na(_) -> io:format(user, "billing suite ran", []).\n',
     });
     const { code, all } = await demo.run('make test escript release');
     expect(code, all).toBe(0);

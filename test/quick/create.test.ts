@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { library } from '../support/dependencies.ts';
-import { COMMAND, q, scratch } from '../support/folder.ts';
+import { COMMAND, q, REPOSITORY, scratch } from '../support/folder.ts';
 
 test.each([
   ['', 2, /needs a name/],
@@ -84,6 +84,15 @@ test.each(['Apache-2.0', 'MIT', 'BSD-2-Clause', 'BSD-3-Clause', 'ISC', 'MPL-2.0'
     expect(text).not.toMatch(/\bISC\b|Consortium|<(year|owner|copyright)|\[yyyy\]/);
   },
 );
+
+test('nothing that is printed or written would fetch this name from npm', async () => {
+  const folder = scratch();
+  const report = await folder.ok('create-erlang-app demo --no-git && create-erlang-app --help');
+  const snapshots = Object.values(folder.at(`${REPOSITORY}/snapshots`).tree());
+  expect(
+    [report, ...snapshots].join().match(/npx create-erlang-app|npm create erlang/g),
+  ).toBeNull();
+});
 
 test('it says how to get the tools that are missing, and works without git', async () => {
   const report = await scratch().ok(`PATH=/nowhere ${q(process.execPath)} ${COMMAND} demo`);

@@ -19,6 +19,15 @@ test.each(TEMPLATES)(
   },
 );
 
+test.each(['--template http', '--template heartbeat --build otp'])(
+  '--with docker writes the Dockerfile that add would, for %s',
+  async (flags) => {
+    const later = await scratch().create('demo', flags);
+    await later.ok('create-erlang-app add docker');
+    expect((await scratch().create('demo', `${flags} --with docker`)).tree()).toEqual(later.tree());
+  },
+);
+
 test.each([
   ['--start shell --with systemd', ['config/demo.service', 'bin/demo', 'config/vm.args']],
   ['--template lib --with escript --with daemon', ['src/demo_cli.erl', 'config/sys.config']],

@@ -1,9 +1,10 @@
 import type { ExistingProject } from '../../existing/model.ts';
+import type { Project } from '../../project/project.ts';
 import { shellWord } from '../../render/escape.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
 import { tarArguments } from '../build/commands.ts';
 import { isDone, release } from '../build/release.ts';
-import { type Piece, those } from '../piece.ts';
+import { type StandardPiece, those } from '../piece.ts';
 import { viewOf } from '../view.ts';
 
 /** The port of one of our servers, which NAME_IP moves off loopback. A heartbeat has no listener. */
@@ -17,6 +18,26 @@ function listeningPort({ name, sourceDir, tree }: ExistingProject): string | und
 /** The name of an image cannot end in `_`, nor hold three in a row. */
 function imageName(name: string): string {
   return name.replace(/_+/g, '-').replace(/-$/, '');
+}
+
+function newListeningPort({ settings }: Project): string | undefined {
+  const setting = (key: string): string | undefined =>
+    settings.find((one) => one.key === key)?.value;
+  return setting('ip') && setting('port');
+}
+
+function files(project: Project): Output[] {
+  const { name, layout } = project;
+  return renderFolder('run/docker', {
+    ...viewOf(project),
+    image: imageName(name),
+    port: newListeningPort(project) ?? false,
+    buildCommand: layout === 'rebar3' ? 'rebar3 as prod tar' : 'make release',
+    releaseFolder: `_build/prod/rel/${name}`,
+    script: name,
+    includesErts: true,
+    needsGit: false,
+  });
 }
 
 function changes(project: ExistingProject): Output[] {
@@ -53,11 +74,12 @@ function notes(project: ExistingProject): string[] {
   );
 }
 
-export const docker: Piece = {
+export const docker: StandardPiece = {
   summary: 'a Dockerfile that builds the release, and runs it as a plain user',
   misfits: release.misfits,
   needsRelease: true,
   brings: (project) => (isDone(project) ? [] : [...(release.brings?.(project) ?? []), release]),
+  files,
   changes,
   notes,
   advice: ({ name }) => `Build it with:  docker build -t ${imageName(name)} .`,

@@ -22,6 +22,8 @@ main(Args) ->
     true = unregister(user),
     true = register(user, Server),
     true = group_leader(Server, self()),
+    %% An application that starts from now on takes its io from there.
+    true = group_leader(Server, whereis(application_controller)),
     ok = io:setopts(standard_error, [{encoding, unicode}]),
     log_to_standard_error(),
     try shop_cli:main(Args) of
