@@ -86,15 +86,20 @@ function since(from: EarlierRelease[]): EarlierRelease[] {
   return first < 0 ? [] : EARLIER_RELEASES.slice(first);
 }
 
-function fixNote(project: ExistingProject, fix: Fix): string[] {
+function fixNotes(project: ExistingProject, fixes: Fix[]): string[] {
   const { name, appDir, sourceDir, tree } = project;
-  const path = fix.path
-    .replace('NAME', name)
-    .replace(/^(src|test)\//, (top) => (top === 'src/' ? sourceDir : appDir + top));
-  if (!fix.sign.test(tree.text(path) ?? '') || fix.when?.(project) === false) return [];
-  return [
-    `${path}: ${fix.says.replaceAll('NAME_', `${name.toUpperCase()}_`).replace(/\bNAME\b/g, name)}`,
-  ];
+  return [...new Set(fixes.map(({ path }) => path))].flatMap((pattern) => {
+    const path = pattern
+      .replace('NAME', name)
+      .replace(/^(src|test)\//, (top) => (top === 'src/' ? sourceDir : appDir + top));
+    const text = tree.text(path) ?? '';
+    return fixes
+      .filter((fix) => fix.path === pattern && fix.sign.test(text) && (fix.when?.(project) ?? true))
+      .map(({ says }) =>
+        says.replaceAll('NAME_', `${name.toUpperCase()}_`).replace(/\bNAME\b/g, name),
+      )
+      .map((says) => `${path}: ${says}`);
+  });
 }
 
 /** Start scripts of ours that bear the name of no application, and so cannot be written again. */
@@ -142,11 +147,7 @@ export function updateOf(workspace: Workspace): Update {
   const renewals = new Map(
     outcomes.flatMap((one: Outcome) => one.renewals).map((one) => [one.output.path, one]),
   );
-  const fixes = outdated.flatMap(({ project, from }) =>
-    since(from)
-      .flatMap((release) => release.fixes ?? [])
-      .map((fix) => ({ project, fix })),
-  );
+  const fixes = since(outdated.flatMap(({ from }) => from)).flatMap((one) => one.fixes ?? []);
   return {
     projects,
     renewals: [...renewals.values()],
@@ -166,7 +167,7 @@ export function updateOf(workspace: Workspace): Update {
         .filter(({ isTheirs }) => isTheirs)
         .map(({ main }) => `${main}: It is too unlike any that we wrote, so it counts as yours.`),
       ...strayNotes(files, projects),
-      ...new Set(fixes.flatMap(({ project, fix }) => fixNote(project, fix))),
+      ...new Set(projects.flatMap((project) => fixNotes(project, fixes))),
     ],
     isOurs: outdated.length > 0 || [...files.values()].some((found) => found.version),
   };

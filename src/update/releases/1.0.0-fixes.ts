@@ -33,6 +33,7 @@ export const FIXES: Fix[] = [
     path: 'rebar.config',
     sign: /\{deps,/,
     when: ({ tree }) =>
+      tree.has('_checkouts') &&
       itemsOf(lookup(tree.consult('rebar.config'), 'deps')).some(
         (entry) => entry.kind === 'atom' && tree.has(`_checkouts/${entry.name}`),
       ),
