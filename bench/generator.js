@@ -33,7 +33,11 @@ export function add() {
   const app = (name, under) => ({ [`${under}src/${name}.app.src`]: `{application, ${name}, []}.` });
   /** @param {Record<string, string>} files @param {string[]} more */
   const adding = (files, ...more) =>
-    job(folder(files), ['node', COMMAND, 'add', 'daemon', ...more], ['bin', 'config']);
+    job(
+      folder(files),
+      ['node', COMMAND, 'add', 'daemon', ...more],
+      ['bin', 'config', 'libexec', '.gitignore'],
+    );
   const entry = '{overrides, [{add, app, [{erl_opts, [{d, \'A\', "text"}, 16#ff]}]}]}. % note\n';
   /** @param {number} bytes */
   const withConfig = (bytes) =>
