@@ -102,6 +102,14 @@ idle(_) -> io:format(user, "All 3 tests passed. 3 ok, 0 failed~n", []), {skip, l
   });
 });
 
+test('make test agrees with rebar3 where eunit_tests lists a generator', async () => {
+  const demo = await scratch().create('demo', '--template lib');
+  const listed = '{eunit_tests, [{generator, demo_tests, chunks_test_}]}.';
+  const report = await demo.ok(`rm test/*_SUITE.erl; echo '${listed}' >>rebar.config; make test`);
+  expect(report).toContain('4 tests, 0 failures');
+  expect(report).not.toContain('ERROR');
+});
+
 test('make help explains every target, and make clean leaves what was generated', async () => {
   const demo = await scratch().create('demo');
   const before = demo.tree();
