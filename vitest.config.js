@@ -4,7 +4,8 @@ import { BaseSequencer } from 'vitest/node';
 /** Vitest starts with the largest files, but these small ones take the longest. */
 class SlowestFirst extends BaseSequencer {
   async sort(files) {
-    const isSlow = ({ moduleId }) => /erlang\/(analysis|matrix|add)\./.test(moduleId);
+    const isSlow = ({ moduleId }) =>
+      /erlang\/(analysis|matrix|add|recipes|loose|update)\./.test(moduleId);
     return (await super.sort(files)).toSorted((a, b) => isSlow(b) - isSlow(a));
   }
 }

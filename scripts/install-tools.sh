@@ -2,9 +2,9 @@
 # Installs the Debian packages that the tests and benchmarks need, where they are missing.
 set -eu
 
-packages='erlang-nox erlang-dev erlang-eunit erlang-common-test erlang-dialyzer erlang-edoc rebar3
-    make git curl ca-certificates shellcheck busybox dash tmux iproute2 hostname strace systemd
-    buildah util-linux xz-utils wrk time'
+packages='erlang-nox erlang-dev erlang-eunit erlang-common-test erlang-dialyzer erlang-edoc
+    erlang-src rebar3 make git curl ca-certificates shellcheck busybox dash tmux iproute2 hostname
+    strace systemd buildah util-linux xz-utils wrk time'
 
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 

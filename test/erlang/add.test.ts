@@ -138,7 +138,7 @@ test.each(['poolboy', 'mochiweb', 'recon', 'inets', 'ssh', 'mnesia'])(
     await project.ok(`bin/${name} start`);
     const probe = `{lists:keymember(${name}, 1, application:which_applications()), code:lib_dir(${name})}`;
     expect(await evaluate(project, probe, `bin/${name}`)).toMatch(
-      /^\{true,\s*".*-master\/_run\/lib/,
+      /^\{true,\s*".*-master\/_run\/\.start\/lib/,
     );
   },
 );

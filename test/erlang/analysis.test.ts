@@ -1,7 +1,7 @@
 // One file, so that these run in turn and share Dialyzer's table of OTP.
 import { expect, test } from 'vitest';
 import { copyLibraries } from '../support/debian.ts';
-import { isolated, REPOSITORY, scratch } from '../support/folder.ts';
+import { isolated, q, REPOSITORY, scratch } from '../support/folder.ts';
 import { rebar3Shop } from '../support/layouts.ts';
 
 const MODULE_PIECES = ['gen_server', 'gen_statem', 'gen_event', 'supervisor', 'port', 'module'];
@@ -26,6 +26,12 @@ test.each([
   const report = await demo.ok(`${isolated('--net', 'make check')} 2>&1`);
   expect(report).toMatch(/\d+ tests, 0 failures.*All \d+ tests passed.*Analyzing \d+ files/s);
   expect(report).not.toMatch(/Warning|Unknown/);
+});
+
+test('the modules of the start script pass Dialyzer', async () => {
+  const demo = await scratch().create('demo', '--template lib');
+  await demo.ok(`cp ${q(REPOSITORY)}/templates/run/daemon/libexec/*.erl src`);
+  expect(await demo.ok('rebar3 dialyzer 2>&1')).toMatch(/Analyzing [3-9]\d files/);
 });
 
 test('an added Makefile checks a project that has no xref_checks', async () => {

@@ -12,16 +12,11 @@ test('the modules of the start script pass their EUnit tests', async () => {
   expect(report).toMatch(/All \d{3} tests passed/);
 });
 
-test('they pass xref and Dialyzer, and the escripts compile without a warning', async () => {
+test('they pass xref, and the escripts compile without a warning', async () => {
   const folder = scratch();
   await folder.ok(COMPILE);
   const xref = 'io:format("~p", [[Found || {_, [_ | _]} = Found <- xref:d(".")]]), halt()';
   expect(await folder.ok(`erl -noinput -eval ${q(xref)}`)).toBe('[]');
-  const table = `${q(REPOSITORY)}/.cache/libexec-$(erl +V 2>&1 | tr -cd 0-9.).plt`;
-  await folder.ok(`mkdir -p ${q(REPOSITORY)}/.cache; table=${table}
-    [ -e "$table" ] || dialyzer --build_plt --output_plt "$table" --apps erts kernel stdlib ||
-      [ -e "$table" ]
-    dialyzer --plt "$table" -Werror_handling -Wunmatched_returns .`);
   expect(await folder.ok(`for file in ${LIBEXEC}/*.escript; do escript -s "$file"; done`)).toBe('');
 });
 

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { startModesOf, TEMPLATES } from '../../src/pieces/catalogue.ts';
 import { BUILDS, namesOf } from '../../src/project/choices.ts';
+import { withLibexec } from '../support/built.ts';
 import { gitLibrary, withHex } from '../support/dependencies.ts';
 import { isolated, scratch } from '../support/folder.ts';
 
@@ -53,6 +54,8 @@ const STARTS: Record<string, [string, RegExp]> = {
   cli: ['make start', /Usage: demo/],
 };
 
+const tested = new Set<string>();
+
 test.each(process.env.FULL_MATRIX ? valid : pairwise(valid))(
   '%s, started as %s, built by %s, with a dependency from %s',
   async (template, start, build, kind) => {
@@ -64,7 +67,10 @@ test.each(process.env.FULL_MATRIX ? valid : pairwise(valid))(
       'demo',
       `--template ${template} --start ${start} --build ${build} --deps ${spec}`,
     );
-    await demo.ok('make test');
+    await withLibexec(demo);
+    // The start mode changes no test.
+    if (process.env.FULL_MATRIX || !tested.has(`${template} ${build}`)) await demo.ok('make test');
+    tested.add(`${template} ${build}`);
     await demo.ok('make');
     const [command, expected] = STARTS[template === 'cli' ? 'cli' : start];
     // The default ports are free in a network of its own, and its processes end with it.

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { withLibexec } from '../support/built.ts';
 import { isolated, REPOSITORY, scratch } from '../support/folder.ts';
 import { withImages } from '../support/images.ts';
 
@@ -14,9 +15,11 @@ function block(section: string, language: string) {
 test.each(sections.map((section) => [section.split('\n')[0], section]))(
   '%s',
   async (_title, section) => {
-    const script = `create-erlang-app shop --yes && cd shop\n${block(section, 'sh')}`;
+    const script = block(section, 'sh');
     const folder = script.includes('buildah') ? await withImages(scratch()) : scratch();
-    const output = await folder.ok(isolated('--net --pid --fork --mount-proc', script));
+    await folder.ok('create-erlang-app shop --yes');
+    const shop = await withLibexec(folder.at('shop'));
+    const output = await shop.ok(isolated('--net --pid --fork --mount-proc', script));
     // biome-ignore lint/suspicious/noControlCharactersInRegex: EUnit colours its output in a pipe too
     const lines = output.replace(/\x1b\[[\d;]*m/g, '').split('\n');
     const shown = block(section, 'text').split('\n');

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { built, evaluate } from '../support/built.ts';
+import { built, evaluate, withLibexec } from '../support/built.ts';
 import { copyLibraries } from '../support/debian.ts';
 import { gitLibrary, library, withHex } from '../support/dependencies.ts';
 import { isolated, q, scratch } from '../support/folder.ts';
@@ -49,7 +49,7 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     );
     const report = (...more: string[]) => `probe: [${[...apps, ...more].sort()}] demonear`;
 
-    await demo.ok('make test');
+    await (await withLibexec(demo)).ok('make test');
     expect(await demo.ok("make shell ARGS='-noinput -s erlang halt'")).toContain(report());
     await demo.ok('make start');
     expect(demo.read('_run/log/console.log')).toContain(report());
@@ -91,8 +91,8 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
 test('make start runs the release, twice over, and make stop ends it after make clean', async () => {
   const demo = await built('--start release');
   expect(await demo.ok('make start 2>&1 && make start')).not.toMatch(/warning|No entry/i);
-  expect(await demo.ok('tar -tf _build/prod/rel/demo/*.gz | grep sys.config')).toBe(
-    'config/sys.config',
+  expect(await demo.ok('tar -tf _build/prod/rel/demo/*.gz | grep sys.config | sort')).toBe(
+    'config/sys.config\nreleases/0.1.0/shipped/settings/sys.config',
   );
   demo.replace('config/sys.config', 'Hello', 'Hej');
   expect(await demo.ok('bin/demo reload')).toContain('changed: 1');
@@ -141,6 +141,7 @@ test('Cowboy from a Hex repository brings its own dependencies, and serves', asy
   const hex = await withHex(folder, ['cowboy=cowboy=cowlib=ranch', 'cowlib=cowlib', 'ranch=ranch']);
   const demo = await hex.create('demo', '--template http --deps cowboy --start release');
   const port = await freePort();
+  await withLibexec(demo);
   await demo.ok(`make test && DEMO_PORT=${port} make start`);
   expect(await demo.ok(`curl -si --noproxy '*' 127.0.0.1:${port}/health`)).toMatch(
     /server: Cowboy.*ok/s,

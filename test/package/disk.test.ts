@@ -10,7 +10,7 @@ test.each([
   const folder = scratch();
   rebar3Shop(folder).write({ 'demo/Makefile': 'mine' });
   const script = `mkdir disk; mount -t tmpfs -o size=1m none disk
-    for pages in 0 1 $(seq 2 3 80); do
+    for pages in 0 1 $(seq 2 3 20) $(seq 23 7 160); do
       mount -o remount,size=1m disk; rm -rf disk/shop-master; cp -a shop-master disk
       mount -o remount,size=$(($(df -k --output=used disk | tail -n 1) + 4 * pages))k disk
       (cd disk/shop-master && create-erlang-app ${args} >/dev/null) && exit

@@ -1,20 +1,28 @@
 import { expect } from 'vitest';
-import { type Folder, lastingFolder, q, scratch } from './folder.ts';
+import { type Folder, q, scratch, shared } from './folder.ts';
 
-const masters = new Map<string, Promise<Folder>>();
+/** Spares a project the compiling of libexec, for its checkout and its release. */
+export async function withLibexec(project: Folder) {
+  if (!project.has('libexec')) return project;
+  const { path } = await shared('libexec', async (folder) => {
+    const demo = await folder.create('demo');
+    await demo.ok('bin/demo _outdate && escript libexec/pack.escript _build/pack config');
+  });
+  await project.ok(
+    `mkdir -p _build && cp -a ${q(path)}/demo/_build/libexec ${q(path)}/demo/_build/pack _build`,
+  );
+  return project;
+}
 
 /** A compiled project named demo. It is built once for each set of flags, and copied for each test. */
 export async function built(flags = '', folderName = 'demo') {
-  const build = async () => {
-    const project = await lastingFolder().create('demo', flags);
-    // The first check compiles libexec, which the copies are then spared.
-    await project.ok('make && if [ -d libexec ]; then bin/demo check; fi');
-    return project;
-  };
-  if (!masters.has(flags)) masters.set(flags, build());
-  const master = await (masters.get(flags) as Promise<Folder>);
+  const master = await shared(`built ${flags}`, async (folder) => {
+    const project = await folder.create('demo', flags);
+    await withLibexec(project);
+    await project.ok('make');
+  });
   const folder = scratch();
-  await folder.ok(`cp -a ${q(master.path)} ${q(folderName)}`);
+  await folder.ok(`cp -a ${q(master.path)}/demo ${q(folderName)}`);
   return folder.at(folderName);
 }
 

@@ -146,6 +146,19 @@ export function lastingFolder() {
   return new Folder(fs.mkdtempSync(join(process.env.TEST_SCRATCH as string, 't')));
 }
 
+/** A folder that the first test to ask for it fills, for all the files of tests. */
+export async function shared(name: string, fill: (folder: Folder) => Promise<unknown>) {
+  const path = join(process.env.TEST_SCRATCH as string, `shared-${name.replace(/\W/g, '_')}`);
+  if (fs.existsSync(path)) return new Folder(path);
+  const fresh = lastingFolder();
+  await fill(fresh);
+  // Another worker may have been first.
+  await fs.promises
+    .rename(fresh.path, path)
+    .catch((error) => fs.existsSync(path) || Promise.reject(error));
+  return new Folder(path);
+}
+
 /** A folder for one test. What still runs in it when the test ends is killed. */
 export function scratch() {
   const folder = lastingFolder();

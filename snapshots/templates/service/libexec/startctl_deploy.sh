@@ -1,7 +1,7 @@
 # Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
 # shellcheck shell=sh disable=SC2030,SC2031 # the lock's subshell has a state of its own
 # Part of the start script: the verbs that give a node other code.
-: "${app:?}" "${root:?}" "${state:?}" "${private:?}" "${script:?}" "${prefix:?}"
+: "${app:?}" "${root:?}" "${state:?}" "${private:?}" "${script:?}"
 : "${release?}" "${erts?}" "${named?}" "${via=}" "${pid=}" "${report=}"
 
 # Sets mode, ran and settings: how the node runs, which version, and a folder that it was given.
@@ -115,6 +115,7 @@ change() {
     in_release "$1"
     lock_releases
     observe
+    prefix=$(echo "$app" | LC_ALL=C tr '[:lower:]' '[:upper:]')
     [ -n "$named" ] || [ -z "$settings" ] || export "${prefix}_CONFIG_DIR=$settings"
     find_files
     last=$release hot=${3:-}
