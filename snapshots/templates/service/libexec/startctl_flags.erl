@@ -72,8 +72,15 @@ split(File, From, Variables) ->
     startctl_words:split(Text, {File, 1}, Variables).
 
 %% erl ends each source with "--", so that a flag takes no value from the next.
-ended([]) -> [];
-ended(Words) -> Words ++ [(lists:last(Words))#{text := <<"--">>, filled := no}].
+%% Before OTP 27 it does so after -extra too, where that becomes an argument.
+ended([]) ->
+    [];
+ended(Words) ->
+    HasExtra = lists:any(fun(#{text := Text}) -> Text =:= <<"-extra">> end, Words),
+    case HasExtra andalso list_to_integer(erlang:system_info(otp_release)) >= 27 of
+        true -> Words;
+        false -> Words ++ [(lists:last(Words))#{text := <<"--">>, filled := no}]
+    end.
 
 expand([], _Folders, _Within, Found) ->
     Found;
