@@ -118,7 +118,13 @@ test("a service's escript has ordinary io, and takes what erl takes as its sys.c
   await expectAll(here, [
     ...ORDINARY_IO,
     ['./re-named.v2 --config lost.config', 1, /^$/, /nowhere.config: no such file/],
-    ['./re-named.v2 --config bad.config', 1, /^$/, /bad.config: bad logger settings.*loud/s],
+    [
+      './re-named.v2 --config bad.config',
+      1,
+      // OTP's own handler of last resort, which knows only standard output, may get a word in.
+      /^(=ERROR REPORT.*\nInvalid logger config.*\n)?$/,
+      /bad.config: bad logger settings.*loud/s,
+    ],
   ]);
 });
 

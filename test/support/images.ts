@@ -19,9 +19,12 @@ export async function withImages(folder: Folder) {
   const store = lastingFolder();
   store.write({
     'storage.conf': `[storage]\ndriver = "vfs"\ngraphroot = "${store.path}/images"\nrunroot = "${store.path}/run"\n`,
+    // Left alone, a newer buildah asks for higher limits than a sandbox may grant.
+    'containers.conf': '[containers]\ndefault_ulimits = ["nofile=1024:1024", "nproc=4096:4096"]\n',
   });
   const env = {
     CONTAINERS_STORAGE_CONF: `${store.path}/storage.conf`,
+    CONTAINERS_CONF: `${store.path}/containers.conf`,
     BUILDAH_ISOLATION: 'chroot',
   };
   await store.with(env).ok(`set -e; ${COPY}
