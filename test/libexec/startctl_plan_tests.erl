@@ -89,6 +89,7 @@ check_names_the_place_test_() ->
             {"vm.args", "-setcookie é", "vm.args:1: a cookie is"},
             {"vm.args", "-erl_epmd_port many", "takes one port"},
             {"vm.args", "-dist_listen false", "no verb could reach"},
+            {"vm.args", "-S demo main", "vm.args:1: -S takes all that follows"},
             {"vm.args", "-config none", "vm.args:1: .*none.config: no such file"},
             {"env", "\nDEMO_CONFIG_DIR=x", "env:2: DEMO_CONFIG_DIR says where"},
             {"env", "DEMO_STOP_TIMEOUT=soon", "env:1: DEMO_STOP_TIMEOUT=soon"},

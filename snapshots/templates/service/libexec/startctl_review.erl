@@ -33,6 +33,8 @@ review(Name, Flag, _Rivals) when Name =:= "-home"; Name =:= "-nocookie" ->
     unused(Flag, "the script's verbs need the cookie in the state folder");
 review("-dist_listen", #{values := [<<"false">>], place := Place}, _Rivals) ->
     refuse(Place, "with -dist_listen false no verb could reach the node. Remove it.", []);
+review("-S", #{place := Place}, _Rivals) ->
+    refuse(Place, "-S takes all that follows it, the script's flags too. Use -run.", []);
 review(Name, #{place := Place}, _Rivals) when
     Name =:= "-make";
     Name =:= "-man";
