@@ -24,6 +24,16 @@ beforeAll(async () => {
   tarballs.second = await pack(demo, '0.2.0', folder);
 });
 
+test('a warning that the VM prints as it boots is not taken for an answer', async () => {
+  const shop = await host(tarballs.first);
+  const erlexec = await shop.ok('echo erts-*/bin/erlexec');
+  await shop.ok(`mv ${erlexec} ${erlexec}.real`);
+  shop.write({ [erlexec]: '#!/bin/sh\necho "=WARNING\n(no sctp"\nexec "$0.real" "$@"\n' });
+  await shop.ok(`chmod +x ${erlexec} && bin/demo start`);
+  expect(await shop.ok('bin/demo version')).toBe('0.1.0');
+  expect(await shop.ok('bin/demo versions')).toBe('0.1.0  current, running');
+});
+
 test.each(['', '--hot'])(
   'deploy %s gives the whole new version, and rollback the old',
   async (hot) => {

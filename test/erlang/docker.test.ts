@@ -24,16 +24,19 @@ test('the image serves as a plain user on a read-only root, is healthy, and stop
   ).toBe('');
 
   // What an engine does with the image's settings.
-  const inside = (command: string[]) =>
-    `env -i ${config.Env.map(q).join(' ')} /usr/sbin/chroot --userspec=${config.User} ${root} ${command.map(q).join(' ')}`;
+  const words = (list: string[]) => list.map(q).join(' ');
+  const variables = `env -i ${words(config.Env)}`;
+  const [user, group] = config.User.split(':');
   const script = `cp -a ${root}/var/lib/demo ../volume; mkdir -p ${root}/proc ${root}/dev
     echo '127.0.0.1 localhost' >${root}/etc/hosts; ip address add 10.9.9.9/32 dev lo
     mount --bind -o ro ${root} ${root}; mount --bind ../volume ${root}/var/lib/demo; mount --rbind /dev ${root}/dev
-    unshare --pid --kill-child --mount-proc=${root}/proc ${inside([...config.Entrypoint, ...config.Cmd])} &
-    engine=$!; trap 'kill -KILL $engine 2>/dev/null || :' EXIT
+    unshare --pid --fork --mount-proc=${root}/proc ${variables} \\
+      /usr/sbin/chroot --userspec=${config.User} ${root} ${words([...config.Entrypoint, ...config.Cmd])} &
+    engine=$!
     for _ in $(seq 600); do [ -e ../volume/node ] || sleep 0.1; done
     init=$(cat /proc/$engine/task/*/children | tr -d ' ')
-    nsenter -t $init -p -m -r/ ${inside(config.Healthcheck.Test.slice(1))}
+    trap 'kill -KILL $init 2>/dev/null || :' EXIT
+    ${variables} "$(command -v nsenter)" -t $init -p -m -r -w -S ${user} -G ${group} ${words(config.Healthcheck.Test.slice(1))}
     curl -s --noproxy '*' 10.9.9.9:8080/health; echo "user $(stat -c %u /proc/$init)"
     kill -TERM $init; wait $engine; ls ../volume/clean`;
   expect(await demo.ok(isolated('--mount --net', script))).toMatch(

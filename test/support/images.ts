@@ -39,6 +39,8 @@ export async function withImages(folder: Folder) {
     tar -c --exclude=src --exclude=doc --exclude=examples --exclude=man "$otp" 2>/dev/null | tar -x -C "$root"
     into "$root" /usr/bin/rebar3 /usr/bin/make /usr/bin/tar /usr/bin/gzip /usr/bin/find \\
       $(ldd "$otp"/lib/crypto-*/priv/lib/crypto.so | grep -o '/[^ ]*')
+    # Newer VMs open this library themselves, so ldd does not list it.
+    into "$root" /usr/lib/*/libsctp.so.1
     cp -P /usr/bin/erl /usr/bin/erlc /usr/bin/escript "$root/usr/bin"
     buildah commit -q --rm --format docker "$container" erlang:28`);
   return folder.with(env);

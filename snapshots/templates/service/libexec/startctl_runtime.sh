@@ -57,5 +57,6 @@ become_startctl() {
     # shellcheck disable=SC2086 # a word for each flag
     exec_erl -boot "$boot" +fnl $vm_flags -noinput +B +S2 +SDio1 +Mea min +P 1024 +Q 1024 \
         -env HOME "${HOME:-$state}" -pa "$libexec" -s startctl main -extra \
-        "$command" "$app" "$root" "$state" "$config" "$env_file" "$release" "$caller" "$@"
+        "$command" "$app" "$root" "$state" "$config" "$env_file" "$release" "$caller" "$@" \
+        3>&1 >&2
 }

@@ -43,7 +43,6 @@ main() ->
     %% All at once is faster than one by one.
     _ = code:ensure_modules_loaded(?PLANNERS),
     ok = io:setopts(standard_error, [{encoding, unicode}]),
-    ok = io:setopts(user, [{encoding, latin1}]),
     group_leader(whereis(standard_error), self()),
     [Command, App, Root, State, Config, EnvFile, Version, Caller | Arguments] =
         lists:map(fun startctl_text:bytes/1, init:get_plain_arguments()),
@@ -59,13 +58,19 @@ main() ->
         arguments => []
     },
     try
-        _ = file:write(user, run(Command, Arguments, Context)),
+        answer(run(Command, Arguments, Context)),
         halt(0)
     catch
         Kind:Why:Stack ->
             io:format("~ts~n", [startctl_text:explain(Kind, Why, Stack)]),
             halt(1)
     end.
+
+%% The script reads descriptor 3, since a VM may print warnings of its own on standard output.
+answer(Bytes) ->
+    Port = open_port({fd, 3, 3}, [out]),
+    unlink(Port),
+    port_command(Port, Bytes).
 
 run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
     startctl_plan:write(

@@ -90,15 +90,29 @@ gather(Relay, Before) ->
     end.
 
 %% In a VM of the script's, this does what erl_call cannot do over IPv6 or TLS.
--spec from_peer(node(), pos_integer()) -> [].
+-spec from_peer(node(), pos_integer()) -> iodata().
 from_peer(Node, Seconds) ->
     Source = os:getenv("STARTCTL_CALL", ""),
-    ok = io:setopts(user, [{encoding, unicode}]),
-    group_leader(whereis(user), self()),
     _ = timer:apply_after(Seconds * 1000, erlang, halt, [1]),
     net_kernel:connect_node(Node) =:= true orelse halt(1),
-    {ok, _} = erpc:call(Node, erl_eval, eval_str, [Source ++ ".\n"]),
-    [].
+    Caller = self(),
+    {_, Monitor} = spawn_monitor(fun() ->
+        group_leader(Caller, self()),
+        {ok, _} = erpc:call(Node, erl_eval, eval_str, [Source ++ ".\n"])
+    end),
+    printed(Monitor).
+
+printed(Monitor) ->
+    receive
+        {io_request, From, Tag, Request} ->
+            {Reply, Bytes} = startctl_device:answer(Request),
+            From ! {io_reply, Tag, Reply},
+            [Bytes | printed(Monitor)];
+        {'DOWN', Monitor, _, _, normal} ->
+            [];
+        {'DOWN', Monitor, _, _, _} ->
+            halt(1)
+    end.
 
 start(Job, Seconds) ->
     next(pid_to_list(spawn(fun() -> relay(Job, Seconds) end))).
