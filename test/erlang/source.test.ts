@@ -14,7 +14,7 @@ test('every module of the installed OTP reads as its beam says, or with a doubt'
   const lines = await scratch().ok(`escript ${REPOSITORY}/test/support/beams.escript`);
   const beams = lines
     .split('\n')
-    .map((line) => line.split('\t').map((field) => field.split(' ').filter(Boolean)));
+    .map((line) => line.split('\t').map((field) => field.split('\v').filter(Boolean)));
   const shared = new Map<string, Headers>();
   const headersFor = (file: string, macros: string[]) => {
     const app = file.slice(0, file.lastIndexOf('/src/'));

@@ -1,5 +1,6 @@
 #!/usr/bin/env escript
-%% Prints a line for each module of this OTP that has its source: what its beam says, tab-separated.
+%% Prints a line for each module of this OTP that has its source: what its beam says.
+%% Tabs divide the fields, and vertical tabs their items, since a name may hold a space.
 -mode(compile).
 
 main([]) ->
@@ -25,7 +26,7 @@ describe(Source) ->
                 Behaviours,
                 Macros
             ],
-            Texts = [lists:join(" ", [io_lib:format("~ts", [W]) || W <- Words]) || Words <- Fields],
+            Texts = [lists:join("\v", [io_lib:format("~ts", [W]) || W <- Words]) || Words <- Fields],
             io:format("~ts~n", [lists:join("\t", Texts)]);
         {error, beam_lib, _} ->
             ok

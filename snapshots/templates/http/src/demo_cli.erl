@@ -12,6 +12,7 @@
     "  --version      print the version\n"
     "  --help         print this text\n"
 ).
+-define(DUMP, "ERL_CRASH_DUMP_SECONDS").
 -define(EXPECTED, ": expected [{App, [{Key, Value}, ...]}, ...].\n").
 -define(TOO_LATE,
     "demo: kernel has started already, and may not heed ~p.\n"
@@ -57,8 +58,11 @@ run(Options) ->
     maps:foreach(fun configure/2, Options),
     {ok, Needs} = application:get_key(demo, applications),
     {ok, Optional} = application:get_key(demo, optional_applications),
+    %% A failed start may end the VM before we do, and the log says more than a dump would.
+    IsMuted = os:getenv(?DUMP) =:= false andalso os:putenv(?DUMP, "0"),
     %% One by one: when a call that starts several permanent applications fails, the reason is lost.
     lists:foreach(fun start/1, (Needs -- Optional) ++ [demo]),
+    _ = IsMuted andalso os:unsetenv(?DUMP),
     timer:sleep(infinity).
 
 start(App) ->
