@@ -40,7 +40,7 @@ export async function withImages(folder: Folder) {
     into "$root" /usr/bin/rebar3 /usr/bin/make /usr/bin/tar /usr/bin/gzip /usr/bin/find \\
       $(ldd "$otp"/lib/crypto-*/priv/lib/crypto.so | grep -o '/[^ ]*')
     # Newer VMs open this library themselves, so ldd does not list it.
-    into "$root" /usr/lib/*/libsctp.so.1
+    into "$root" $(find /usr/lib -maxdepth 2 -name libsctp.so.1)
     cp -P /usr/bin/erl /usr/bin/erlc /usr/bin/escript "$root/usr/bin"
     buildah commit -q --rm --format docker "$container" erlang:28`);
   return folder.with(env);
