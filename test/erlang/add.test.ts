@@ -5,6 +5,7 @@ import { library } from '../support/dependencies.ts';
 import { type Folder, isolated, scratch } from '../support/folder.ts';
 import { bareShop, erlangMkShop, rebar3Shop, umbrellaShop } from '../support/layouts.ts';
 import { until } from '../support/processes.ts';
+import { freePort } from '../support/sockets.ts';
 import { terminal } from '../support/terminal.ts';
 
 const MODULES = ['gen_server', 'gen_statem', 'gen_event', 'supervisor', 'port', 'module'];
@@ -143,8 +144,16 @@ test.each(['poolboy', 'mochiweb', 'recon', 'inets', 'ssh', 'mnesia'])(
   },
 );
 
+/** A named node would start the machine's epmd, which would outlive the test. */
+async function withEpmd(folder: Folder) {
+  const own = folder.with({ ERL_EPMD_PORT: `${await freePort()}` });
+  own.spawn('exec epmd -address 127.0.0.1');
+  await until(async () => (await own.run('epmd -names')).code === 0, 'epmd');
+  return own;
+}
+
 test("the daemon honours a -name in the project's own vm.args, kept outside config/", async () => {
-  const shop = rebar3Shop(scratch()).write({
+  const shop = rebar3Shop(await withEpmd(scratch())).write({
     'rel/vm.args': '-name till@127.0.0.1\r\n+P 5000\r\n',
   });
   await add(shop, 'daemon');
@@ -157,7 +166,7 @@ test.each([
   ['-name shop', /^'?shop@/],
   ['-sname till', /^'?till@/],
 ])('a node with %s in vm.args stays on the interface that it is given', async (flag, name) => {
-  const shop = bareShop(scratch()).write({
+  const shop = bareShop(await withEpmd(scratch())).write({
     'config/vm.args': `${flag}\n-kernel inet_dist_use_interface {127,0,0,2}\n`,
     '_build/default/lib/shop/ebin/shop.app': '{application, shop, [{vsn, "stale"}]}.',
   });

@@ -5,7 +5,12 @@ export function processesUnder(folder: string) {
   const pids = existsSync('/proc') ? readdirSync('/proc').filter((name) => /^\d+$/.test(name)) : [];
   return pids.flatMap((pid) => {
     try {
-      if (!`${readlinkSync(`/proc/${pid}/cwd`)}/`.startsWith(`${folder}/`)) return [];
+      // In a chroot, the folder of a process with mounts of its own shows with the root before it.
+      const isInside = `${readlinkSync(`/proc/${pid}/cwd`)}/`.includes(`${folder}/`);
+      // A daemon such as epmd leaves the folder, but keeps its HOME.
+      const isAtHome = () =>
+        readFileSync(`/proc/${pid}/environ`, 'utf8').includes(`\0HOME=${folder}/`);
+      if (!isInside && !isAtHome()) return [];
       const command = readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ');
       return [{ pid: Number(pid), command }];
     } catch {
