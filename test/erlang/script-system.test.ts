@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { built } from '../support/built.ts';
+import { built, failure } from '../support/built.ts';
 import { isolated, q, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 
@@ -64,4 +64,13 @@ test('nodes on two hosts join, and one starts an application on the other', asyn
   const report = await demo.ok(isolated('--net --mount --pid --fork --mount-proc', script));
   expect(report).toContain('{pong,{ok,[crypto,asn1,public_key,ssl]}}');
   expect(report).toContain(`{['demo@10.99.0.1'],<<"Hello, far!">>,true}`);
+});
+
+test('where no process can be seen, a running node is not called stopped', async () => {
+  const demo = await built();
+  await demo.ok('bin/demo start');
+  for (const verb of ['status', 'stop']) {
+    const blind = isolated('--mount', `mount -t tmpfs none /proc; bin/demo ${verb}`);
+    expect(await demo.run(blind)).toMatchObject(failure(4, /Cannot see processes/));
+  }
 });
