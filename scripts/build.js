@@ -118,6 +118,14 @@ function assets() {
     ...Object.fromEntries(
       templates.map((path) => [path, path.endsWith('.hbs') ? precompile(read(path)) : read(path)]),
     ),
+    ...Object.fromEntries(
+      ['startctl/src', 'startctl/priv']
+        .flatMap((top) =>
+          readdirSync(top, { recursive: true, encoding: 'utf8' }).map((path) => `${top}/${path}`),
+        )
+        .filter((path) => /\.(erl|sh|escript)$/.test(path))
+        .map((path) => [`templates/run/daemon/libexec/${path.replace(/.*\//, '')}`, read(path)]),
+    ),
     ...Object.fromEntries(LICENSE_TEXTS.map((id) => [`licenses/${id}`, licenseText(id)])),
     'license-ids': Object.keys(licenses).sort().join(' '),
   });

@@ -17,6 +17,11 @@ const repository = new Folder(REPOSITORY);
 const generated = repository.at('snapshots/templates');
 const script = generated.read('service/bin/demo');
 
+function startctlModule(name: string) {
+  const sources = Object.entries(repository.at('startctl/src').tree());
+  return sources.find(([file]) => file.endsWith(`/startctl_${name}.erl`))?.[1] ?? '';
+}
+
 /** The cells of the table under a heading. */
 function rows(file: string, heading: string) {
   const section = repository.read(file).split(`\n## ${heading}\n`)[1].split('\n## ')[0];
@@ -77,7 +82,7 @@ test('the page on the start script has the verbs, variables and limits that the 
     ['env', 'MAX_DEPTH'],
     ['log', 'MAX_BYTES'],
   ].map(([module, macro]) => {
-    const source = repository.read(`templates/run/daemon/libexec/startctl_${module}.erl`);
+    const source = startctlModule(module);
     return new RegExp(`define\\(${macro}, (\\d+)`).exec(source)?.[1];
   });
   expect(table('Limits').map(([, limit]) => limit.replaceAll(',', ''))).toEqual(limits);
@@ -86,7 +91,7 @@ test('the page on the start script has the verbs, variables and limits that the 
 test('the page on shipping has the limits that the code has', () => {
   const limits = ['tarball MAX_BYTES', 'tarball MAX_FILES', 'versions KEPT'].map((words) => {
     const [module, macro] = words.split(' ');
-    const source = repository.read(`templates/run/daemon/libexec/startctl_${module}.erl`);
+    const source = startctlModule(module);
     return new RegExp(`define\\(${macro}, (\\d+)`).exec(source)?.[1];
   });
   expect(rows('docs/shipping.md', 'Limits').map(([, limit]) => limit.replaceAll(',', ''))).toEqual(
