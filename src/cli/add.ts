@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { PIECES, type PieceName } from '../catalogue/catalogue.ts';
 import { oneOf, quote, Refusal, UsageError } from '../errors.ts';
 import { applicationLocator } from '../existing/application.ts';
 import { findWorkspace } from '../existing/find.ts';
@@ -7,7 +8,6 @@ import type { ExistingProject } from '../existing/model.ts';
 import { appDirWith } from '../existing/modules.ts';
 import { readProject } from '../existing/read.ts';
 import type { Flags } from '../options/options.ts';
-import { PIECES, type PieceName } from '../pieces/catalogue.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { namesOf } from '../project/choices.ts';
 import { assemble, type Change } from '../render/files.ts';

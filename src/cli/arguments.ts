@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
+import { PIECES } from '../catalogue/catalogue.ts';
 import { nearest, oneOf, quote, UsageError } from '../errors.ts';
 import { type Command, type Flags, OPTION_LIST } from '../options/options.ts';
-import { PIECES } from '../pieces/catalogue.ts';
 import { swallowedFlags } from './npm.ts';
 import { isOwnTemplate } from './own-template.ts';
 

@@ -1,17 +1,17 @@
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
+import { newProjectChanges, newProjectNotes } from '../catalogue/new-project.ts';
 import { gitInit, gitUser, insideRepository } from '../disk/git.ts';
 import { UsageError } from '../errors.ts';
 import { applicationLocator } from '../existing/application.ts';
 import { readClone } from '../existing/clone.ts';
 import { isErlangProject } from '../existing/find.ts';
-import { holdsLooseCode, type LooseCode, readLooseCode } from '../existing/loose.ts';
+import type { ChosenProject } from '../loose/adoption.ts';
+import { holdsLooseCode, type LooseCode, readLooseCode } from '../loose/code.ts';
 import { newProject } from '../options/new-project.ts';
 import type { Flags } from '../options/options.ts';
-import { newProjectChanges, newProjectNotes } from '../pieces/new-project.ts';
 import { those } from '../pieces/piece.ts';
 import { layoutNote } from '../pieces/quality/format.ts';
-import type { NewProject } from '../project/project.ts';
 import { assemble } from '../render/files.ts';
 import { readTextFile } from '../terms/file.ts';
 import { addHint, type Invocation, meansPiece } from './arguments.ts';
@@ -58,7 +58,7 @@ export async function create(invocation: Invocation): Promise<void> {
     code ??= readLooseCode(resolve(typedFolder ?? '.'));
     return code;
   };
-  const build = (answers: Flags): NewProject => {
+  const build = (answers: Flags): ChosenProject => {
     const folder = folderFor(answers);
     const root = resolve(folder);
     const name = typedFolder && given.name !== undefined ? given.name : folder && basename(root);

@@ -1,5 +1,5 @@
+import { PIECES, TEMPLATES } from '../catalogue/catalogue.ts';
 import { OPTION_LIST } from '../options/options.ts';
-import { PIECES, TEMPLATES } from '../pieces/catalogue.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { START_MODES } from '../project/choices.ts';
 import { paint, table } from './terminal.ts';

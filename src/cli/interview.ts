@@ -1,10 +1,10 @@
-import type { LooseCode } from '../existing/loose.ts';
-import { candidatesFor, modesWithoutProcesses, NOTHING, runValue } from '../options/adoption.ts';
-import { ROLES } from '../options/adoption-report.ts';
+import { startModesOf, TEMPLATES, type TemplateName } from '../catalogue/catalogue.ts';
+import { candidatesFor, modesWithoutProcesses, NOTHING, runValue } from '../loose/adopt.ts';
+import type { ChosenProject } from '../loose/adoption.ts';
+import type { LooseCode } from '../loose/code.ts';
+import { ROLES } from '../loose/findings.ts';
 import { type Flags, OPTIONS } from '../options/options.ts';
-import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
 import { namesOf, START_MODES } from '../project/choices.ts';
-import type { NewProject } from '../project/project.ts';
 import { askDependencies } from './dependency-question.ts';
 import { isOwnTemplate, ownTemplateChoices } from './own-template.ts';
 import { askChoice, askText } from './prompts.ts';
@@ -46,7 +46,7 @@ async function askRun(code: LooseCode, { start }: Flags): Promise<string | undef
  */
 export async function interview(
   given: Flags,
-  build: (flags: Flags) => NewProject,
+  build: (flags: Flags) => ChosenProject,
   code?: LooseCode,
 ): Promise<Flags> {
   const flags = { ...given };

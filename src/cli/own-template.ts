@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, posix, resolve } from 'node:path';
+import { TEMPLATES } from '../catalogue/catalogue.ts';
 import { inTemporaryFolder } from '../disk/temporary.ts';
 import { quote, Refusal, UsageError } from '../errors.ts';
 import type { Flags } from '../options/options.ts';
@@ -7,7 +8,6 @@ import { type Description, readDescription } from '../own-template/description.t
 import { homeFolder, installedTemplates, rebar3Folder } from '../own-template/installed.ts';
 import { parseAddress, repositorySource } from '../own-template/repository.ts';
 import { folderSource, type Source } from '../own-template/source.ts';
-import { TEMPLATES } from '../pieces/catalogue.ts';
 import { shellWord } from '../render/escape.ts';
 import { askChoice } from './prompts.ts';
 import { paint, table } from './terminal.ts';

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { PIECES, type PieceName } from '../catalogue/catalogue.ts';
 import { type Entry, plan } from '../disk/plan.ts';
 import { inTemporaryFolder } from '../disk/temporary.ts';
 import { Transaction } from '../disk/write.ts';
@@ -7,7 +8,6 @@ import { Refusal } from '../errors.ts';
 import { isErlangProject } from '../existing/find.ts';
 import { readProject } from '../existing/read.ts';
 import { Workspace } from '../existing/workspace.ts';
-import { PIECES, type PieceName } from '../pieces/catalogue.ts';
 import type { Request } from '../pieces/piece.ts';
 import { assemble } from '../render/files.ts';
 import { readTextFile } from '../terms/file.ts';

@@ -1,7 +1,9 @@
 import { asset } from '../assets.ts';
+import { startModesOf, TEMPLATES, type TemplateName } from '../catalogue/catalogue.ts';
 import { nearest, oneOf, quote, Refusal, UsageError } from '../errors.ts';
-import type { LooseCode } from '../existing/loose.ts';
-import { startModesOf, TEMPLATES, type TemplateName } from '../pieces/catalogue.ts';
+import { adopt, chooseEntry, modesWithoutProcesses, refuseStart } from '../loose/adopt.ts';
+import type { ChosenProject } from '../loose/adoption.ts';
+import type { LooseCode } from '../loose/code.ts';
 import {
   type Build,
   namesOf,
@@ -11,8 +13,7 @@ import {
 } from '../project/choices.ts';
 import { checkDependencies, type LocateApplication, splitSpecs } from '../project/dependencies.ts';
 import { checkName, checkOwnName, isPlainAtom } from '../project/names.ts';
-import type { Clone, Dependency, NewProject } from '../project/project.ts';
-import { adopt, chooseEntry, modesWithoutProcesses, refuseStart } from './adoption.ts';
+import type { Clone, Dependency } from '../project/project.ts';
 import { type Flags, OPTIONS } from './options.ts';
 import { checkFits, piecesIn } from './with.ts';
 
@@ -107,7 +108,7 @@ interface Names {
   typedName?: string | undefined;
 }
 
-export function newProject(flags: Flags & Names, around: Surroundings): NewProject {
+export function newProject(flags: Flags & Names, around: Surroundings): ChosenProject {
   const template = chooseTemplate(flags);
   const code = template === 'existing' ? around.looseCode() : undefined;
   const name = chooseName(flags, code);
@@ -200,6 +201,7 @@ export function newProject(flags: Flags & Names, around: Surroundings): NewProje
     license,
     year: around.year,
     adoption,
+    looseDirs: adoption?.sourceDirs,
     clone,
   };
 }

@@ -1,4 +1,4 @@
-import { TEMPLATES } from '../pieces/catalogue.ts';
+import { TEMPLATES } from '../catalogue/catalogue.ts';
 import { BUILDS, namesOf, START_MODES } from '../project/choices.ts';
 
 export type Command = 'create' | 'add' | 'list' | 'update';

@@ -1,5 +1,5 @@
+import { PIECES, type PieceName } from '../catalogue/catalogue.ts';
 import { oneOf, Refusal, UsageError } from '../errors.ts';
-import { PIECES, type PieceName } from '../pieces/catalogue.ts';
 import { namesOf } from '../project/choices.ts';
 import type { Layout } from '../project/project.ts';
 

@@ -1,4 +1,3 @@
-import type { Adoption } from './adoption.ts';
 import type { Build, Setting, StartMode } from './choices.ts';
 
 export type Layout = Build | 'erlang.mk' | 'bare';
@@ -71,8 +70,8 @@ export interface NewProject extends Project {
   author: string;
   license: string | undefined;
   year: number;
-  /** What it takes over from the code that is in its folder, for the template `existing`. */
-  adoption: Adoption | undefined;
+  /** Where it is made of code that exists: the folders of that code, beside src/. */
+  looseDirs: string[] | undefined;
   /** The files of a fresh clone that it is to leave as they are. */
   clone: Clone | undefined;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { startModesOf, TEMPLATES } from '../../src/pieces/catalogue.ts';
+import { startModesOf, TEMPLATES } from '../../src/catalogue/catalogue.ts';
 import { BUILDS, namesOf } from '../../src/project/choices.ts';
 import { withLibexec } from '../support/built.ts';
 import { gitLibrary, withHex } from '../support/dependencies.ts';

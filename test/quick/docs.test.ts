@@ -1,10 +1,10 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
+import { PIECES, TEMPLATES } from '../../src/catalogue/catalogue.ts';
 import { EXIT } from '../../src/errors.ts';
 import { MAX_TEXT_LENGTH } from '../../src/options/new-project.ts';
 import { OPTIONS } from '../../src/options/options.ts';
-import { PIECES, TEMPLATES } from '../../src/pieces/catalogue.ts';
 import { START_MODES } from '../../src/project/choices.ts';
 import { MAX_DEPENDENCIES, MAX_SPEC_LENGTH } from '../../src/project/dependencies.ts';
 import { MAX_NAME_LENGTH } from '../../src/project/names.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { MAX_MODULES, MAX_SOURCE_BYTES } from '../../src/existing/loose.ts';
 import { MAX_EXPANSION } from '../../src/existing/source/module.ts';
+import { MAX_MODULES, MAX_SOURCE_BYTES } from '../../src/loose/code.ts';
 import { Folder, REPOSITORY, scratch } from '../support/folder.ts';
 import { HELLO, loose, server, source, supervisor, TAKE_OVER, TICKER } from '../support/loose.ts';
 

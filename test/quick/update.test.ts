@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { version } from '#built';
-import { PIECES } from '../../src/pieces/catalogue.ts';
+import { PIECES } from '../../src/catalogue/catalogue.ts';
 import { isToolFile, marked, markedVersion, unmarked } from '../../src/render/mark.ts';
 import { EARLIER_RELEASES } from '../../src/update/releases/index.ts';
 import { failure } from '../support/built.ts';

@@ -50,7 +50,7 @@ function changes(project: ExistingProject): Change[] {
 }
 
 /** The templates leave room for a name of 18 characters. */
-export function layoutNote({ has, adoption }: NewProject, outputs: Output[]): string | false {
+export function layoutNote({ has, looseDirs }: NewProject, outputs: Output[]): string | false {
   const isTooLong = (line: string): boolean =>
     [...line].length > MAX_COLUMNS && !/^ *["%]/.test(line);
   const overflows = (output: Output): boolean =>
@@ -59,7 +59,7 @@ export function layoutNote({ has, adoption }: NewProject, outputs: Output[]): st
     `${output.content}`.split('\n').some(isTooLong);
   return (
     has.format &&
-    (adoption !== undefined || outputs.some(overflows)) &&
+    (looseDirs !== undefined || outputs.some(overflows)) &&
     'Some lines may not be as erlfmt wants them. Before the first make check, run:  make format'
   );
 }
@@ -71,8 +71,8 @@ export const format: StandardPiece<NewProject> = {
     'erlang.mk': 'erlfmt is a plugin of rebar3. Run its own escript from a target of yours.',
     bare: MOVE_TO_REBAR3,
   },
-  files: ({ adoption }) => {
-    const folders = (adoption?.sourceDirs ?? []).map((dir) => (dir === '.' ? '' : `${dir}/`));
+  files: ({ looseDirs }) => {
+    const folders = (looseDirs ?? []).map((dir) => (dir === '.' ? '' : `${dir}/`));
     return [
       settings(
         folders.filter((folder) => !isUsual(folder)),

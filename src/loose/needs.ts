@@ -1,6 +1,6 @@
+import type { Call } from '../existing/source/module.ts';
 import { isOtpApplication, otpOwnerOf } from '../project/otp.ts';
-import type { LooseCode } from './loose.ts';
-import type { Call } from './source/module.ts';
+import type { LooseCode } from './code.ts';
 
 /** Always there, or there for tests and for the desk, and not to be shipped. */
 const NOT_NEEDED = ['kernel', 'stdlib', 'eunit', 'common_test', 'debugger', 'observer', 'dialyzer'];

@@ -1,18 +1,18 @@
-import { Refusal } from '../../errors.ts';
-import { TEST_FINDER } from '../../existing/settings.ts';
-import { type Adoption, entryText } from '../../project/adoption.ts';
-import type { NewProject } from '../../project/project.ts';
-import { erlangAtom, erlangString } from '../../render/escape.ts';
-import { type Change, type Output, renderFolder } from '../../render/files.ts';
-import type { View } from '../../render/handlebars.ts';
-import { parseTerms } from '../../terms/parse.ts';
-import { keyOf } from '../../terms/term.ts';
-import { applicationFiles } from '../application-files.ts';
-import { escript } from '../build/escript.ts';
-import { those } from '../piece.ts';
-import { merged, REBAR_CONFIG } from '../rebar-config.ts';
-import { appFileChanges, appFileNote } from './existing-app-file.ts';
-import type { Starter } from './starter.ts';
+import { Refusal } from '../errors.ts';
+import { TEST_FINDER } from '../existing/settings.ts';
+import { applicationFiles } from '../pieces/application-files.ts';
+import { escript } from '../pieces/build/escript.ts';
+import { those } from '../pieces/piece.ts';
+import { merged, REBAR_CONFIG } from '../pieces/rebar-config.ts';
+import type { Starter } from '../pieces/starters/starter.ts';
+import type { NewProject } from '../project/project.ts';
+import { erlangAtom, erlangString } from '../render/escape.ts';
+import { type Change, type Output, renderFolder } from '../render/files.ts';
+import type { View } from '../render/handlebars.ts';
+import { parseTerms } from '../terms/parse.ts';
+import { keyOf } from '../terms/term.ts';
+import { type Adoption, entryText } from './adoption.ts';
+import { appFileChanges, appFileNote } from './app-file.ts';
 
 const FOLDER = 'starters/existing';
 

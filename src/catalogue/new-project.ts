@@ -1,3 +1,20 @@
+import type { ChosenProject } from '../loose/adoption.ts';
+import { besideClone } from '../pieces/base/clone.ts';
+import { license } from '../pieces/base/license.ts';
+import { fetchDependency, startDependency } from '../pieces/build/dep.ts';
+import { escript } from '../pieces/build/escript.ts';
+import { makefileFor } from '../pieces/build/makefile.ts';
+import { release } from '../pieces/build/release.ts';
+import { those } from '../pieces/piece.ts';
+import { ci } from '../pieces/quality/ci.ts';
+import { format } from '../pieces/quality/format.ts';
+import { proper } from '../pieces/quality/proper.ts';
+import { tests } from '../pieces/quality/tests.ts';
+import { config, daemon } from '../pieces/run/daemon.ts';
+import { docker } from '../pieces/run/docker.ts';
+import { systemd } from '../pieces/run/systemd.ts';
+import type { Starter } from '../pieces/starters/starter.ts';
+import { escaped, flagsFor, viewOf } from '../pieces/view.ts';
 import { namesOf, START_MODES } from '../project/choices.ts';
 import { slipNotes } from '../project/dependencies.ts';
 import type { NewProject } from '../project/project.ts';
@@ -5,23 +22,7 @@ import { erlangString } from '../render/escape.ts';
 import { type Change, renderFolder } from '../render/files.ts';
 import type { View } from '../render/handlebars.ts';
 import { gapIn } from '../render/layout.ts';
-import { besideClone } from './base/clone.ts';
-import { license } from './base/license.ts';
-import { fetchDependency, startDependency } from './build/dep.ts';
-import { escript } from './build/escript.ts';
-import { makefileFor } from './build/makefile.ts';
-import { release } from './build/release.ts';
 import { TEMPLATES, type TemplateName } from './catalogue.ts';
-import { those } from './piece.ts';
-import { ci } from './quality/ci.ts';
-import { format } from './quality/format.ts';
-import { proper } from './quality/proper.ts';
-import { tests } from './quality/tests.ts';
-import { config, daemon } from './run/daemon.ts';
-import { docker } from './run/docker.ts';
-import { systemd } from './run/systemd.ts';
-import type { Starter } from './starters/starter.ts';
-import { escaped, flagsFor, viewOf } from './view.ts';
 
 /** The pieces that `add` has too, each of which a new project gets if its choices call for it. */
 const STANDARD_PIECES = { daemon, escript, release, systemd };
@@ -57,7 +58,7 @@ function fullView(project: NewProject, starter: Starter): View {
   };
 }
 
-export function newProjectChanges(project: NewProject): Change[] {
+export function newProjectChanges(project: ChosenProject): Change[] {
   const { has, dependencies, optionalDependencies } = project;
   const starter = TEMPLATES[project.template as TemplateName];
   const view = fullView(project, starter);

@@ -1,8 +1,8 @@
 import { nearest, quote, Refusal, UsageError } from '../errors.ts';
-import type { Entry } from '../project/adoption.ts';
-import { few, type LooseCode, type LooseModule } from './loose.ts';
-import { hasBehaviour } from './source/behaviour.ts';
-import { childrenOf } from './source/children.ts';
+import { hasBehaviour } from '../existing/source/behaviour.ts';
+import { childrenOf } from '../existing/source/children.ts';
+import type { Entry } from './adoption.ts';
+import { few, type LooseCode, type LooseModule } from './code.ts';
 
 /** The functions that a program is usually started by, the likeliest first. */
 const USUAL = ['start/0', 'main/1', 'main/0', 'run/0', 'start_link/0'];

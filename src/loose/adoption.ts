@@ -1,3 +1,5 @@
+import type { NewProject } from '../project/project.ts';
+
 /** What a folder of loose files is started by. */
 export interface Entry {
   kind: 'application' | 'supervisor' | 'function' | 'main';
@@ -42,6 +44,9 @@ export interface Adoption {
   findings: [string, string][];
   notes: string[];
 }
+
+/** A new project, with what it takes over if its template is `existing`. */
+export type ChosenProject = NewProject & { adoption: Adoption | undefined };
 
 export function entryText({ kind, module, name }: Entry): string {
   return `${module}:${name}/${{ application: 2, main: 1, supervisor: 0, function: 0 }[kind]}`;

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import { entriesIn } from '../existing/entries.ts';
 import { entriesOf } from '../existing/folders.ts';
-import { few, type LooseCode } from '../existing/loose.ts';
-import type { Needs } from '../existing/needs.ts';
 import { those } from '../pieces/piece.ts';
-import { type Entry, entryText } from '../project/adoption.ts';
 import type { Build } from '../project/choices.ts';
+import { type Entry, entryText } from './adoption.ts';
+import { few, type LooseCode } from './code.ts';
+import { entriesIn } from './entries.ts';
+import type { Needs } from './needs.ts';
 
 export const ROLES: Record<Entry['kind'], string> = {
   application: 'the application module',

@@ -1,8 +1,8 @@
-import type { Adoption } from '../../project/adoption.ts';
-import type { NewProject } from '../../project/project.ts';
-import { erlangAtom } from '../../render/escape.ts';
-import { type Change, textFile } from '../../render/files.ts';
-import { withKey, withListed } from '../app-file.ts';
+import { withKey, withListed } from '../pieces/app-file.ts';
+import type { NewProject } from '../project/project.ts';
+import { erlangAtom } from '../render/escape.ts';
+import { type Change, textFile } from '../render/files.ts';
+import type { Adoption } from './adoption.ts';
 
 /**
  * Puts the folder's own application file where the build looks: as a link if it is whole, and else

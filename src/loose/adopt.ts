@@ -1,12 +1,11 @@
 import { Refusal, UsageError } from '../errors.ts';
-import { entriesIn, entryNamed } from '../existing/entries.ts';
-import { few, type LooseCode } from '../existing/loose.ts';
-import { type Needs, needsOf } from '../existing/needs.ts';
-import { type Adoption, type Entry, entryText } from '../project/adoption.ts';
 import type { Build, StartMode } from '../project/choices.ts';
 import { shellWord } from '../render/escape.ts';
-import { adoptionNotes, findings, untestable } from './adoption-report.ts';
-import type { Flags } from './options.ts';
+import { type Adoption, type Entry, entryText } from './adoption.ts';
+import { few, type LooseCode } from './code.ts';
+import { entriesIn, entryNamed } from './entries.ts';
+import { adoptionNotes, findings, untestable } from './findings.ts';
+import { type Needs, needsOf } from './needs.ts';
 
 export const NOTHING = 'none';
 
@@ -28,7 +27,10 @@ export function candidatesFor(code: LooseCode, start: string | undefined): Entry
   return start === undefined || start === 'shell' || others.length === 0 ? groups : others;
 }
 
-export function chooseEntry(code: LooseCode, { run, start }: Flags): Entry | undefined {
+export function chooseEntry(
+  code: LooseCode,
+  { run, start }: { run?: string; start?: string },
+): Entry | undefined {
   const { appFile } = code;
   if (appFile?.module && !code.modules.has(appFile.module)) {
     throw new Refusal(
