@@ -1,12 +1,12 @@
 import { version } from '#built';
-import { add } from './cli/add.ts';
 import { parseArguments } from './cli/arguments.ts';
-import { create } from './cli/create.ts';
-import { createFromOwn } from './cli/create-own.ts';
-import { helpText, listText } from './cli/help.ts';
-import { isOwnTemplate, ownTemplatesText } from './cli/own-template.ts';
+import { add } from './cli/commands/add.ts';
+import { create } from './cli/commands/create.ts';
+import { createFromOwn } from './cli/commands/create-own.ts';
+import { isOwnTemplate, ownTemplatesText } from './cli/commands/own-template.ts';
+import { noteOnTheWord, update } from './cli/commands/update.ts';
+import { helpText, listText } from './cli/reports/help.ts';
 import { print } from './cli/terminal.ts';
-import { noteOnTheWord, update } from './cli/update.ts';
 import { EXIT, errorCode, Refusal, UsageError } from './errors.ts';
 
 async function run(): Promise<void> {

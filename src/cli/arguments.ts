@@ -2,8 +2,8 @@ import { parseArgs } from 'node:util';
 import { PIECES } from '../catalogue/catalogue.ts';
 import { nearest, oneOf, quote, UsageError } from '../errors.ts';
 import { type Command, type Flags, OPTION_LIST } from '../options/options.ts';
+import { isOwnTemplate } from './commands/own-template.ts';
 import { swallowedFlags } from './npm.ts';
-import { isOwnTemplate } from './own-template.ts';
 
 export interface Invocation {
   command: Command;

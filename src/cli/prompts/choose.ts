@@ -1,8 +1,8 @@
-import { oneOf, Refusal, UsageError } from '../errors.ts';
-import type { ExistingProject } from '../existing/model.ts';
-import type { Release } from '../existing/relx.ts';
-import type { Workspace } from '../existing/workspace.ts';
-import { shellWord } from '../render/escape.ts';
+import { oneOf, Refusal, UsageError } from '../../errors.ts';
+import type { ExistingProject } from '../../existing/model.ts';
+import type { Release } from '../../existing/relx.ts';
+import type { Workspace } from '../../existing/workspace.ts';
+import { shellWord } from '../../render/escape.ts';
 import { askChoice } from './prompts.ts';
 
 /** The folder of the application that a piece is for. */

@@ -1,8 +1,8 @@
-import type { Step } from '../disk/plan.ts';
-import { Refusal } from '../errors.ts';
-import { isToolFile } from '../render/mark.ts';
-import { decode } from '../terms/file.ts';
-import { paint } from './terminal.ts';
+import type { Step } from '../../disk/plan.ts';
+import { Refusal } from '../../errors.ts';
+import { isToolFile } from '../../render/mark.ts';
+import { decode } from '../../terms/file.ts';
+import { paint } from '../terminal.ts';
 
 const STYLES = {
   create: 'green',

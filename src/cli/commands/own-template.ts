@@ -1,16 +1,16 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, join, posix, resolve } from 'node:path';
-import { TEMPLATES } from '../catalogue/catalogue.ts';
-import { inTemporaryFolder } from '../disk/temporary.ts';
-import { quote, Refusal, UsageError } from '../errors.ts';
-import type { Flags } from '../options/options.ts';
-import { type Description, readDescription } from '../own-template/description.ts';
-import { homeFolder, installedTemplates, rebar3Folder } from '../own-template/installed.ts';
-import { parseAddress, repositorySource } from '../own-template/repository.ts';
-import { folderSource, type Source } from '../own-template/source.ts';
-import { shellWord } from '../render/escape.ts';
-import { askChoice } from './prompts.ts';
-import { paint, table } from './terminal.ts';
+import { TEMPLATES } from '../../catalogue/catalogue.ts';
+import { inTemporaryFolder } from '../../disk/temporary.ts';
+import { quote, Refusal, UsageError } from '../../errors.ts';
+import type { Flags } from '../../options/options.ts';
+import { type Description, readDescription } from '../../own-template/description.ts';
+import { homeFolder, installedTemplates, rebar3Folder } from '../../own-template/installed.ts';
+import { parseAddress, repositorySource } from '../../own-template/repository.ts';
+import { folderSource, type Source } from '../../own-template/source.ts';
+import { shellWord } from '../../render/escape.ts';
+import { askChoice } from '../prompts/prompts.ts';
+import { paint, table } from '../terminal.ts';
 
 /** The options that only our own templates can honour. */
 export const BUILT_IN_ONLY = ['deps', 'optional-deps', 'start', 'build', 'run'];

@@ -1,6 +1,6 @@
-import { OPTIONS } from '../options/options.ts';
-import { type Build, COMMON_DEPENDENCIES } from '../project/choices.ts';
-import { otpApplications } from '../project/otp.ts';
+import { OPTIONS } from '../../options/options.ts';
+import { type Build, COMMON_DEPENDENCIES } from '../../project/choices.ts';
+import { otpApplications } from '../../project/otp.ts';
 import { askList } from './prompts.ts';
 
 function rows(source: string, uses: Record<string, string>): [string, string][] {

@@ -1,12 +1,12 @@
-import { startModesOf, TEMPLATES, type TemplateName } from '../catalogue/catalogue.ts';
-import { candidatesFor, modesWithoutProcesses, NOTHING, runValue } from '../loose/adopt.ts';
-import type { ChosenProject } from '../loose/adoption.ts';
-import type { LooseCode } from '../loose/code.ts';
-import { ROLES } from '../loose/findings.ts';
-import { type Flags, OPTIONS } from '../options/options.ts';
-import { namesOf, START_MODES } from '../project/choices.ts';
+import { startModesOf, TEMPLATES, type TemplateName } from '../../catalogue/catalogue.ts';
+import { candidatesFor, modesWithoutProcesses, NOTHING, runValue } from '../../loose/adopt.ts';
+import type { ChosenProject } from '../../loose/adoption.ts';
+import type { LooseCode } from '../../loose/code.ts';
+import { ROLES } from '../../loose/findings.ts';
+import { type Flags, OPTIONS } from '../../options/options.ts';
+import { namesOf, START_MODES } from '../../project/choices.ts';
+import { isOwnTemplate, ownTemplateChoices } from '../commands/own-template.ts';
 import { askDependencies } from './dependency-question.ts';
-import { isOwnTemplate, ownTemplateChoices } from './own-template.ts';
 import { askChoice, askText } from './prompts.ts';
 
 export const DEFAULT_NAME = 'my_app';

@@ -1,18 +1,18 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { version } from '#built';
-import { type Entry, plan, type Step } from '../disk/plan.ts';
-import { write } from '../disk/write.ts';
-import { Cancelled, Refusal } from '../errors.ts';
-import { findWorkspace, isErlangProject } from '../existing/find.ts';
-import { ancestorsOf } from '../existing/folders.ts';
-import type { Flags } from '../options/options.ts';
-import { backupPath, type Update, updateOf } from '../update/project.ts';
-import type { Invocation } from './arguments.ts';
-import { askChoice } from './prompts.ts';
-import { diffsText } from './report.ts';
-import { canAsk, print } from './terminal.ts';
-import { actionLine, conflictsRefusal, nextText, notesText } from './update-report.ts';
+import { type Entry, plan, type Step } from '../../disk/plan.ts';
+import { write } from '../../disk/write.ts';
+import { Cancelled, Refusal } from '../../errors.ts';
+import { findWorkspace, isErlangProject } from '../../existing/find.ts';
+import { ancestorsOf } from '../../existing/folders.ts';
+import type { Flags } from '../../options/options.ts';
+import { backupPath, type Update, updateOf } from '../../update/project.ts';
+import type { Invocation } from '../arguments.ts';
+import { askChoice } from '../prompts/prompts.ts';
+import { diffsText } from '../reports/steps.ts';
+import { actionLine, conflictsRefusal, nextText, notesText } from '../reports/update.ts';
+import { canAsk, print } from '../terminal.ts';
 
 interface Prepared {
   root: string;

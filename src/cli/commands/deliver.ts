@@ -1,9 +1,9 @@
-import { plan, type Step } from '../disk/plan.ts';
-import { type Transaction, write } from '../disk/write.ts';
-import type { Flags } from '../options/options.ts';
-import type { Output } from '../render/files.ts';
-import { conflictRefusal, diffsText, stepsText } from './report.ts';
-import { print } from './terminal.ts';
+import { plan, type Step } from '../../disk/plan.ts';
+import { type Transaction, write } from '../../disk/write.ts';
+import type { Flags } from '../../options/options.ts';
+import type { Output } from '../../render/files.ts';
+import { conflictRefusal, diffsText, stepsText } from '../reports/steps.ts';
+import { print } from '../terminal.ts';
 
 /** Takes files in memory to the disk. Gives the steps that it took, or undefined in a dry run. */
 export async function deliver(

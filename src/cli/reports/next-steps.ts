@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Flags, OPTION_LIST } from '../options/options.ts';
-import type { NewProject } from '../project/project.ts';
-import { shellWord } from '../render/escape.ts';
-import { paint } from './terminal.ts';
+import { type Flags, OPTION_LIST } from '../../options/options.ts';
+import type { NewProject } from '../../project/project.ts';
+import { shellWord } from '../../render/escape.ts';
+import { paint } from '../terminal.ts';
 
 /** Each tool, with its package in Debian and in Homebrew. */
 const PACKAGES = { erl: 'erlang', rebar3: 'rebar3', make: 'make' };

@@ -1,12 +1,12 @@
 import { version } from '#built';
-import { Refusal } from '../errors.ts';
-import { those } from '../pieces/piece.ts';
-import type { Clash } from '../update/merge.ts';
-import type { Update } from '../update/project.ts';
-import type { Renewal } from '../update/renew.ts';
-import { printable } from './own-template.ts';
-import { npmForceHint } from './report.ts';
-import { paint } from './terminal.ts';
+import { Refusal } from '../../errors.ts';
+import { those } from '../../pieces/piece.ts';
+import type { Clash } from '../../update/merge.ts';
+import type { Update } from '../../update/project.ts';
+import type { Renewal } from '../../update/renew.ts';
+import { printable } from '../commands/own-template.ts';
+import { paint } from '../terminal.ts';
+import { npmForceHint } from './steps.ts';
 
 const MOST_LINES = 12;
 const MOST_CLASHES = 10;

@@ -1,8 +1,8 @@
-import { PIECES, TEMPLATES } from '../catalogue/catalogue.ts';
-import { OPTION_LIST } from '../options/options.ts';
-import type { Piece } from '../pieces/piece.ts';
-import { START_MODES } from '../project/choices.ts';
-import { paint, table } from './terminal.ts';
+import { PIECES, TEMPLATES } from '../../catalogue/catalogue.ts';
+import { OPTION_LIST } from '../../options/options.ts';
+import type { Piece } from '../../pieces/piece.ts';
+import { START_MODES } from '../../project/choices.ts';
+import { paint, table } from '../terminal.ts';
 
 export function helpText(): string {
   const options = OPTION_LIST.flatMap(([name, { value, short, help, fallback, choices }]) => {

@@ -1,16 +1,16 @@
 import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { PIECES, type PieceName } from '../catalogue/catalogue.ts';
-import { type Entry, plan } from '../disk/plan.ts';
-import { inTemporaryFolder } from '../disk/temporary.ts';
-import { Transaction } from '../disk/write.ts';
-import { Refusal } from '../errors.ts';
-import { isErlangProject } from '../existing/find.ts';
-import { readProject } from '../existing/read.ts';
-import { Workspace } from '../existing/workspace.ts';
-import type { Request } from '../pieces/piece.ts';
-import { assemble } from '../render/files.ts';
-import { readTextFile } from '../terms/file.ts';
+import { PIECES, type PieceName } from '../../catalogue/catalogue.ts';
+import { type Entry, plan } from '../../disk/plan.ts';
+import { inTemporaryFolder } from '../../disk/temporary.ts';
+import { Transaction } from '../../disk/write.ts';
+import { Refusal } from '../../errors.ts';
+import { isErlangProject } from '../../existing/find.ts';
+import { readProject } from '../../existing/read.ts';
+import { Workspace } from '../../existing/workspace.ts';
+import type { Request } from '../../pieces/piece.ts';
+import { assemble } from '../../render/files.ts';
+import { readTextFile } from '../../terms/file.ts';
 import { acceptedLosses, checkFit } from './add.ts';
 
 export interface Grown {

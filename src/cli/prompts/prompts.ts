@@ -1,7 +1,7 @@
-import { Cancelled, Refusal } from '../errors.ts';
+import { Cancelled, Refusal } from '../../errors.ts';
+import { fitted, paint, screenSize, usesColour } from '../terminal.ts';
 import { askLine, isEnter } from './line-prompt.ts';
 import { type PickerOptions, picker } from './picker.ts';
-import { fitted, paint, screenSize, usesColour } from './terminal.ts';
 
 type Check = (answer: string) => void;
 

@@ -1,6 +1,6 @@
 import type { Key } from 'node:readline';
+import { fitted, paint, screenSize } from '../terminal.ts';
 import { isEnter, type Line, type LinePrompt } from './line-prompt.ts';
-import { fitted, paint, screenSize } from './terminal.ts';
 
 type Row = [value: string, summary: string];
 

@@ -1,21 +1,21 @@
 import { basename, resolve } from 'node:path';
-import { gitGlobalSetting, gitInit, insideRepository } from '../disk/git.ts';
-import { nearest, quote, Refusal, UsageError } from '../errors.ts';
-import { isErlangProject } from '../existing/find.ts';
-import { type Flags, OPTIONS } from '../options/options.ts';
-import { piecesIn } from '../options/with.ts';
-import type { Description } from '../own-template/description.ts';
-import { globalVariables } from '../own-template/installed.ts';
-import { type Result, templateOutputs } from '../own-template/outputs.ts';
-import { fromUtf8, printed } from '../own-template/values.ts';
-import { variablesFor } from '../own-template/variables.ts';
-import { checkName } from '../project/names.ts';
-import type { Invocation } from './arguments.ts';
+import { gitGlobalSetting, gitInit, insideRepository } from '../../disk/git.ts';
+import { nearest, quote, Refusal, UsageError } from '../../errors.ts';
+import { isErlangProject } from '../../existing/find.ts';
+import { type Flags, OPTIONS } from '../../options/options.ts';
+import { piecesIn } from '../../options/with.ts';
+import type { Description } from '../../own-template/description.ts';
+import { globalVariables } from '../../own-template/installed.ts';
+import { type Result, templateOutputs } from '../../own-template/outputs.ts';
+import { fromUtf8, printed } from '../../own-template/values.ts';
+import { variablesFor } from '../../own-template/variables.ts';
+import { checkName } from '../../project/names.ts';
+import type { Invocation } from '../arguments.ts';
+import { askText } from '../prompts/prompts.ts';
+import { stepsText } from '../reports/steps.ts';
+import { canAsk, paint, print } from '../terminal.ts';
 import { deliver } from './deliver.ts';
 import { BUILT_IN_ONLY, printable, withTemplate } from './own-template.ts';
-import { askText } from './prompts.ts';
-import { stepsText } from './report.ts';
-import { canAsk, paint, print } from './terminal.ts';
 import { withPieces } from './with-pieces.ts';
 
 /** The variables that an option of ours stands for, the first that a template declares. */

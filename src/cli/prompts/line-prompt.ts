@@ -1,6 +1,6 @@
 import type { Key } from 'node:readline';
-import { Cancelled } from '../errors.ts';
-import { paint, screenSize } from './terminal.ts';
+import { Cancelled } from '../../errors.ts';
+import { paint, screenSize } from '../terminal.ts';
 
 /** The line that is being typed. */
 export interface Line {
