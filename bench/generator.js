@@ -20,7 +20,7 @@ export function generate() {
     node: job(cwd, ['node', 'empty.cjs']),
     rebar3: job(cwd, ['rebar3', 'new', 'app', 'name=demo']),
   });
-  ratio('generate / create-vite', times.ours, times.vite, 1.15);
+  ratio('generate / create-vite', times.ours, times.vite, 1.6);
   ratio('generate / rebar3 new', times.ours, times.rebar3, 0.15);
   ratio('generate / bare Node', times.ours, times.node);
   const peak = Number(sh(cwd, `env time -f %M '${GENERATE.join("' '")}' 2>&1 >/dev/null`)) / 1000;

@@ -31,7 +31,7 @@ test('the package is small, and holds only what users need', async () => {
       .filter((file) => !file.startsWith('dist/'))
       .sort(),
   ).toEqual(['LICENSE', 'README.md', 'package.json']);
-  expect(Object.values(tree).join('').length).toBeLessThan(700_000);
+  expect(Number(await home.ok('wc -c <$(echo create-erlang-app-*.tgz)'))).toBeLessThan(400_000);
   expect(await user.ok('ls node_modules')).toBe('create-erlang-app');
   for (const name of ['handlebars', 'prompts', 'fs-extra', 'validate-npm-package-name']) {
     expect(tree['dist/THIRD-PARTY-NOTICES.md']).toContain(`## ${name} `);
