@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 APP := shop
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %%! +fnl
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Gathers in OUT what a release needs for its start script. Run it in the project's root.
 %%
 %%   pack.escript OUT FOLDER            libexec/ compiled, and config/ from FOLDER

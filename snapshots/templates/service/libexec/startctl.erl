@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% The Erlang side of the start script in bin/. Made by create-erlang-app.
 %% This module is the entry of the short-lived VM in which the script reads the project's files.
 -module(startctl).

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Finds the modules whose compiled code differs from what the node runs, and loads them at once.
 -module(startctl_beams).
 

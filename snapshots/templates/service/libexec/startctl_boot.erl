@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Runs in the node as it boots: loads the code, starts the applications, and says that it is up.
 -module(startctl_boot).
 

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Answers the script's verbs on the node.
 %%
 %% erl_call shows what was printed only as it ends, so a job's output is fetched in parts. Each

@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 # shellcheck shell=sh
 # Part of the start script: the verbs that ask a running node something, and logs.
 : "${app:?}" "${state:?}" "${private:?}" "${eval_timeout:?}" "${pid=}" "${boot=}" "${libexec=}"

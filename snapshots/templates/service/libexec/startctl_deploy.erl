@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Works out what deploy and rollback change in a release's root, which keeps OTP's layout.
 %%
 %% Beside its boot files, each version keeps in shipped/ what belongs elsewhere in the root. That

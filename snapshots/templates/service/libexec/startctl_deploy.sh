@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 # shellcheck shell=sh disable=SC2030,SC2031 # the lock's subshell has a state of its own
 # Part of the start script: the verbs that give a node other code.
 : "${app:?}" "${root:?}" "${state:?}" "${private:?}" "${script:?}"

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Variables: those of the environment, those of the file env, and ${NAME} in a .src file.
 -module(startctl_env).
 

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Gives the running node the code that a start would give it now: the verb load, and deploy --hot.
 -module(startctl_load).
 

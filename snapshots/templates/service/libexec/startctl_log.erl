@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% An I/O device that appends to a file of bounded size, and outlives a full disk.
 %% logger_std_h could rotate a log, but it unpacks or deletes the archives that it finds beside it.
 -module(startctl_log).

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Loads the code as the node boots, so that no later build or install can change what it runs.
 -module(startctl_modules).
 

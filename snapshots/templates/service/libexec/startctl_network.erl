@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% The flags for Erlang's distribution. One of ours is left out wherever the user has theirs.
 -module(startctl_network).
 

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Sends what a daemon logs and prints to its files, and keeps a record of its boot for the script.
 -module(startctl_output).
 

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Turns the project's files into a plan for one start: the flags for erl, and the node's orders.
 -module(startctl_plan).
 

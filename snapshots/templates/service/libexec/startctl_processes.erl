@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Suspends the processes of changed behaviours, and has them convert their state, by way of sys.
 %%
 %% Each process has a keeper, which alone speaks to it and resumes it however the load ends. So one

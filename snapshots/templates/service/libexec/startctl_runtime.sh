@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 # shellcheck shell=sh
 # Part of the start script: finds Erlang and the modules beside this file, and runs them.
 : "${app:?}" "${root:?}" "${state:?}" "${private:?}" "${config:?}" "${env_file:?}" "${release?}"

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Reads a sys.config, or a file of its kind, by the rules of OTP's application controller.
 -module(startctl_settings).
 

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Prepares the switch from one version to another, without changing anything yet.
 %%
 %% All that is new is written aside, so that the switch is only renames. Those are listed in a shell

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Unpacks a release's tarball, once it is known to be whole and to stay inside its folder.
 -module(startctl_tarball).
 

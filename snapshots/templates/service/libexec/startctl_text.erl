@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Reads the user's files, and says what is wrong with them.
 %% Paths, flags and variables are bytes, so that no locale can change them.
 -module(startctl_text).

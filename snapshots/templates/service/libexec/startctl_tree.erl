@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Trees of files, as a deploy handles them. Paths below a folder are relative binaries.
 -module(startctl_tree).
 

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Boots a bare VM with the user's flags and kernel's settings, since only erl knows what it takes.
 %% That VM runs none of the user's commands, joins no cluster and opens no log of the node's.
 -module(startctl_trial).

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% The versions that a release's root keeps: their order, their folders, and which of them can go.
 %%
 %% releases/history has a line for each deploy, the newest first: its version, and the one before.

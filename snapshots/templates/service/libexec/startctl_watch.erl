@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Notices saves in a checkout, for make watch, and sees to it that the next compile takes them.
 %%
 %% File times count whole seconds, here as in the build tools. So files are known by their content,

@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.1.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
 %% Splits vm.args or ERL_FLAGS into words, by the rules of erl, and fills in variables on the way.
 -module(startctl_words).
 
