@@ -123,6 +123,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
       daemon: script === 'current' || script === 'first',
       escript: hasEscript || tree.has('scripts/escriptize.escript'),
       format: hasFormatProfile(workspace),
+      ioServer: moduleFiles(workspace, appDir).has(`${name}_cli_stdio`),
       release: releases.length > 0 || tree.has('scripts/release.escript'),
       systemd: tree.has(`config/${name}.service`),
       xrefChecks: rebar.get('xref_checks') !== undefined,

@@ -188,6 +188,8 @@ export function newProject(flags: Flags & Names, around: Surroundings): ChosenPr
       daemon,
       escript: asks('escript') || (template !== 'lib' && (!code || entry !== undefined)),
       format: asks('format'),
+      // A main/1 of the user's may read its input, however the project starts.
+      ioServer: start === 'escript' || asks('escript') || !supervised || !!adoption?.hasMain,
       release: daemon,
       systemd: start === 'release' || asks('systemd'),
       xrefChecks: true,

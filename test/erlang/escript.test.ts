@@ -14,10 +14,13 @@ const ADDITIONS = {
   tick: 'spawn(fun() -> io:get_line("") end), timer:sleep(100), io:format("tick~n")',
 };
 
+const CLAUSES = Object.entries(ADDITIONS)
+  .map(([name, body]) => `main(["${name}"]) -> ${body};`)
+  .join('\n');
+
 async function movedEscript(flags: string, build = 'make escript') {
   const demo = await scratch().create('demo', flags);
-  const clauses = Object.entries(ADDITIONS).map(([name, body]) => `main(["${name}"]) -> ${body};`);
-  demo.replace('src/demo_cli.erl', /^main\(Args\)/m, `${clauses.join('\n')}\nmain(Args)`);
+  demo.replace('src/demo_cli.erl', /^main\(Args\)/m, `${CLAUSES}\nmain(Args)`);
   const elsewhere = scratch();
   await demo.ok(`${build} && mv _build/*/bin/demo ${elsewhere.path}/re-named.v2 && make clean`);
   return elsewhere;
@@ -93,7 +96,7 @@ test('a cli streams its input, and keeps files apart', async () => {
 });
 
 test("a service's escript has ordinary io, and takes what erl takes as its sys.config", async () => {
-  const here = await movedEscript('--build otp');
+  const here = await movedEscript('--build otp --start escript');
   const handler = (config: string) =>
     `{kernel, [{logger, [{handler, default, logger_std_h, #{config => ${config}}}]}]}`;
   here.write({
@@ -160,3 +163,44 @@ test("a service's escript takes its settings in the documented order", async () 
   expect(await here.ok('./re-named.v2 --version')).toBe('demo 0.1.0');
   expect(here.has('erl_crash.dump')).toBe(false);
 });
+
+test.each(['rebar3', 'otp'])(
+  "a daemon's escript from %s has its exit codes without an I/O server, which add brings",
+  async (build) => {
+    const demo = await scratch().create('demo', `--build ${build}`);
+    expect(demo.has('src/demo_cli_stdio.erl')).toBe(false);
+    expect(demo.read('README.md')).toContain('reads no input');
+    demo.replace('src/demo_cli.erl', /^main\(Args\)/m, `${CLAUSES}\nmain(Args)`);
+    demo.write({
+      'bad.config': '[{demo, [{greeting, 1}]}].',
+      'é.config': '[{demo, [{greeting, "日"}]}].',
+    });
+    const edited = demo.read('src/demo_cli.erl');
+    const always = async () => {
+      await demo.ok('make escript && cp _build/default/bin/demo re-named.v2');
+      await expectAll(demo, [
+        [
+          'seq 2 | while read -r n; do ./re-named.v2 --version; done',
+          0,
+          /^(demo 0.1.0\n){2}$/,
+          /^$/,
+        ],
+        ['./re-named.v2 --version >/dev/full', 1, /^$/, /^demo: cannot write: no space/],
+        ['mkfifo p; exec 3<>p 4>p 3<&-; rm p; ./re-named.v2 --help >&4', 0, /^$/, /^$/],
+        ['./re-named.v2 --日本', 2, /^$/, /--日本.*Usage/s],
+        ['./re-named.v2 --config bad.config', 1, /^$/, /badarg/],
+      ]);
+      const { output, child, done } = demo.spawn('exec ./re-named.v2 --config é.config');
+      await until(() => output.err.includes('Greeting with "日"'), 'the start');
+      child.kill('SIGTERM');
+      expect(await done).toMatchObject({ code: 0, out: '' });
+    };
+    await always();
+    await demo.ok('create-erlang-app add escript');
+    expect(demo.read('src/demo_cli.erl')).toBe(edited);
+    expect(demo.read('README.md')).not.toContain('reads no input');
+    await always();
+    await expectAll(demo, ORDINARY_IO);
+    expect(await demo.ok('create-erlang-app add escript')).toContain('Nothing to change');
+  },
+);

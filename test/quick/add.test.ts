@@ -164,10 +164,18 @@ test('a .script file is mentioned, and never run', async () => {
   expect(shop.has('ran')).toBe(false);
 });
 
-test.each(['daemon', 'escript', 'makefile', 'release', 'dep kernel'])(
+test.each(['daemon', 'makefile', 'release', 'dep kernel'])(
   'a new project has the piece %s already',
   async (piece) => {
     const demo = await scratch().create('demo');
     expect(await demo.ok(`create-erlang-app add ${piece}`)).toContain('Nothing to change');
+  },
+);
+
+test.each(['--start escript', '--with escript', '--template cli'])(
+  'a new project with %s has the whole piece escript already',
+  async (flags) => {
+    const demo = await scratch().create('demo', flags);
+    expect(await demo.ok('create-erlang-app add escript')).toContain('Nothing to change');
   },
 );

@@ -4,33 +4,78 @@ import type { Project } from '../../project/project.ts';
 import type { Change, Output } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
-import { buildStep } from '../rebar-config.ts';
+import { buildStep, merged, REBAR_CONFIG } from '../rebar-config.ts';
 import { viewOf } from '../view.ts';
 import { buildDirLoss, targetAdvice } from './commands.ts';
 
-function code(project: Project): Output[] {
-  const folder = project.supervised ? 'build/escript/service' : 'starters/cli';
-  return [folder, 'build/escript/common'].flatMap((one) =>
-    applicationFiles(project, one, viewOf(project)),
-  );
+/** What the README of a project says while its escript has no I/O server. */
+const NO_INPUT = /^It reads no input: `create-erlang-app add escript` brings .*\r?\n/m;
+
+function code(project: Project, ioServer: boolean): Output[] {
+  return those(
+    project.supervised ? 'build/escript/service' : 'starters/cli',
+    ioServer && 'build/escript/common',
+  ).flatMap((folder) => applicationFiles(project, folder, { ...viewOf(project), ioServer }));
+}
+
+/** Whether the flags fit on their line, or else erlfmt would move them. */
+function flagsGap(main: string): string {
+  return main.length > 24 ? '\n    ' : ' ';
 }
 
 function files(project: Project): Change[] {
-  // Beside a longer name the flags do not fit on their line, and erlfmt would move them.
-  const view = { ...viewOf(project), gap: project.name.length > 14 ? '\n    ' : ' ' };
-  return [...code(project), ...buildStep(project, 'build/escript', view)];
+  const { ioServer } = project.has;
+  const main = `${project.name}_cli${ioServer ? '_stdio' : ''}`;
+  const view = { ...viewOf(project), ioServer, main, gap: flagsGap(main) };
+  return [...code(project, ioServer), ...buildStep(project, 'build/escript', view)];
+}
+
+/** The escript of 1.0.0 has no server either, but was not written to take one. */
+function takesServer({ name, has, supervised, tree, sourceDir }: ExistingProject): boolean {
+  const isFirst = tree.text(`${sourceDir}${name}_cli.erl`)?.includes('apply_config(');
+  return has.escript && !has.ioServer && supervised && !isFirst;
+}
+
+/** The server becomes the entry, and calls the owner's module, which stays as it is. */
+function serverChanges(project: ExistingProject): Change[] {
+  const { name, layout, tree } = project;
+  const server = `${name}_cli_stdio`;
+  const entry = new RegExp(
+    `(\\{escript_emu_args,)(\\s*)("[^"]*-escript +main +)${name}_cli\\b([^"]*)`,
+    'g',
+  );
+  const edit = (text: string): string => {
+    const edited = text.replace(entry, (_all, key, gap, before, after) => {
+      const input = `${before}${after}`.includes('-noinput') ? '' : ' -noinput';
+      return `${key}${gap === ' ' ? flagsGap(server) : gap}${before}${server}${input}${after}`;
+    });
+    if (edited !== text || text.includes(`main ${server}`)) {
+      return merged(edited, REBAR_CONFIG, `{cover_excl_mods, [${server}]}.`);
+    }
+    throw new Refusal(
+      `Cannot give the escript its I/O server: escript_emu_args does not start ${name}_cli.\n` +
+        `Have it say "-escript main ${name}_cli", then run this again.`,
+    );
+  };
+  return [
+    ...applicationFiles(project, 'build/escript/common', viewOf(project)),
+    ...(layout === 'rebar3' ? [{ path: REBAR_CONFIG, edit }] : []),
+    ...(NO_INPUT.test(tree.text('README.md') ?? '')
+      ? [{ path: 'README.md', edit: (text: string) => text.replace(NO_INPUT, '') }]
+      : []),
+  ];
 }
 
 function changes(project: ExistingProject): Change[] {
-  if (project.has.escript) return [];
+  if (project.has.escript) return takesServer(project) ? serverChanges(project) : [];
   if (project.escriptSettings.length > 0) {
     throw new Refusal(
       'rebar.config builds an escript already, and add only inserts.\n' +
         `To have ours in its place, first remove ${project.escriptSettings.join(' and ')} there.`,
     );
   }
-  checkModules(project, code(project), 'Rename that module, then run this again.');
-  return files(project);
+  checkModules(project, code(project, true), 'Rename that module, then run this again.');
+  return files({ ...project, has: { ...project.has, ioServer: true } });
 }
 
 function losses(project: ExistingProject): string[] {
@@ -52,8 +97,9 @@ function notes({
   releases,
   tree,
   appDir,
+  has,
 }: ExistingProject): string[] {
-  if (!supervised) return [];
+  if (!supervised || has.escript) return [];
   const others = (releases[0]?.applications ?? [])
     .filter((goal) => goal.starts && goal.name !== name && goal.name !== 'sasl')
     .map((goal) => goal.name);

@@ -1,9 +1,7 @@
 %% @doc The escript: runs the application in the foreground until it is signalled.
 -module(shop_cli).
 
--export([main/1, parse/1]).
-
--type options() :: #{config => file:filename()}.
+-export([main/1, parse/2]).
 
 -define(USAGE,
     "Usage: shop [OPTION...]\n\n"
@@ -13,40 +11,25 @@
 ).
 -define(DUMP, "ERL_CRASH_DUMP_SECONDS").
 -define(EXPECTED, ": expected [{App, [{Key, Value}, ...]}, ...].\n").
--define(TOO_LATE,
-    "shop: kernel has started already, and may not heed ~p.\n"
-    "To set that in time, run this with ERL_FLAGS='-config ~ts'.\n"
-).
+-define(TOO_LATE, "shop: kernel may not heed ~p without ERL_FLAGS='-config ~ts'~n").
 
 -spec main([string()]) -> ok.
 main(Args) ->
     ok = application:load(shop),
-    case parse(Args) of
-        {run, Options} ->
-            run(Options);
-        help ->
-            io:put_chars(?USAGE);
-        version ->
-            {ok, Version} = application:get_key(shop, vsn),
-            io:format("shop ~s~n", [Version]);
-        {error, Message} ->
-            fail(2, [Message, "\n", ?USAGE])
+    {ok, Version} = application:get_key(shop, vsn),
+    case parse(Args, #{}) of
+        {run, Options} -> run(Options);
+        help -> io:put_chars(?USAGE);
+        version -> io:format("shop ~s~n", [Version]);
+        {error, Message} -> fail(2, [Message, "\n", ?USAGE])
     end.
 
--spec parse([string()]) -> {run, options()} | help | version | {error, unicode:chardata()}.
-parse(Args) ->
-    parse(Args, #{}).
-
-parse([], Options) ->
-    {run, Options};
-parse(["--help" | _], _Options) ->
-    help;
-parse(["--version" | _], _Options) ->
-    version;
-parse(["--config", File | Rest], Options) ->
-    parse(Rest, Options#{config => File});
-parse([Other | _], _Options) ->
-    {error, io_lib:format("unknown option, or one without its value: ~tp", [Other])}.
+-spec parse([string()], map()) -> {run, map()} | help | version | {error, unicode:chardata()}.
+parse([], Options) -> {run, Options};
+parse(["--help" | _], _Options) -> help;
+parse(["--version" | _], _Options) -> version;
+parse(["--config", File | Rest], Options) -> parse(Rest, Options#{config => File});
+parse([Other | _], _Options) -> {error, io_lib:format("bad or incomplete option: ~tp", [Other])}.
 
 run(Options) ->
     maps:foreach(fun configure/2, Options),
@@ -75,6 +58,20 @@ configure(config, Name) ->
     end,
     configure_kernel(File, lists:append([Settings || {kernel, Settings} <- Entries])).
 
+%% Kernel has started by now, and only its logger can be set up anew.
+configure_kernel(File, Settings) ->
+    case [Key || {Key, _} <- Settings, string:find(atom_to_list(Key), "logger") =:= nomatch] of
+        [] -> ok;
+        Late -> io:format(standard_error, ?TOO_LATE, [Late, File])
+    end,
+    Logger = [Item || {logger, [_ | _] = Items} <- Settings, Item <- Items],
+    Chosen = [Type || {handler, default, _, #{config := #{type := Type}}} <- Logger],
+    case logger:reconfigure() of
+        ok when Chosen =:= [] -> shop_cli_stdio:log_to_standard_error();
+        ok -> ok;
+        {error, Reason} -> fail(1, io_lib:format("~ts: bad logger settings: ~tp~n", [File, Reason]))
+    end.
+
 %% As with erl, a name in the list is a file beside this one, or else in the working folder.
 include(Entry, File) ->
     case io_lib:char_list(Entry) of
@@ -91,18 +88,6 @@ read_config(File) ->
         {ok, [Entries]} when length(Entries) >= 0 -> Entries;
         {ok, _} -> fail(1, [File, ?EXPECTED]);
         {error, Reason} -> fail(1, [File, ": ", file:format_error(Reason), "\n"])
-    end.
-
-%% Kernel has started by now, and only its logger can be set up anew.
-configure_kernel(File, Settings) ->
-    Late = [Key || {Key, _} <- Settings, string:find(atom_to_list(Key), "logger") =:= nomatch],
-    _ = [io:format(standard_error, ?TOO_LATE, [Late, File]) || Late =/= []],
-    Logger = [Item || {logger, [_ | _] = Items} <- Settings, Item <- Items],
-    Chosen = [Type || {handler, default, _, #{config := #{type := Type}}} <- Logger],
-    case logger:reconfigure() of
-        ok when Chosen =:= [] -> shop_cli_stdio:log_to_standard_error();
-        ok -> ok;
-        {error, Reason} -> fail(1, io_lib:format("~ts: bad logger settings: ~tp~n", [File, Reason]))
     end.
 
 -spec fail(1 | 2, unicode:chardata()) -> no_return().

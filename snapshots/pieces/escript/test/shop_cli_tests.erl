@@ -12,4 +12,4 @@ parse_test_() ->
     ].
 
 parse(Args) ->
-    shop_cli:parse(Args).
+    shop_cli:parse(Args, #{}).

@@ -14,4 +14,4 @@ parse_test_() ->
     ].
 
 parse(Args) ->
-    demo_cli:parse(Args).
+    demo_cli:parse(Args, #{}).

@@ -1,9 +1,7 @@
 %% @doc The escript: runs the application in the foreground until it is signalled.
 -module(demo_cli).
 
--export([main/1, parse/1]).
-
--type options() :: #{config => file:filename()}.
+-export([main/1, parse/2]).
 
 -define(USAGE,
     "Usage: demo [OPTION...]\n\n"
@@ -13,40 +11,28 @@
 ).
 -define(DUMP, "ERL_CRASH_DUMP_SECONDS").
 -define(EXPECTED, ": expected [{App, [{Key, Value}, ...]}, ...].\n").
--define(TOO_LATE,
-    "demo: kernel has started already, and may not heed ~p.\n"
-    "To set that in time, run this with ERL_FLAGS='-config ~ts'.\n"
-).
+-define(TOO_LATE, "demo: kernel may not heed ~p without ERL_FLAGS='-config ~ts'~n").
 
 -spec main([string()]) -> ok.
 main(Args) ->
+    ok = io:setopts(standard_io, [{encoding, unicode}]),
+    ok = io:setopts(standard_error, [{encoding, unicode}]),
+    log_to_standard_error(),
     ok = application:load(demo),
-    case parse(Args) of
-        {run, Options} ->
-            run(Options);
-        help ->
-            io:put_chars(?USAGE);
-        version ->
-            {ok, Version} = application:get_key(demo, vsn),
-            io:format("demo ~s~n", [Version]);
-        {error, Message} ->
-            fail(2, [Message, "\n", ?USAGE])
+    {ok, Version} = application:get_key(demo, vsn),
+    case parse(Args, #{}) of
+        {run, Options} -> run(Options);
+        help -> print(?USAGE);
+        version -> print(["demo ", Version, "\n"]);
+        {error, Message} -> fail(2, [Message, "\n", ?USAGE])
     end.
 
--spec parse([string()]) -> {run, options()} | help | version | {error, unicode:chardata()}.
-parse(Args) ->
-    parse(Args, #{}).
-
-parse([], Options) ->
-    {run, Options};
-parse(["--help" | _], _Options) ->
-    help;
-parse(["--version" | _], _Options) ->
-    version;
-parse(["--config", File | Rest], Options) ->
-    parse(Rest, Options#{config => File});
-parse([Other | _], _Options) ->
-    {error, io_lib:format("unknown option, or one without its value: ~tp", [Other])}.
+-spec parse([string()], map()) -> {run, map()} | help | version | {error, unicode:chardata()}.
+parse([], Options) -> {run, Options};
+parse(["--help" | _], _Options) -> help;
+parse(["--version" | _], _Options) -> version;
+parse(["--config", File | Rest], Options) -> parse(Rest, Options#{config => File});
+parse([Other | _], _Options) -> {error, io_lib:format("bad or incomplete option: ~tp", [Other])}.
 
 run(Options) ->
     maps:foreach(fun configure/2, Options),
@@ -75,6 +61,20 @@ configure(config, Name) ->
     end,
     configure_kernel(File, lists:append([Settings || {kernel, Settings} <- Entries])).
 
+%% Kernel has started by now, and only its logger can be set up anew.
+configure_kernel(File, Settings) ->
+    case [Key || {Key, _} <- Settings, string:find(atom_to_list(Key), "logger") =:= nomatch] of
+        [] -> ok;
+        Late -> io:format(standard_error, ?TOO_LATE, [Late, File])
+    end,
+    Logger = [Item || {logger, [_ | _] = Items} <- Settings, Item <- Items],
+    Chosen = [Type || {handler, default, _, #{config := #{type := Type}}} <- Logger],
+    case logger:reconfigure() of
+        ok when Chosen =:= [] -> log_to_standard_error();
+        ok -> ok;
+        {error, Reason} -> fail(1, io_lib:format("~ts: bad logger settings: ~tp~n", [File, Reason]))
+    end.
+
 %% As with erl, a name in the list is a file beside this one, or else in the working folder.
 include(Entry, File) ->
     case io_lib:char_list(Entry) of
@@ -93,19 +93,29 @@ read_config(File) ->
         {error, Reason} -> fail(1, [File, ": ", file:format_error(Reason), "\n"])
     end.
 
-%% Kernel has started by now, and only its logger can be set up anew.
-configure_kernel(File, Settings) ->
-    Late = [Key || {Key, _} <- Settings, string:find(atom_to_list(Key), "logger") =:= nomatch],
-    _ = [io:format(standard_error, ?TOO_LATE, [Late, File]) || Late =/= []],
-    Logger = [Item || {logger, [_ | _] = Items} <- Settings, Item <- Items],
-    Chosen = [Type || {handler, default, _, #{config := #{type := Type}}} <- Logger],
-    case logger:reconfigure() of
-        ok when Chosen =:= [] -> demo_cli_stdio:log_to_standard_error();
-        ok -> ok;
-        {error, Reason} -> fail(1, io_lib:format("~ts: bad logger settings: ~tp~n", [File, Reason]))
+log_to_standard_error() ->
+    case logger:get_handler_config(default) of
+        {ok, #{config := #{type := standard_io}} = Handler} ->
+            ok = logger:remove_handler(default),
+            Config = #{type => standard_error, sync_mode_qlen => 0, burst_limit_enable => false},
+            ok = logger:add_handler(default, logger_std_h, Handler#{config := Config});
+        _ ->
+            ok
+    end.
+
+%% io hides a write that fails. This port is busy until the text is out, and ends with the reason.
+print(Text) ->
+    process_flag(trap_exit, true),
+    Port = open_port({fd, 1, 1}, [out, {busy_limits_port, {1, 1}}]),
+    lists:foreach(fun(Step) -> Port ! {self(), Step} end, [{command, Text}, {command, ""}, close]),
+    receive
+        {'EXIT', Port, Reason} when Reason =:= normal; Reason =:= epipe -> ok;
+        {'EXIT', Port, Reason} -> fail(1, ["cannot write: ", file:format_error(Reason), "\n"])
     end.
 
 -spec fail(1 | 2, unicode:chardata()) -> no_return().
 fail(Status, Message) ->
     io:put_chars(standard_error, ["demo: ", Message]),
-    demo_cli_stdio:stop(Status).
+    Handlers = [Id || #{id := Id, module := logger_std_h} <- logger:get_handler_config()],
+    lists:foreach(fun logger_std_h:filesync/1, Handlers),
+    halt(Status).

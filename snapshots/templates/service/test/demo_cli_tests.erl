@@ -12,4 +12,4 @@ parse_test_() ->
     ].
 
 parse(Args) ->
-    demo_cli:parse(Args).
+    demo_cli:parse(Args, #{}).
