@@ -36,7 +36,7 @@ export function add() {
     job(
       folder(files),
       ['node', COMMAND, 'add', 'daemon', ...more],
-      ['bin', 'config', 'libexec', '.gitignore'],
+      ['bin', 'config', 'libexec', '.gitignore', '.gitattributes'],
     );
   const entry = '{overrides, [{add, app, [{erl_opts, [{d, \'A\', "text"}, 16#ff]}]}]}. % note\n';
   /** @param {number} bytes */

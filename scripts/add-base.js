@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 
 /** The end of a template's path, from where it is laid out like a project. */
 const TOOL_TEMPLATE =
-  /(?<=\/)((bin|libexec|scripts|\.github\/workflows)\/[^/]+|(config\/NAME\.service|Makefile|Dockerfile|\.dockerignore)(\.hbs)?)$/;
+  /(?<=\/)((bin|scripts|\.github\/workflows)\/[^/]+|(config\/NAME\.service|Makefile|Dockerfile|\.dockerignore)(\.hbs)?)$/;
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));

@@ -33,15 +33,30 @@ function precompile(source) {
   return transformSync(`return ${template}`, { minify: true }).code;
 }
 
-/** Each asset's text, by its name. @returns {[string, string][]} */
-function assets() {
-  const templates = ['templates', 'bases']
-    .flatMap((top) =>
-      readdirSync(top, { recursive: true, encoding: 'utf8' }).map((path) => `${top}/${path}`),
-    )
-    .map((path) => path.replaceAll('\\', '/'))
+/** @param {string} top @returns {string[]} */
+function filesUnder(top) {
+  return readdirSync(top, { recursive: true, encoding: 'utf8' })
+    .map((path) => `${top}/${path.replaceAll('\\', '/')}`)
     .filter((path) => statSync(path).isFile())
     .sort();
+}
+
+/** The start script as one file: its shell, then each module under a line that names it.
+ * @returns {string} */
+function joinStartctl() {
+  const shell = read('startctl/priv/startctl.sh').replace(
+    /^\. \.\/(\w+\.sh)\n/gm,
+    (_line, part) => `### ${part}\n${read(`startctl/priv/${part}`)}\n`,
+  );
+  const modules = filesUnder('startctl/src')
+    .filter((path) => path.endsWith('.erl'))
+    .map((path) => `%%% ${path.replace('startctl/src/', '')}\n${read(path)}`);
+  return `${shell.replaceAll('\n\n\n', '\n\n')}\n: <<'END_OF_STARTCTL'\n${modules.join('\n')}END_OF_STARTCTL\n`;
+}
+
+/** Each asset's text, by its name. @returns {[string, string][]} */
+function assets() {
+  const templates = ['templates', 'bases'].flatMap(filesUnder);
   /** @param {string} id @returns {string} */
   const licenseText = (id) =>
     `${licenses[id]?.licenseText.replace(/(^Copyright \(c\) .*\n)+/m, '<copyright>\n').trim()}\n`;
@@ -49,14 +64,7 @@ function assets() {
     ...Object.fromEntries(
       templates.map((path) => [path, path.endsWith('.hbs') ? precompile(read(path)) : read(path)]),
     ),
-    ...Object.fromEntries(
-      ['startctl/src', 'startctl/priv']
-        .flatMap((top) =>
-          readdirSync(top, { recursive: true, encoding: 'utf8' }).map((path) => `${top}/${path}`),
-        )
-        .filter((path) => /\.(erl|sh|escript)$/.test(path))
-        .map((path) => [`templates/run/daemon/libexec/${path.replace(/.*\//, '')}`, read(path)]),
-    ),
+    'templates/run/startctl/libexec/startctl': joinStartctl(),
     ...Object.fromEntries(LICENSE_TEXTS.map((id) => [`licenses/${id}`, licenseText(id)])),
     'license-ids': Object.keys(licenses).sort().join(' '),
   });

@@ -3,7 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, Refusal } from '../errors.ts';
 import { ancestorsOf, physicalPath } from '../existing/folders.ts';
-import { SIGNALS, type Transaction } from './write.ts';
+import type { Transaction } from './transaction.ts';
+import { SIGNALS } from './write.ts';
 
 /** Inside a git hook these name another repository, which git would then work on. */
 function outsideHooks(): NodeJS.ProcessEnv {

@@ -9,7 +9,7 @@ import { MAX_FILE_BYTES } from '../terms/file.ts';
 export type Entry = Output & { mode?: number };
 
 export interface Step {
-  action: 'create' | 'same' | 'keep' | 'edit' | 'replace';
+  action: 'create' | 'same' | 'keep' | 'edit' | 'replace' | 'remove';
   output: Entry;
   /** Where the write lands once symlinks are followed. */
   target: string;
@@ -60,6 +60,9 @@ function planFolder(root: string, output: Entry): Step {
 
 function planStep(root: string, place: string, output: Entry): Step {
   const entry = entryAt(place);
+  if ('isRemoved' in output) {
+    return { action: entry ? 'remove' : 'same', output, target: checkInside(root, place, output) };
+  }
   if (!entry) return { action: 'create', output, target: checkInside(root, place, output) };
   if (output.existing === 'keep') return { action: 'keep', output, target: place };
 

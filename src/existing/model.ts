@@ -18,8 +18,8 @@ export interface ExistingProject extends Project {
   isBuiltInPlace: boolean;
   /** Where rebar3 builds, if not in _build. */
   otherBuildDir: string | undefined;
-  /** Whose bin/NAME is: ours of today, ours of 1.0.0, or the user's. */
-  script: 'current' | 'first' | 'theirs' | undefined;
+  /** Whose bin/NAME is: our launcher, our script of 1.0.0 or of 1.1.0, or the user's. */
+  script: 'current' | 'first' | 'second' | 'theirs' | undefined;
 
   relx: Relx;
   /** Each release once, as production builds it. */

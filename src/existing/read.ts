@@ -22,8 +22,9 @@ const ESCRIPT_SETTINGS = ['escript_main_app', 'escript_name', 'escript_emu_args'
 function scriptOf(tree: Tree, name: string): ExistingProject['script'] {
   if (!tree.has(`bin/${name}`)) return undefined;
   const text = tree.text(`bin/${name}`);
+  if (text && /^startctl=.*libexec\/startctl/m.test(text)) return 'current';
   if (!text?.includes(`${name.toUpperCase()}_STATE_DIR`)) return 'theirs';
-  return text.includes('libexec') ? 'current' : 'first';
+  return text.includes('libexec') ? 'second' : 'first';
 }
 
 /** Production's own file is never among these: a laptop is not to reach production's data. */
@@ -120,7 +121,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     wrapsMain: /^ +\S+:main\(Args\)\.$/m.test(tree.text(`${appDir}src/${name}_cli.erl`) ?? ''),
     has: {
       config: tree.has('config/sys.config'),
-      daemon: script === 'current' || script === 'first',
+      daemon: script !== undefined && script !== 'theirs',
       escript: hasEscript || tree.has('scripts/escriptize.escript'),
       format: hasFormatProfile(workspace),
       ioServer: moduleFiles(workspace, appDir).has(`${name}_cli_stdio`),

@@ -2,7 +2,7 @@ import type { ExistingProject } from './model.ts';
 import { destinationOf, sourcesOf } from './overlay.ts';
 import type { Release } from './relx.ts';
 
-/** Where libexec/pack.escript leaves what a release takes for the start script. */
+/** Where libexec/startctl packs what a release takes for the start script. */
 export const PACK = '_build/pack';
 
 /** The file of the project that ends up at a place in a release, by way of an overlay. */

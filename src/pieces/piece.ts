@@ -1,6 +1,7 @@
 import type { ExistingProject } from '../existing/model.ts';
 import type { LocateApplication } from '../project/dependencies.ts';
 import type { Layout, Project } from '../project/project.ts';
+import type { Choices } from '../project/written-for.ts';
 import type { Change } from '../render/files.ts';
 
 /** What was asked for, beyond the piece's name. */
@@ -26,6 +27,10 @@ export interface Piece {
   needsRelease?: true;
   /** The pieces that come with it, because the project lacks them. */
   brings?(project: ExistingProject): Piece[];
+  /** The targets that it brings to a Makefile of ours. */
+  targets?: Partial<Choices>;
+  /** Whether it writes libexec/startctl, or lines that call it, which the files of 1.1.0 do not fit. */
+  needsStartctl?(project: ExistingProject): boolean;
   /** What the project relies on and would lose. With any, only --force goes ahead. */
   losses?(project: ExistingProject): string[];
   changes(project: ExistingProject, request: Request): Change[];

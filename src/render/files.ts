@@ -1,6 +1,8 @@
-import type { TextFile } from '../terms/file.ts';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readTextFile, type TextFile } from '../terms/file.ts';
 import { render, templatesIn, type View } from './handlebars.ts';
-import { marked } from './mark.ts';
+import { type MarkedChoices, marked } from './mark.ts';
 
 /**
  * What is to be at a path below the project's root. Where something else is there already,
@@ -11,7 +13,7 @@ export type Output = {
   existing: 'conflict' | 'keep' | 'edit';
   /** What its template was given. */
   view?: View;
-} & ({ content: Buffer; executable: boolean } | { linkTo: string });
+} & ({ content: Buffer; executable: boolean } | { linkTo: string } | { isRemoved: true });
 
 export interface Edit {
   path: string;
@@ -29,12 +31,15 @@ export function textFile(path: string, text: string): Output {
   };
 }
 
-/** Renders a folder of templates. NAME and MODULE in its paths come from the view. */
+/**
+ * Renders a folder of templates. NAME and MODULE in its paths come from the view, and its `choices`
+ * go into the marks.
+ */
 export function renderFolder(folder: string, view: View, under = ''): Output[] {
   return templatesIn(folder).map((path) => ({
     ...textFile(
       under + path.replace(/NAME|MODULE/, (word) => String(view[word.toLowerCase()])),
-      marked(path, render(`${folder}/${path}`, view)),
+      marked(path, render(`${folder}/${path}`, view), view.choices as MarkedChoices | undefined),
     ),
     view,
   }));
@@ -67,4 +72,11 @@ export function assemble(
     }
   }
   return [...outputs.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+}
+
+/** The same, for the files of a project on the disk. */
+export function assembleIn(root: string, changes: Change[]): Output[] {
+  return assemble(changes, (path) =>
+    existsSync(join(root, path)) ? readTextFile(join(root, path), path) : undefined,
+  );
 }

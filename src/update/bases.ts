@@ -1,8 +1,9 @@
 import Handlebars from 'handlebars';
 import { asset, assetsUnder } from '../assets.ts';
 import type { ExistingProject } from '../existing/model.ts';
+import type { Choice, Choices } from '../project/written-for.ts';
 import type { View } from '../render/handlebars.ts';
-import { type Choice, type Choices, variations } from './choices.ts';
+import { variations } from './choices.ts';
 import { distance, linesOf } from './lines.ts';
 import type { EarlierRelease } from './releases/release.ts';
 

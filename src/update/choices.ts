@@ -1,29 +1,12 @@
 import type { ExistingProject } from '../existing/model.ts';
-import { namesOf, START_MODES, type StartMode } from '../project/choices.ts';
+import { namesOf, START_MODES } from '../project/choices.ts';
 import type { Layout } from '../project/project.ts';
-
-/** What a file was written for. The project may have changed since, so the file itself decides. */
-export interface Choices {
-  layout: Layout;
-  start: StartMode;
-  supervised: boolean;
-  config: boolean;
-  xrefChecks: boolean;
-  /** The parts that the Makefile has targets for. */
-  daemon: boolean;
-  escript: boolean;
-  release: boolean;
-  format: boolean;
-  /** Whether those targets were written before their piece was there. */
-  lacksScript: boolean;
-  lacksEscript: boolean;
-  releaseName: string;
-}
-
-export type Choice = keyof Choices;
+import type { Choice, Choices } from '../project/written-for.ts';
+import type { MarkedChoices } from '../render/mark.ts';
 
 const LAYOUTS: Layout[] = ['rebar3', 'otp', 'erlang.mk', 'bare'];
 
+/** For a file whose mark does not say. */
 export function likelyChoices(project: ExistingProject): Choices {
   const { layout, supervised, has, releases, name } = project;
   const { config, xrefChecks, daemon, escript, release } = has;
@@ -34,6 +17,7 @@ export function likelyChoices(project: ExistingProject): Choices {
     format: false,
     lacksScript: false,
     lacksEscript: false,
+    lacksRelease: !release,
     releaseName: releases[0]?.name ?? name,
   };
 }
@@ -48,4 +32,15 @@ export function variations(project: ExistingProject, choices: Choices, choice: C
   return (lists[choice] ?? [true, false])
     .filter((value) => value !== choices[choice])
     .map((value) => ({ ...choices, [choice]: value }));
+}
+
+/** What a mark says. It leaves out what is false, and a word that no release wrote counts for none. */
+export function markedChoices(project: ExistingProject, marked: MarkedChoices): Choices {
+  const likely = likelyChoices(project);
+  const entries = (Object.keys(likely) as Choice[]).map((choice) => {
+    if (typeof likely[choice] === 'boolean') return [choice, marked[choice] === true];
+    const known = variations(project, likely, choice).map((other) => other[choice]);
+    return [choice, known.find((value) => value === marked[choice]) ?? likely[choice]];
+  });
+  return Object.fromEntries(entries);
 }

@@ -95,6 +95,6 @@ const UNIT: Format = { mayTouch: always, heading: /^\[.*/, settle: keepTheirSett
 export function formatOf(path: string): Format {
   if (/(^|\/)Makefile$|\.mk$/.test(path)) return MAKE;
   if (/\.(erl|hrl|escript)$/.test(path)) return ERLANG;
-  if (/^bin\/|\.sh$/.test(path)) return SHELL;
+  if (path.startsWith('bin/')) return SHELL;
   return path.endsWith('.service') ? UNIT : { mayTouch: always };
 }

@@ -1,12 +1,14 @@
 import { join } from 'node:path';
-import { markedVersion, unmarked } from '../render/mark.ts';
+import { checksumOf, type Mark, markOf, unmarked } from '../render/mark.ts';
 import { readTextFile } from '../terms/file.ts';
 
 /** A file at one of the tool's paths, as it is on the disk. */
 export interface Found {
   /** Without its mark. Line endings, a byte-order mark and the last line's end are no edits. */
   lines: string[];
-  version: string | undefined;
+  /** All of it, with LF. */
+  text: string;
+  mark: Mark | undefined;
   /** For a merge of it: UTF-8, which sh and make need, unless its owner wrote Latin-1. */
   encode(text: string): Buffer;
 }
@@ -15,13 +17,22 @@ export function linesOf(text: string): string[] {
   return unmarked(text).replace(/\n$/, '').split('\n');
 }
 
+export function textOf(lines: string[]): string {
+  return `${lines.join('\n')}\n`;
+}
+
+export function hasChecksum({ lines }: Found, checksum: string | undefined): boolean {
+  return checksum !== undefined && checksumOf(textOf(lines)) === checksum;
+}
+
 export function readFound(root: string, path: string): Found {
   const file = readTextFile(join(root, path), path);
   const text = file.text.replace(file.text.includes('\n') ? /\r+\n/g : /\r/g, '\n');
   const isLatin1 = file.encode('é').length === 1;
   return {
     lines: linesOf(text),
-    version: markedVersion(text),
+    text,
+    mark: markOf(text),
     encode: (merged) => Buffer.from(merged, isLatin1 ? 'latin1' : 'utf8'),
   };
 }

@@ -110,12 +110,8 @@ function misnamed(base: string[], today: string[], edits: Hunk[], format: Format
   });
 }
 
-/** Carries the user's edits over to today's file. `beside` is the code that this file reads in. */
-export function merge(
-  path: string,
-  given: Versions,
-  beside: string[] = [],
-): { lines: string[] } | { clashes: Clash[] } {
+/** Carries the user's edits over to today's file. */
+export function merge(path: string, given: Versions): { lines: string[] } | { clashes: Clash[] } {
   if (given.theirs.length > MAX_MERGED_LINES) {
     const why = `It has ${given.theirs.length} lines, and a merge takes up to ${MAX_MERGED_LINES}`;
     return { clashes: [{ at: 0, removed: [], added: [], why }] };
@@ -133,10 +129,7 @@ export function merge(
   const refusal = (clashes: Clash[]): { clashes: Clash[] } => ({
     clashes: [...new Map(clashes.map((one) => [one.at, one])).values()].sort((a, b) => a.at - b.at),
   });
-  const clashes = [
-    ...overlapping(hunks, format),
-    ...misnamed(base, [...versions.ours, ...beside], theirs, format),
-  ];
+  const clashes = [...overlapping(hunks, format), ...misnamed(base, versions.ours, theirs, format)];
   if (clashes.length > 0) return refusal(clashes);
   let misplaced: Clash[] = [];
   for (const order of [

@@ -1,6 +1,5 @@
 import type { ExistingProject } from '../existing/model.ts';
 import type { Release } from '../existing/relx.ts';
-import { placesOf } from '../existing/shipped.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { existingMakefile } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
@@ -10,30 +9,21 @@ import { daemon } from '../pieces/run/daemon.ts';
 import { docker } from '../pieces/run/docker.ts';
 import { systemd } from '../pieces/run/systemd.ts';
 import { viewOf } from '../pieces/view.ts';
-import { type Change, type Edit, renderFolder } from '../render/files.ts';
-import type { View } from '../render/handlebars.ts';
-import type { Choice, Choices } from './choices.ts';
+import type { Choice, Choices } from '../project/written-for.ts';
+import { type Change, renderFolder } from '../render/files.ts';
 
 /** Files of the tool's that only work together, and so are renewed together. */
 export interface Part {
   /** The file that it cannot be without, and that shows what it was written for. */
   main(name: string): string;
-  /** The choices in which that file varies. */
+  /** The choices in which that file varied, before marks recorded them. */
   varies?: Choice[];
-  /** What today's pieces write. Of that, only the tool's own files count. */
+  /** What today's pieces write. Of that, the tool's own files count, and the edits. */
   render(project: ExistingProject, choices: Choices): Change[];
-  /** The lines that it needs in files of the user's. */
-  needs?(project: ExistingProject): Edit[];
-  /** Whether it fails without any one of its files, so that a deleted one comes back. */
-  isWhole?: true;
 }
 
 function changesOf(piece: Piece, project: ExistingProject): Change[] {
   return piece.changes(project, { argument: '', locate: () => 'no dependency is added' });
-}
-
-function editsOf(piece: Piece, project: ExistingProject): Edit[] {
-  return changesOf(piece, project).filter((change) => 'edit' in change);
 }
 
 function releaseOf({ releases }: ExistingProject, { releaseName }: Choices): Release | undefined {
@@ -41,34 +31,19 @@ function releaseOf({ releases }: ExistingProject, { releaseName }: Choices): Rel
 }
 
 function makefile(project: ExistingProject, choices: Choices): Change[] {
-  const { name, has } = project;
-  const chosen = releaseOf(project, choices);
-  const { daemon, escript, release, format, xrefChecks, supervised } = choices;
+  const layout = choices.layout === 'rebar3' ? 'rebar3' : 'otp';
   const asWritten: ExistingProject = {
     ...project,
-    supervised,
-    layout: choices.layout === 'rebar3' ? 'rebar3' : 'otp',
-    release: chosen,
+    supervised: choices.supervised,
+    layout,
+    // A release that add is about to make has only its settings so far.
+    release: releaseOf(project, choices) ?? project.relx.draft(project.name),
     shell: () => ({
       ...project.shell(),
-      ...(has.config && !choices.config && { config: undefined }),
+      ...(project.has.config && !choices.config && { config: undefined }),
     }),
   };
-  const outputs = existingMakefile(asWritten, choices.start, {
-    ...has,
-    ...{ daemon, escript, release, format, xrefChecks },
-  });
-  const view = outputs.find(({ path }) => path === 'Makefile')?.view ?? {};
-  // 1.0.0 shipped the script under the application's name alone, whatever the release's was.
-  const places = chosen ? placesOf(chosen, `bin/${name}`) : [];
-  const hasOneName = places.includes(`bin/${name}`) && !places.includes(`bin/${chosen?.name}`);
-  const kept: View = {
-    ...(hasOneName && { release: { ...(view.release as View), script: '$(APP)' } }),
-    ...(choices.lacksScript && { lacksScript: true }),
-    ...(choices.lacksEscript && { lacksEscript: true }),
-  };
-  if (Object.keys(kept).length === 0) return outputs;
-  return [...outputs, ...renderFolder('build/makefile', { ...view, ...kept })];
+  return existingMakefile(asWritten, { ...choices, layout });
 }
 
 function buildScripts(existing: ExistingProject): Change[] {
@@ -86,9 +61,9 @@ export const PARTS = {
   script: {
     main: (name) => `bin/${name}`,
     varies: ['layout'],
-    render: (project) => daemon.files(project),
-    needs: (project) => editsOf(daemon, project),
-    isWhole: true,
+    // Its builder of a release is among the build scripts.
+    render: (project) =>
+      changesOf(daemon, project).filter(({ path }) => !path.startsWith('scripts/')),
   },
   makefile: {
     main: () => 'Makefile',

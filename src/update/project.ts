@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { version } from '#built';
 import { Refusal } from '../errors.ts';
@@ -6,21 +6,34 @@ import { entriesOf } from '../existing/folders.ts';
 import type { ExistingProject } from '../existing/model.ts';
 import { readProject } from '../existing/read.ts';
 import type { Workspace } from '../existing/workspace.ts';
-import { assemble, type Edit, type Output } from '../render/files.ts';
-import { isToolFile } from '../render/mark.ts';
-import { MAX_FILE_BYTES, readTextFile } from '../terms/file.ts';
+import type { Choices } from '../project/written-for.ts';
+import type { Edit } from '../render/files.ts';
+import { isToolFile, STARTCTL } from '../render/mark.ts';
+import { MAX_FILE_BYTES } from '../terms/file.ts';
 import { type Found, readFound } from './lines.ts';
+import type { Clash } from './merge.ts';
 import { PARTS, type Part, type PartName } from './parts.ts';
 import { EARLIER_RELEASES } from './releases/index.ts';
 import type { EarlierRelease, Fix } from './releases/release.ts';
-import { type Outcome, type Renewal, renew } from './renew.ts';
+import { type Renewal, renew } from './renew.ts';
+import { CALLERS, callEdits, removals } from './retired.ts';
+
+/** What add wants of an update: only these parts, and these changes to the Makefile's choices. */
+export interface Scope {
+  parts: PartName[];
+  targets: Partial<Choices>;
+}
 
 export interface Update {
   /** The applications that have files of ours, or else the likeliest. */
   projects: ExistingProject[];
   renewals: Renewal[];
   /** To the user's own files. */
-  edits: Output[];
+  edits: Edit[];
+  /** The edits of the user's that stand in the way, by their files. */
+  conflicts: Map<string, Clash[]>;
+  /** Whether the Makefile gains a target. */
+  gains: boolean;
   /** The parts that were out of date. */
   parts: Set<PartName>;
   differences: string[];
@@ -59,10 +72,11 @@ function isNewer(other: string): boolean {
 
 function refuseNewer(files: Map<string, Found>): void {
   for (const [path, found] of files) {
-    if (!found.version || !isNewer(found.version)) continue;
+    const other = found.mark?.version;
+    if (!other || !isNewer(other)) continue;
     throw new Refusal(
-      `${path} was written by create-erlang-app ${found.version}, and this is ${version}, so nothing was written.\n` +
-        `Install ${found.version} or later, then run this again.`,
+      `${path} was written by create-erlang-app ${other}, and this is ${version}, so nothing was written.\n` +
+        `Install ${other} or later, then run this again.`,
     );
   }
 }
@@ -103,7 +117,7 @@ function fixNotes(project: ExistingProject, fixes: Fix[]): string[] {
 }
 
 /** Start scripts of ours that bear the name of no application, and so cannot be written again. */
-function strayNotes(files: Map<string, Found>, projects: ExistingProject[]): string[] {
+function strayScripts(files: Map<string, Found>, projects: ExistingProject[]): string[] {
   return [...files]
     .filter(
       ([path]) =>
@@ -115,14 +129,14 @@ function strayNotes(files: Map<string, Found>, projects: ExistingProject[]): str
     )
     .filter(
       ([, found]) =>
-        found.version !== version &&
+        found.mark?.version !== version &&
         found.lines.some((line) => line.endsWith('Made by create-erlang-app.')),
     )
-    .map(([path]) => `${path}: Only a start script named after its application can be renewed.`);
+    .map(([path]) => path);
 }
 
 /** Works out an update, and changes nothing. */
-export function updateOf(workspace: Workspace): Update {
+export function updateOf(workspace: Workspace, scope?: Scope): Update {
   const { root, tree } = workspace;
   const files = candidates(workspace);
   refuseNewer(files);
@@ -132,28 +146,50 @@ export function updateOf(workspace: Workspace): Update {
 
   const seen = new Set<string>();
   const outcomes = projects.flatMap((project) =>
-    (Object.entries(PARTS) as [PartName, Part][]).flatMap(([name, part]) => {
+    (scope?.parts ?? (Object.keys(PARTS) as PartName[])).flatMap((name) => {
+      const part: Part = PARTS[name];
       const main = part.main(project.name);
       if (seen.has(main)) return [];
       seen.add(main);
-      return { project, name, part, main, ...renew(part, project, read) };
+      const wanted = name === 'makefile' ? scope?.targets : undefined;
+      return { project, name, main, ...renew(part, project, read, wanted) };
     }),
   );
   const outdated = outcomes.filter(({ isOutdated }) => isOutdated);
-  const edits = outdated.flatMap(({ project, name, part, from }): Edit[] => [
-    ...since(from).flatMap((release) => release.edits?.(project, name) ?? []),
-    ...(part.needs?.(project) ?? []),
-  ]);
+  const from = outdated.flatMap((one) => one.from);
   const renewals = new Map(
-    outcomes.flatMap((one: Outcome) => one.renewals).map((one) => [one.output.path, one]),
+    outcomes.flatMap((one) => one.renewals).map((one) => [one.output.path, one]),
   );
-  const fixes = since(outdated.flatMap(({ from }) => from)).flatMap((one) => one.fixes ?? []);
+
+  // The files of an earlier release go once nothing of ours needs them.
+  const strays = strayScripts(files, projects);
+  const retires =
+    renewals.has(STARTCTL) && !strays.some((path) => files.get(path)?.text.includes('libexec'));
+  const stays = ({ output: { path } }: Renewal): boolean =>
+    renewals.has(path) ||
+    (path.startsWith('libexec/') ? !retires : scope?.parts.includes('buildScripts') === false);
+  for (const one of removals(files, from)) if (!stays(one)) renewals.set(one.output.path, one);
+  const calls = CALLERS.filter(() => renewals.has(STARTCTL)).flatMap((path) =>
+    callEdits(path, tree.text(path) ?? ''),
+  );
+  const clashes: [string, Clash[]][] = [
+    ...[...renewals].map(([path, one]): [string, Clash[]] => [path, one.clashes]),
+    ...calls.map(({ edit, clashes }): [string, Clash[]] => [edit.path, clashes]),
+  ];
+
+  const fixes = since(from).flatMap((one) => one.fixes ?? []);
   return {
     projects,
     renewals: [...renewals.values()],
-    edits: assemble(edits, (path) =>
-      existsSync(join(root, path)) ? readTextFile(join(root, path), path) : undefined,
-    ),
+    edits: [
+      ...calls.map(({ edit }) => edit),
+      ...outcomes.flatMap(({ project, name, from, edits }) => [
+        ...since(from).flatMap((release) => release.edits?.(project, name) ?? []),
+        ...edits,
+      ]),
+    ],
+    conflicts: new Map(clashes.filter(([, some]) => some.length > 0)),
+    gains: outcomes.some(({ gains }) => gains),
     parts: new Set(outdated.map(({ name }) => name)),
     differences: [
       ...new Set(
@@ -166,17 +202,11 @@ export function updateOf(workspace: Workspace): Update {
       ...outcomes
         .filter(({ isTheirs }) => isTheirs)
         .map(({ main }) => `${main}: It is too unlike any that we wrote, so it counts as yours.`),
-      ...strayNotes(files, projects),
+      ...strays.map(
+        (path) => `${path}: Only a start script named after its application can be renewed.`,
+      ),
       ...new Set(projects.flatMap((project) => fixNotes(project, fixes))),
     ],
-    isOurs: outdated.length > 0 || [...files.values()].some((found) => found.version),
+    isOurs: outdated.length > 0 || [...files.values()].some((found) => found.mark),
   };
-}
-
-/** The first free name for the copy of an edited file. An earlier copy is never written over. */
-export function backupPath(root: string, path: string): string {
-  for (let count = 1; ; count++) {
-    const backup = `${path}.orig${count > 1 ? `.${count}` : ''}`;
-    if (!lstatSync(join(root, backup), { throwIfNoEntry: false })) return backup;
-  }
 }

@@ -1,11 +1,20 @@
 import { version } from '#built';
 import type { ExistingProject } from '../existing/model.ts';
-import type { Output } from '../render/files.ts';
+import type { Choices } from '../project/written-for.ts';
+import type { Edit, Output } from '../render/files.ts';
 import type { View } from '../render/handlebars.ts';
-import { isToolFile, marked } from '../render/mark.ts';
+import { isToolFile, marked, markOf, STARTCTL } from '../render/mark.ts';
 import { baseOf, hadFile, nearestChoices } from './bases.ts';
-import { type Choices, likelyChoices } from './choices.ts';
-import { distance, type Found, linesOf, sameLines, stemsFrom } from './lines.ts';
+import { likelyChoices, markedChoices } from './choices.ts';
+import {
+  distance,
+  type Found,
+  hasChecksum,
+  linesOf,
+  sameLines,
+  stemsFrom,
+  textOf,
+} from './lines.ts';
 import { type Clash, merge } from './merge.ts';
 import type { Part } from './parts.ts';
 import { EARLIER_RELEASES } from './releases/index.ts';
@@ -15,8 +24,8 @@ type File = Output & { content: Buffer };
 
 /** What becomes of one file of the tool's. With `clashes`, its output has none of the user's edits. */
 export interface Renewal {
-  way: 'create' | 'replace' | 'merge' | 'conflict';
-  output: File;
+  way: 'create' | 'replace' | 'merge' | 'remove';
+  output: Output;
   clashes: Clash[];
 }
 
@@ -24,122 +33,171 @@ export interface Outcome {
   /** The earlier releases that wrote it, as far as it is out of date. */
   from: EarlierRelease[];
   isOutdated: boolean;
+  /** Whether its main file gains something that was asked for. */
+  gains: boolean;
   renewals: Renewal[];
+  /** The lines that it needs in files of the user's. */
+  edits: Edit[];
   /** Whether its main file is the user's own work, and none of ours. */
   isTheirs: boolean;
 }
 
+/** What a file was when it was written. */
 interface Origin {
   release: EarlierRelease | undefined;
   lines: string[];
   choices: Choices;
 }
 
-function toolFiles(part: Part, project: ExistingProject, choices: Choices): Map<string, File> {
-  const files = part
-    .render(project, choices)
-    .filter((change): change is File => 'content' in change && isToolFile(change.path));
-  return new Map(files.map((file) => [file.path, file]));
+/** Today's files of a part, and its edits, for any choices. */
+type Render = (choices: Choices) => { files: Map<string, File>; edits: Edit[] };
+
+export function wholeFileClash(why: string): Clash[] {
+  return [{ at: 0, removed: [], added: [], why }];
 }
 
-/** Of all that any release may have written at this path, the nearest to what is there. */
-function originOf(
-  part: Part,
+function renderer(part: Part, project: ExistingProject): Render {
+  const known = new Map<Choices, ReturnType<Render>>();
+  return (choices) => {
+    if (!known.has(choices)) {
+      const changes = part.render(project, choices);
+      const files = changes.filter((one): one is File => 'content' in one && isToolFile(one.path));
+      const edits = changes.filter((one) => 'edit' in one);
+      known.set(choices, { files: new Map(files.map((file) => [file.path, file])), edits });
+    }
+    return known.get(choices) as ReturnType<Render>;
+  };
+}
+
+/** Of all that any earlier release may have written at this path, the nearest to what is there. */
+function earlierOrigin(
   project: ExistingProject,
-  file: File,
+  path: string,
   found: Found,
   likely: Choices,
+  { render, varies = [] }: { render: Render; varies: Part['varies'] },
 ): Origin | undefined {
-  const varies = file.path === part.main(project.name) ? (part.varies ?? []) : [];
-  const viewFor = (choices: Choices): View =>
-    (choices === likely ? file : toolFiles(part, project, choices).get(file.path))?.view ?? {};
-  const named = EARLIER_RELEASES.filter((release) => release.version === found.version);
+  const viewFor = (choices: Choices): View => render(choices).files.get(path)?.view ?? {};
+  const named = EARLIER_RELEASES.filter((release) => release.version === found.mark?.version);
   return (named.length > 0 ? named : EARLIER_RELEASES)
     .flatMap((release) => {
-      const base = baseOf(release, project, file.path, viewFor);
+      const base = baseOf(release, project, path, viewFor);
       const choices = base && nearestChoices(project, found.lines, base, likely, varies);
       return choices ? { release, choices, lines: base(choices) } : [];
     })
     .sort((a, b) => distance(found.lines, a.lines) - distance(found.lines, b.lines))[0];
 }
 
-function isOurs({ version, lines }: Found, base: string[]): boolean {
+function originOf(
+  project: ExistingProject,
+  path: string,
+  found: Found,
+  choices: Choices,
+  options: { render: Render; varies: Part['varies'] },
+): Origin {
+  const { mark, lines } = found;
+  const release = EARLIER_RELEASES.find((one) => one.version === mark?.version);
+  if (hasChecksum(found, mark?.checksum)) return { release, lines, choices };
+  const content = options.render(choices).files.get(path)?.content;
+  const today = { release: undefined, lines: linesOf(`${content}`), choices };
+  if (mark?.version === version) return today;
+  const earlier = earlierOrigin(project, path, found, choices, options);
+  // A file of today's may have lost its mark.
+  const isNearer = earlier && distance(lines, earlier.lines) <= distance(lines, today.lines);
+  return earlier && (isNearer || release) ? earlier : today;
+}
+
+function isOurs({ mark, lines }: Found, base: string[]): boolean {
   return (
-    version !== undefined ||
+    mark !== undefined ||
     stemsFrom(lines, base) ||
     lines.some((line) => line.endsWith('Made by create-erlang-app.'))
   );
 }
 
-function renewal(file: File, found: Found, base: string[] | undefined, beside: string[]): Renewal {
+function renewal(file: File, found: Found, origin: Origin): Renewal[] {
   const output: File = { ...file, existing: 'edit' };
-  if (!base) {
-    const why = 'This file is yours, and the new version needs its place';
-    return { way: 'conflict', output, clashes: [{ at: 0, removed: [], added: [], why }] };
+  const replaced = (clashes: Clash[]): Renewal[] => [{ way: 'replace', output, clashes }];
+  const today = `${file.content}`;
+  // A copy that was cut short holds nothing of its owner's.
+  const isCut = file.path === STARTCTL && today.startsWith(found.text);
+  if (isCut || sameLines(found.lines, origin.lines)) return replaced([]);
+  if (!origin.release && !isOurs(found, origin.lines)) {
+    return replaced(wholeFileClash('This file is yours, and the new version needs its place'));
   }
-  if (sameLines(found.lines, base)) return { way: 'replace', output, clashes: [] };
-  const merged = merge(
-    file.path,
-    { base, theirs: found.lines, ours: linesOf(`${file.content}`) },
-    beside,
-  );
-  if ('clashes' in merged) return { way: 'conflict', output, clashes: merged.clashes };
-  const content = found.encode(marked(file.path, `${merged.lines.join('\n')}\n`));
-  return { way: 'merge', output: { ...output, content }, clashes: [] };
+  if (file.path === STARTCTL) {
+    return replaced(wholeFileClash('It was edited, and it takes no edits: yours belong in bin/'));
+  }
+  const ours = linesOf(today);
+  if (found.mark?.version === version && sameLines(origin.lines, ours)) return [];
+  const merged = merge(file.path, { base: origin.lines, theirs: found.lines, ours });
+  if ('clashes' in merged) return replaced(merged.clashes);
+  const text = marked(file.path, textOf(merged.lines), markOf(today)?.choices, textOf(ours));
+  return [{ way: 'merge', output: { ...output, content: found.encode(text) }, clashes: [] }];
 }
 
-/** Works out what a part's files are to become. `read` gives what is at a path, if anything. */
+/**
+ * Works out what a part's files are to become. `read` gives what is at a path, if anything, and
+ * `wanted` the choices that are to change.
+ */
 export function renew(
   part: Part,
   project: ExistingProject,
   read: (path: string) => Found | undefined,
+  wanted: Partial<Choices> = {},
 ): Outcome {
+  const untouched = { from: [], isOutdated: false, gains: false, renewals: [], edits: [] };
   const mainPath = part.main(project.name);
   const main = read(mainPath);
-  const untouched = { from: [], isOutdated: false, renewals: [], isTheirs: false };
-  if (!main || (main.version === version && !part.isWhole)) return untouched;
+  if (!main) return { ...untouched, isTheirs: false };
 
-  const likely = likelyChoices(project);
-  const guessed = toolFiles(part, project, likely);
-  const mainFile = main.version === version ? undefined : guessed.get(mainPath);
-  const mainOrigin = mainFile && originOf(part, project, mainFile, main, likely);
-  const choices = mainOrigin?.choices ?? likely;
-  const files = [...(choices === likely ? guessed : toolFiles(part, project, choices)).values()];
-
-  const outdated = files.flatMap((file) => {
-    const found = read(file.path);
-    if (!found || found.version === version) return [];
-    const earlier =
-      file.path === mainPath ? mainOrigin : originOf(part, project, file, found, choices);
-    // A file of today's may have lost its mark.
-    const today: Origin = { release: undefined, lines: linesOf(`${file.content}`), choices };
-    const isNearer =
-      earlier && distance(found.lines, earlier.lines) <= distance(found.lines, today.lines);
-    const origin = isNearer ? earlier : today;
-    return { file, found, origin, isOurs: isOurs(found, origin.lines), hasPast: !!earlier };
+  const render = renderer(part, project);
+  const recorded = main.mark?.checksum && markedChoices(project, main.mark.choices);
+  const mainOrigin = originOf(project, mainPath, main, recorded || likelyChoices(project), {
+    render,
+    varies: recorded ? [] : part.varies,
   });
-  const isOutdated = outdated.some((one) => one.isOurs);
-  if (!isOutdated && main.version !== version) return { ...untouched, isTheirs: true };
+  const written = mainOrigin.choices;
+  const changed = Object.entries(wanted).filter(
+    ([key, to]) => written[key as keyof Choices] !== to,
+  );
+  const { files, edits } = render(changed.length > 0 ? { ...written, ...wanted } : written);
 
+  const present = [...files.values()].flatMap((file) => {
+    const found = read(file.path);
+    if (!found) return [];
+    const origin =
+      file.path === mainPath
+        ? mainOrigin
+        : originOf(project, file.path, found, written, { render, varies: [] });
+    return { file, found, origin };
+  });
+  // The start script serves several parts, so it says nothing of this one.
+  const own = present.filter(
+    ({ file, found, origin }) => file.path !== STARTCTL && isOurs(found, origin.lines),
+  );
+  if (own.length === 0) return { ...untouched, isTheirs: true };
+  const outdated = own.filter(({ found }) => found.mark?.version !== version);
+  const isOutdated = outdated.length > 0;
   const from = [...new Set(outdated.flatMap(({ origin }) => origin.release ?? []))];
-  const wasDeleted = (file: File): boolean =>
-    from.some((release) => hadFile(release, project, file.path));
-  const missing = files.filter((file) => !read(file.path) && (part.isWhole || !wasDeleted(file)));
-  const shell = files.flatMap(({ path, content }) =>
-    path.endsWith('.sh') ? linesOf(`${content}`) : [],
+
+  // A file that was deleted stays so, unless nothing works without it.
+  const isNew = ({ path }: File): boolean =>
+    from.length > 0
+      ? !from.some((release) => hadFile(release, project, path))
+      : !render(written).files.has(path);
+  const missing = [...files.values()].filter(
+    (file) => !read(file.path) && (file.path === STARTCTL || isNew(file)),
   );
   const renewals = [
     ...missing.map((output): Renewal => ({ way: 'create', output, clashes: [] })),
-    ...(isOutdated ? outdated : []).map(({ file, found, origin, isOurs, hasPast }) =>
-      renewal(
-        file,
-        found,
-        isOurs || hasPast ? origin.lines : undefined,
-        file.path === mainPath ? shell : [],
-      ),
-    ),
+    ...present
+      .filter((one) => isOutdated || own.includes(one) || one.file.path === STARTCTL)
+      .flatMap(({ file, found, origin }) => renewal(file, found, origin)),
   ];
-  // The main file goes last, so that a run that is killed is taken up again by the next.
-  renewals.sort((a, b) => Number(a.output.path === mainPath) - Number(b.output.path === mainPath));
-  return { from, isOutdated, renewals, isTheirs: false };
+  const gains = changed.some(([, to]) => to === true);
+  return {
+    ...{ from, isOutdated, gains, renewals, isTheirs: false },
+    edits: isOutdated || changed.length > 0 ? edits : [],
+  };
 }

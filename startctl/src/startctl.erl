@@ -1,5 +1,4 @@
-%% The Erlang side of the start script in bin/. Made by create-erlang-app.
-%% This module is the entry of the short-lived VM in which the script reads the project's files.
+%% The entry of the short-lived VM in which the script reads the project's files.
 -module(startctl).
 
 -export([main/0]).
@@ -44,21 +43,8 @@ main() ->
     _ = code:ensure_modules_loaded(?PLANNERS),
     ok = io:setopts(standard_error, [{encoding, unicode}]),
     group_leader(whereis(standard_error), self()),
-    [Command, App, Root, State, Config, EnvFile, Version, Caller | Arguments] =
-        lists:map(fun startctl_text:bytes/1, init:get_plain_arguments()),
-    Context = #{
-        app => binary_to_atom(App),
-        root => Root,
-        state => State,
-        config => Config,
-        env_file => EnvFile,
-        version => Version,
-        caller => Caller,
-        environment => startctl_env:current(),
-        arguments => []
-    },
     try
-        answer(run(Command, Arguments, Context)),
+        answer(run(lists:map(fun startctl_text:bytes/1, init:get_plain_arguments()))),
         halt(0)
     catch
         Kind:Why:Stack ->
@@ -71,6 +57,25 @@ answer(Bytes) ->
     Port = open_port({fd, 3, 3}, [out]),
     unlink(Port),
     port_command(Port, Bytes).
+
+run([<<"pack">>, Out | Sources]) ->
+    startctl_pack:settings(Out, Sources),
+    [];
+run([<<"app-version">> | Application]) ->
+    startctl_pack:version(Application);
+run([Command, App, Root, State, Config, EnvFile, Version, Caller | Arguments]) ->
+    Context = #{
+        app => binary_to_atom(App),
+        root => Root,
+        state => State,
+        config => Config,
+        env_file => EnvFile,
+        version => Version,
+        caller => Caller,
+        environment => startctl_env:current(),
+        arguments => []
+    },
+    run(Command, Arguments, Context).
 
 run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
     startctl_plan:write(

@@ -7,19 +7,17 @@
 ).
 -define(_assertSays(Pattern, Text), ?_test(?assertSays(Pattern, Text))).
 
-%% A new folder with these files, below the one that the tests run in.
+%% A new folder with these files, below the application's in _build.
 folder(Files) ->
-    {ok, Here} = file:get_cwd(),
-    Folder = filename:join(
-        startctl_text:bytes(Here), integer_to_list(erlang:unique_integer([positive]))
-    ),
-    ok = file:make_dir(Folder),
+    Name = lists:concat([os:system_time(), "-", erlang:unique_integer([positive])]),
+    Folder = startctl_text:bytes(filename:join([code:lib_dir(startctl), "scratch", Name])),
+    ok = filelib:ensure_path(Folder),
     [
         begin
-            ok = filelib:ensure_dir(filename:join(Folder, Name)),
-            ok = file:write_file(filename:join(Folder, Name), Content)
+            ok = filelib:ensure_dir(filename:join(Folder, Path)),
+            ok = file:write_file(filename:join(Folder, Path), Content)
         end
-     || {Name, Content} <- Files
+     || {Path, Content} <- Files
     ],
     Folder.
 

@@ -28,10 +28,14 @@ test.each([
   expect(report).not.toMatch(/Warning|Unknown/);
 });
 
-test('the modules of the start script pass Dialyzer', async () => {
-  const demo = await scratch().create('demo', '--template lib');
-  await demo.ok(`cp ${q(REPOSITORY)}/templates/run/daemon/libexec/*.erl src`);
-  expect(await demo.ok('rebar3 dialyzer 2>&1')).toMatch(/Analyzing [3-9]\d files/);
+test('startctl passes its own tests, xref and Dialyzer, with no Node', async () => {
+  const folder = scratch();
+  await folder.ok(`cd ${q(REPOSITORY)}/startctl && cp -R rebar.config src priv test "$OLDPWD"`);
+  const tools = scratch().write({ node: '#!/bin/sh\nexit 9\n' });
+  const report = await folder.ok(
+    `PATH=${q(tools.path)}:$PATH rebar3 do eunit, xref, dialyzer 2>&1`,
+  );
+  expect(report).toMatch(/\d{3} tests, 0 failures.*cross reference.*Analyzing [3-9]\d files/s);
 });
 
 test('an added Makefile checks a project that has no xref_checks', async () => {
@@ -67,7 +71,8 @@ g() -> demo_server:count() ++ [1].
 });
 
 test('shellcheck passes the start script of every layout, and our own scripts', async () => {
-  const scripts = '$(find snapshots -path "*/bin/*" -type f -o -name "*.sh") scripts/*.sh .ci/run';
+  const { path } = await scratch().create('demo');
+  const scripts = `${q(path)}/libexec/startctl $(find snapshots -path "*/bin/*" -type f) scripts/*.sh .ci/run`;
   const result = await scratch().at(REPOSITORY).run(`shellcheck ${scripts}`);
   expect(result).toMatchObject({ code: 0, all: '' });
 });

@@ -82,7 +82,7 @@ test('includes that an overlay ships are left to it', async () => {
   expect(shop.read('rebar.config')).toContain('--beside"}');
 });
 
-const FROM_APP = '{cmd, "escript libexec/version.escript shop"}';
+const FROM_APP = '{cmd, "sh libexec/startctl version shop"}';
 
 test.each([
   ['"v2"', FROM_APP, 'v2 at present'],

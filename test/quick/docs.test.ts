@@ -15,7 +15,7 @@ import { Folder, REPOSITORY } from '../support/folder.ts';
 
 const repository = new Folder(REPOSITORY);
 const generated = repository.at('snapshots/templates');
-const script = generated.read('service/bin/demo');
+const script = Object.values(repository.at('startctl/priv').tree()).join('\n');
 
 function startctlModule(name: string) {
   const sources = Object.entries(repository.at('startctl/src').tree());
@@ -35,7 +35,7 @@ function rows(file: string, heading: string) {
 
 const sorted = (names: unknown[]) => [...new Set(names.map(String))].sort();
 const verbs =
-  script.slice(script.indexOf('case $verb')).match(/(?<=^|\| )[a-z][\w-]+(?=:)/gm) ?? [];
+  /case \$verb:\$#.*?^ +esac/ms.exec(script)?.[0].match(/(?<=^ +|\| )[a-z][\w-]+(?=:)/gm) ?? [];
 
 test.each([
   ['Options', Object.keys(OPTIONS).map((name) => `--${name}`)],
@@ -68,11 +68,11 @@ test('the reference gives the limits and timeouts that the code has', () => {
 test('the page on the start script has the verbs, variables and limits that the code has', () => {
   const table = (heading: string) => rows('docs/start-script.md', heading);
   expect(sorted(table('Verbs').map(([verb]) => verb))).toEqual(sorted(verbs));
-  expect(sorted(table('Variables').map(([name]) => name.replace('NAME', 'DEMO')))).toEqual(
-    sorted(script.match(/DEMO_[A-Z][A-Z_]+/g) ?? []),
+  expect(sorted(table('Variables').map(([name]) => name.replace('NAME', '')))).toEqual(
+    sorted(script.match(/(?<=\{prefix\})_[A-Z][A-Z_]+/g) ?? []),
   );
   for (const [name, , seconds] of table('Variables').slice(-3)) {
-    expect(script).toContain(`${name.replace('NAME_', '').toLowerCase()}:=\${value:-${seconds}}`);
+    expect(script).toContain(`find_timeout ${name.replace('NAME_', '')} ${seconds} `);
   }
   const limits = [
     ['settings', 'MAX_BYTES'],

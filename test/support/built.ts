@@ -6,11 +6,9 @@ export async function withLibexec(project: Folder) {
   if (!project.has('libexec')) return project;
   const { path } = await shared('libexec', async (folder) => {
     const demo = await folder.create('demo');
-    await demo.ok('bin/demo _outdate && escript libexec/pack.escript _build/pack config');
+    await demo.ok('bin/demo _outdate');
   });
-  await project.ok(
-    `mkdir -p _build && cp -a ${q(path)}/demo/_build/libexec ${q(path)}/demo/_build/pack _build`,
-  );
+  await project.ok(`mkdir -p _build && cp -a ${q(path)}/demo/_build/libexec _build`);
   return project;
 }
 

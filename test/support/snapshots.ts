@@ -9,11 +9,18 @@ export const SNAPSHOTS = new Folder(join(REPOSITORY, 'snapshots'));
 /** Says how a snapshot was made, and lists the files that it does not hold itself. */
 const INDEX = 'INDEX';
 
+/** It is the same in every project, and can be read in startctl/. So only its presence counts. */
+const STARTCTL = 'libexec/startctl';
+const JOINED = 'joined from startctl/';
+
 /** What a project has beyond a base, with null for a file that only the base has. */
 export function difference(tree: Tree, base: Tree = {}): Record<string, string | null> {
-  const files = Object.keys({ ...base, ...tree }).sort();
+  const [now, before] = [tree, base].map((one) =>
+    STARTCTL in one ? { ...one, [STARTCTL]: JOINED } : one,
+  );
+  const files = Object.keys({ ...before, ...now }).sort();
   return Object.fromEntries(
-    files.filter((file) => tree[file] !== base[file]).map((file) => [file, tree[file] ?? null]),
+    files.filter((file) => now[file] !== before[file]).map((file) => [file, now[file] ?? null]),
   );
 }
 
@@ -26,6 +33,7 @@ export function readSnapshot(name: string) {
   )) {
     files[file] = holder ? SNAPSHOTS.at(holder).tree()[there] : null;
   }
+  if (index.includes(JOINED)) files[STARTCTL] = JOINED;
   return files;
 }
 
@@ -36,7 +44,7 @@ export function writeSnapshot(name: string, command: string, project: Folder, ba
   if (holders.size === 0) rmSync(SNAPSHOTS.path, { recursive: true, force: true });
   const index = [`# ${command}`];
   for (const [file, content] of Object.entries(difference(project.tree(), base))) {
-    const where = content === null ? 'absent' : holders.get(content);
+    const where = content === JOINED ? JOINED : content === null ? 'absent' : holders.get(content);
     if (where) {
       index.push(`${file.padEnd(36)} is ${where}`);
     } else {

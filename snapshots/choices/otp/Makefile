@@ -1,8 +1,9 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Checksum b73a97aa: layout=otp start=daemon supervised config xrefChecks daemon escript release
 APP := demo
 PREFIX ?= /usr/local
 REL = _build/prod/rel/$(APP)
-REMOVE_RELEASE = [ ! -d $(REL) ] || find $(REL)/. ! -name . -prune ! -name _run -exec rm -rf {} +
+STARTCTL = sh libexec/startctl
 
 # The targets share _build, so they run one at a time even under make -j.
 .NOTPARALLEL:
@@ -22,7 +23,7 @@ escript: all ## Build one executable file in _build/default/bin
 	escript scripts/escriptize.escript $(APP)
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
-	$(REMOVE_RELEASE)
+	$(STARTCTL) clean $(REL)
 	escript scripts/release.escript $(APP)
 
 start: all ## Start in the background; ARGS go to erl
@@ -50,40 +51,15 @@ shell: all ## Open an Erlang shell with the application started; ARGS go to erl
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
-# Under sudo, what the build writes goes back to the project's owner.
-BUILD = trap '[ -O . ] || [ "$$(id -u)" != 0 ] || find _build $(wildcard rebar.lock) -user 0 \
-	-exec chown -h $(OWNER) {} +' EXIT INT TERM; $(MAKE_COMMAND) --no-print-directory
-OWNER = $(shell ls -dn . | awk '{ print $$3 ":" $$4 }')
-LIB = $(DESTDIR)$(PREFIX)/lib/$(APP)
-ETC = $(DESTDIR)$(PREFIX)/etc/$(APP)
-UNITS = $(DESTDIR)$(PREFIX)/lib/systemd/system
-
 install: ## Install the release under PREFIX, keeping configuration and state
-	@$(BUILD) release uninstall
-	umask 022 && mkdir -p "$(LIB)" "$(ETC)" "$(DESTDIR)$(PREFIX)/bin" && \
-		tar -xzof $(REL)/*.tar.gz -C "$(LIB)"
-	tar -tzf $(REL)/*.tar.gz | cut -d/ -f1 | sort -u | \
-		(cd "$(LIB)" && xargs chmod -R a+rX,go-w config)
-	umask 022 && (cd "$(LIB)/config" && find . -type f) | while read -r file; do \
-		[ -e "$(ETC)/$$file" ] || { mkdir -p "$(ETC)/$${file%/*}" && \
-		cp "$(LIB)/config/$$file" "$(ETC)/$$file"; } || exit; done
-	rm -rf "$(LIB)/config" && ln -s ../../etc/$(APP) "$(LIB)/config"
-	ln -s ../lib/$(APP)/bin/$(APP) "$(DESTDIR)$(PREFIX)/bin/$(APP)"
-	[ ! -e config/$(APP).service ] || { umask 022 && mkdir -p "$(UNITS)" && \
-		sed 's|/usr/local|$(subst &,\&,$(subst %,%%,$(PREFIX)))|' config/$(APP).service \
-		>"$(UNITS)/$(APP).service"; }
+	$(STARTCTL) for-owner $(MAKE_COMMAND) --no-print-directory release
+	$(STARTCTL) install $(APP) $(REL) "$(PREFIX)" "$(DESTDIR)"
 
 uninstall: ## Remove what was installed, but not configuration and state
-	rm -rf "$(LIB)/bin" "$(LIB)"/erts-* "$(LIB)/lib" "$(LIB)/libexec"
-	rm -rf "$(LIB)/releases" "$(LIB)/config"
-	rm -f "$(DESTDIR)$(PREFIX)/bin/$(APP)" "$(UNITS)/$(APP).service"
-	@rmdir "$(LIB)" 2>/dev/null || true
+	$(STARTCTL) uninstall $(APP) "$(PREFIX)" "$(DESTDIR)"
 
-clean: ## Remove everything that was built
-	@# A release that was started where it was built has its data there.
-	for path in _build _build/* _build/prod/*; do [ -d $(REL)/_run ] && case $(REL)/ in \
-		"$$path"/*) continue ;; esac; rm -rf "$$path"; done
-	$(REMOVE_RELEASE)
+clean: ## Remove everything that was built, but not the data of a release that ran there
+	$(STARTCTL) clean _build $(REL)
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

@@ -1,4 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Checksum 46ff49eb: layout=rebar3 start=escript xrefChecks escript
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
@@ -42,18 +43,20 @@ shell: all ## Open an Erlang shell with the application started; ARGS go to erl
 	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
-# Under sudo, what the build writes goes back to the project's owner.
-BUILD = trap '[ -O . ] || [ "$$(id -u)" != 0 ] || find _build $(wildcard rebar.lock) -user 0 \
-	-exec chown -h $(OWNER) {} +' EXIT INT TERM; $(MAKE_COMMAND) --no-print-directory
+INSTALLED = $(DESTDIR)$(PREFIX)/bin/$(APP)
 OWNER = $(shell ls -dn . | awk '{ print $$3 ":" $$4 }')
 
+# Under sudo, what the build writes goes back to the project's owner. The rename spares the
+# installed version a full disk.
 install: ## Install the escript under PREFIX
-	@$(BUILD) escript
+	@trap '[ -O . ] || [ "$$(id -u)" != 0 ] || find _build $(wildcard rebar.lock) -user 0 \
+		-exec chown -h $(OWNER) {} +' EXIT INT TERM; $(MAKE_COMMAND) --no-print-directory escript
 	umask 022 && mkdir -p "$(DESTDIR)$(PREFIX)/bin"
-	install -m 755 _build/default/bin/$(APP) "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 _build/default/bin/$(APP) "$(INSTALLED).new" || { rm -f "$(INSTALLED).new"; false; }
+	mv -f "$(INSTALLED).new" "$(INSTALLED)"
 
 uninstall: ## Remove what was installed
-	rm -f "$(DESTDIR)$(PREFIX)/bin/$(APP)"
+	rm -f "$(INSTALLED)"
 
 clean: ## Remove everything that was built
 	rm -rf _build

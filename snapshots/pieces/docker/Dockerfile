@@ -1,4 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Checksum 1701bab4.
 #   docker build -t shop .
 #   docker run --read-only -v shop:/var/lib/shop shop
 #

@@ -1,4 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Checksum 87c2cd9f: layout=rebar3 start=shell xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 

@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { PIECES, type PieceName } from '../../catalogue/catalogue.ts';
 import { oneOf, quote, Refusal, UsageError } from '../../errors.ts';
 import { applicationLocator } from '../../existing/application.ts';
@@ -10,14 +8,14 @@ import { readProject } from '../../existing/read.ts';
 import type { Flags } from '../../options/options.ts';
 import type { Piece } from '../../pieces/piece.ts';
 import { namesOf } from '../../project/choices.ts';
-import { assemble, type Change } from '../../render/files.ts';
-import { readTextFile } from '../../terms/file.ts';
+import { assembleIn, type Change } from '../../render/files.ts';
 import type { Invocation } from '../arguments.ts';
 import { chooseAppDir, chooseRelease } from '../prompts/choose.ts';
 import { askChoice, askText } from '../prompts/prompts.ts';
 import { piecesText } from '../reports/help.ts';
 import { npmForceHint, stepsText } from '../reports/steps.ts';
 import { canAsk, paint, print } from '../terminal.ts';
+import { alongside } from './alongside.ts';
 import { deliver } from './deliver.ts';
 
 export function checkFit(name: PieceName, { layout }: ExistingProject): void {
@@ -116,6 +114,9 @@ export async function add({
   }
   const losses = acceptedLosses(name, pieces, project, flags.force);
 
+  const along = alongside(workspace, project, pieces, flags.force);
+  project.makeTargets = along.makeTargets;
+
   const locate = applicationLocator(process.cwd(), root);
   const changesFor = (argument: string): Change[] =>
     pieces.flatMap((one) => one.changes(project, { argument, locate, under, optional }));
@@ -126,11 +127,10 @@ export async function add({
   const remarks = asNotes(piece.remarks?.(project, request));
   const notes = asNotes([
     ...losses,
+    ...along.notes,
     ...pieces.flatMap((one) => one.notes?.(project, request) ?? []),
   ]).concat(remarks);
-  const outputs = assemble(changesFor(argument), (path) =>
-    existsSync(join(root, path)) ? readTextFile(join(root, path), path) : undefined,
-  );
+  const outputs = assembleIn(root, along.around(changesFor(argument)));
 
   warn();
 

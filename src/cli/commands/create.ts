@@ -10,6 +10,7 @@ import type { ChosenProject } from '../../loose/adoption.ts';
 import { holdsLooseCode, type LooseCode, readLooseCode } from '../../loose/code.ts';
 import { newProject } from '../../options/new-project.ts';
 import type { Flags } from '../../options/options.ts';
+import { GIT_ATTRIBUTES } from '../../pieces/base/attributes.ts';
 import { those } from '../../pieces/piece.ts';
 import { layoutNote } from '../../pieces/quality/format.ts';
 import { assemble } from '../../render/files.ts';
@@ -92,7 +93,7 @@ export async function create(invocation: Invocation): Promise<void> {
   const project = build(flags);
   const { root, adoption } = project;
   const outputs = assemble(newProjectChanges(project), (path) =>
-    project.clone && existsSync(join(root, path))
+    (project.clone || path === GIT_ATTRIBUTES) && existsSync(join(root, path))
       ? readTextFile(join(root, path), path)
       : undefined,
   );

@@ -1,5 +1,6 @@
 import { plan, type Step } from '../../disk/plan.ts';
-import { type Transaction, write } from '../../disk/write.ts';
+import type { Transaction } from '../../disk/transaction.ts';
+import { write } from '../../disk/write.ts';
 import type { Flags } from '../../options/options.ts';
 import type { Output } from '../../render/files.ts';
 import { conflictRefusal, diffsText, stepsText } from '../reports/steps.ts';

@@ -1,13 +1,13 @@
-import { readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import { version } from '#built';
-import { type Entry, plan, type Step } from '../../disk/plan.ts';
+import { plan, type Step } from '../../disk/plan.ts';
 import { write } from '../../disk/write.ts';
 import { Cancelled, Refusal } from '../../errors.ts';
 import { findWorkspace, isErlangProject } from '../../existing/find.ts';
 import { ancestorsOf } from '../../existing/folders.ts';
 import type { Flags } from '../../options/options.ts';
-import { backupPath, type Update, updateOf } from '../../update/project.ts';
+import { assembleIn } from '../../render/files.ts';
+import { backupsFor } from '../../update/backups.ts';
+import { type Update, updateOf } from '../../update/project.ts';
 import type { Invocation } from '../arguments.ts';
 import { askChoice } from '../prompts/prompts.ts';
 import { diffsText } from '../reports/steps.ts';
@@ -23,28 +23,21 @@ interface Prepared {
   hasBackups: boolean;
 }
 
-function backupOf(root: string, path: string): Entry {
-  const file = join(root, path);
-  const [content, mode] = [readFileSync(file), statSync(file).mode & 0o777];
-  return { path: backupPath(root, path), content, mode, executable: false, existing: 'conflict' };
-}
-
 function prepare({ force }: Flags): Prepared {
   const workspace = findWorkspace(process.cwd());
   const { root } = workspace;
   const update = updateOf(workspace);
-  const renewals = update.renewals.filter(({ way }) => force || way !== 'conflict');
-  const backups = renewals
-    .filter(({ way }) => way === 'conflict')
-    .map(({ output }) => backupOf(root, output.path));
-  // What a file needs is there before that file is.
-  const outputs = [...backups, ...update.edits, ...renewals.map(({ output }) => output)];
+  const { renewals, edits, conflicts } = update;
+  const backups = force ? backupsFor(root, update) : [];
+  const changes = [...edits, ...renewals.map(({ output }) => output)].filter(
+    ({ path }) => force || !conflicts.has(path),
+  );
+  const outputs = [...backups, ...assembleIn(root, changes)];
   const steps = plan(root, outputs).filter(({ action }) => action !== 'same');
   const line = ({ action, output }: Step): string => {
     if (backups.includes(output)) return actionLine('keep', output.path);
     const way = renewals.find((one) => one.output === output)?.way;
-    const plain = action === 'create' ? action : 'edit';
-    return actionLine(way === 'conflict' ? 'replace' : (way ?? plain), output.path);
+    return actionLine(way ?? (action === 'create' ? action : 'edit'), output.path);
   };
   const sorted = steps.toSorted((a, b) => (a.output.path < b.output.path ? -1 : 1));
   return {
@@ -75,7 +68,7 @@ async function confirmed(shown: Prepared, flags: Flags): Promise<void> {
 export async function update({ flags }: Invocation): Promise<void> {
   const prepared = prepare(flags);
   const { root, update, steps, listing, hasBackups } = prepared;
-  const conflicts = flags.force ? undefined : conflictsRefusal(update.renewals);
+  const conflicts = flags.force ? undefined : conflictsRefusal(update);
   const report = (head: string, ...more: string[]): void =>
     print([head, ...notesText(update), ...more].join('\n\n'));
 

@@ -1,17 +1,16 @@
-import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { PIECES, type PieceName } from '../../catalogue/catalogue.ts';
 import { type Entry, plan } from '../../disk/plan.ts';
 import { inTemporaryFolder } from '../../disk/temporary.ts';
-import { Transaction } from '../../disk/write.ts';
+import { Transaction } from '../../disk/transaction.ts';
 import { Refusal } from '../../errors.ts';
 import { isErlangProject } from '../../existing/find.ts';
 import { readProject } from '../../existing/read.ts';
 import { Workspace } from '../../existing/workspace.ts';
 import type { Request } from '../../pieces/piece.ts';
-import { assemble } from '../../render/files.ts';
-import { readTextFile } from '../../terms/file.ts';
+import { assembleIn } from '../../render/files.ts';
 import { acceptedLosses, checkFit } from './add.ts';
+import { alongside } from './alongside.ts';
 
 export interface Grown {
   outputs: Entry[];
@@ -32,10 +31,8 @@ function added(stage: string, name: PieceName, app: string, force: true | undefi
     ...acceptedLosses(name, pieces, project, force),
     ...pieces.flatMap((one) => one.notes?.(project, NO_ARGUMENT) ?? []),
   ];
-  const outputs = assemble(
-    pieces.flatMap((one) => one.changes(project, NO_ARGUMENT)),
-    (path) => (existsSync(join(stage, path)) ? readTextFile(join(stage, path), path) : undefined),
-  );
+  const changes = pieces.flatMap((one) => one.changes(project, NO_ARGUMENT));
+  const outputs = assembleIn(stage, alongside(workspace, project, pieces, force).around(changes));
   return { outputs, notes };
 }
 
@@ -59,9 +56,7 @@ export function withPieces(
               'Leave the piece out, or have its file:  --force',
           );
         }
-        const bare = { ...output, mode: undefined };
-        if (action === 'create' || action === 'keep') disk.create(target, bare);
-        else disk.replace(target, bare);
+        disk.stage({ action, target, output: { ...output, mode: undefined } });
         // For the real folder, an edit to a file of the template's is a new file like any other.
         const edited = action === 'edit' && 'content' in output && all.get(output.path);
         all.set(output.path, edited ? { ...edited, content: output.content } : output);

@@ -10,6 +10,7 @@ const STYLES = {
   keep: 'dim',
   edit: 'yellow',
   replace: 'red',
+  remove: 'red',
 } as const;
 
 export function stepsText(steps: Step[]): string {

@@ -3,7 +3,6 @@ import { Refusal } from '../../errors.ts';
 import { those } from '../../pieces/piece.ts';
 import type { Clash } from '../../update/merge.ts';
 import type { Update } from '../../update/project.ts';
-import type { Renewal } from '../../update/renew.ts';
 import { printable } from '../commands/own-template.ts';
 import { paint } from '../terminal.ts';
 import { npmForceHint } from './steps.ts';
@@ -31,10 +30,9 @@ function clashText(path: string, { at, removed, added, why, instead = [] }: Clas
   ].join('\n');
 }
 
-export function conflictsRefusal(renewals: Renewal[]): Refusal | undefined {
-  const conflicts = renewals.filter(({ way }) => way === 'conflict');
-  if (conflicts.length === 0) return undefined;
-  const texts = conflicts.flatMap(({ output: { path }, clashes }) => [
+export function conflictsRefusal({ conflicts }: Update): Refusal | undefined {
+  if (conflicts.size === 0) return undefined;
+  const texts = [...conflicts].flatMap(([path, clashes]) => [
     ...clashes.slice(0, MOST_CLASHES).map((clash) => clashText(path, clash)),
     ...those(clashes.length > MOST_CLASHES && `${path} has ${clashes.length - MOST_CLASHES} more.`),
   ]);
@@ -51,6 +49,7 @@ const STYLES = {
   merge: 'yellow',
   edit: 'yellow',
   keep: 'red',
+  remove: 'red',
 } as const;
 
 export function actionLine(action: keyof typeof STYLES, path: string): string {

@@ -121,6 +121,7 @@ export const escript: StandardPiece = {
     'erlang.mk': 'erlang.mk has its own:  export main/1 from a module, and run make escript',
     bare: MOVE_TO_REBAR3,
   },
+  targets: { escript: true, lacksEscript: false },
   files,
   losses,
   changes,

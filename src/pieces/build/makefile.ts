@@ -3,10 +3,13 @@ import { hasMadeUpCookie, shipsConfigFolder } from '../../existing/shipped.ts';
 import { namesOf, START_MODES, type StartMode } from '../../project/choices.ts';
 import { isPlainAtom } from '../../project/names.ts';
 import type { Project } from '../../project/project.ts';
+import type { Choices } from '../../project/written-for.ts';
 import { makeWord } from '../../render/escape.ts';
-import { type Output, renderFolder } from '../../render/files.ts';
+import { type Change, renderFolder } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
+import { keepingLf } from '../base/attributes.ts';
 import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
+import { startctl } from '../run/daemon.ts';
 import { flagsFor, viewOf } from '../view.ts';
 import { buildDirLoss, tarArguments } from './commands.ts';
 
@@ -14,7 +17,6 @@ const OUR_RELEASE = {
   arguments: 'as prod tar',
   outputDir: '_build/prod/rel',
   folder: '_build/prod/rel/$(APP)',
-  script: '$(APP)',
   includesErts: true,
   isTheirs: false,
   hasMadeUpCookie: false,
@@ -46,13 +48,23 @@ function newCodeView(start: StartMode): View {
   return { build, script, needs: `outdate ${build}` };
 }
 
-/** `planned` names the parts that get targets, which may be more than the project has yet. */
-export function makefileFor(
-  project: Project,
-  start: StartMode,
-  planned = project.has,
-  theirs: View = {},
-): Output[] {
+/** The choices for a Makefile with the targets of `planned`, which may be more than the project has. */
+function choicesFor(project: Project, start: StartMode, planned: Project['has']): Choices {
+  const { name, layout, supervised, has } = project;
+  const { config, xrefChecks, daemon, escript, release, format } = planned;
+  return {
+    ...{ layout, start, supervised, config, xrefChecks, daemon, escript, release, format },
+    lacksScript: daemon && !has.daemon,
+    lacksEscript: escript && !has.escript,
+    lacksRelease: release && !has.release,
+    releaseName: name,
+  };
+}
+
+function rendered(project: Project, choices: Choices, theirs: View = {}): Change[] {
+  const { start, lacksScript, lacksEscript, releaseName } = choices;
+  const lacksRelease = choices.release && choices.lacksRelease;
+  const planned = { ...project.has, ...choices };
   const installs = planned.release || start === 'escript';
   const targets = those(
     'all test check',
@@ -64,11 +76,11 @@ export function makefileFor(
     'clean help',
   );
   const flags = shellFlags(project);
-  return renderFolder('build/makefile', {
+  const makefile = renderFolder('build/makefile', {
     ...viewOf(project),
     has: planned,
-    lacksEscript: planned.escript && !project.has.escript,
-    lacksScript: planned.daemon && !project.has.daemon,
+    choices: { ...choices, lacksRelease, releaseName: releaseName !== project.name && releaseName },
+    ...{ lacksScript, lacksEscript, lacksRelease },
     start: flagsFor(namesOf(START_MODES), start),
     installs,
     escriptHasHelp: !project.wrapsMain,
@@ -80,6 +92,11 @@ export function makefileFor(
     checksLayout: true,
     ...theirs,
   });
+  return [...makefile, keepingLf('Makefile')];
+}
+
+export function makefileFor(project: Project, start: StartMode): Change[] {
+  return rendered(project, choicesFor(project, start, project.has));
 }
 
 function releaseView(project: ExistingProject): View {
@@ -90,31 +107,29 @@ function releaseView(project: ExistingProject): View {
     arguments: tarArguments(project, makeWord),
     outputDir: makeWord(release.outputDir),
     folder: `${makeWord(release.outputDir)}/${script}`,
-    script,
     includesErts: release.includesErts,
     hasMadeUpCookie: hasMadeUpCookie(release),
     isTheirs: !shipsConfigFolder(project, release) || release.outputDir !== '_build/prod/rel',
   };
 }
 
-export function existingMakefile(
-  project: ExistingProject,
-  start: StartMode,
-  planned: Project['has'],
-): Output[] {
-  return makefileFor(project, start, planned, {
+export function existingMakefile(project: ExistingProject, choices: Choices): Change[] {
+  const makefile = rendered(project, choices, {
     release: releaseView(project),
     coverageFlag: project.tests().coverageFlag ?? false,
   });
+  // install and clean are jobs of that file, whichever script the release has.
+  return [...makefile, ...(choices.release && !choices.lacksRelease ? startctl() : [])];
 }
 
 /** It has the targets of pieces that may come later, so the order of adding does not matter. */
-function changes(project: ExistingProject): Output[] {
+function changes(project: ExistingProject): Change[] {
   const { has } = project;
   const runs = project.supervised || has.daemon;
   const start = runs ? 'daemon' : has.escript ? 'escript' : 'shell';
   const planned = { ...has, daemon: runs, escript: true, release: runs || has.release };
-  return existingMakefile(project, start, planned);
+  const releaseName = project.release?.name ?? project.name;
+  return existingMakefile(project, { ...choicesFor(project, start, planned), releaseName });
 }
 
 export const makefile: Piece = {
@@ -124,6 +139,7 @@ export const makefile: Piece = {
     bare: MOVE_TO_REBAR3,
   },
   needsRelease: true,
+  needsStartctl: ({ has }) => has.release,
   losses: (project) =>
     those(
       buildDirLoss(project, 'the Makefile'),

@@ -11,6 +11,7 @@ import {
 import { isInside, tidy } from '../../existing/tree.ts';
 import { erlangAtom, erlangString, shellWord } from '../../render/escape.ts';
 import type { Edit } from '../../render/files.ts';
+import { STARTCTL } from '../../render/mark.ts';
 import { itemsOf, keyOf, type List, type Term } from '../../terms/term.ts';
 import { those } from '../piece.ts';
 import { merged, REBAR_CONFIG } from '../rebar-config.ts';
@@ -43,10 +44,10 @@ function packHooks(project: ExistingProject, release: Release): Edit {
   const operands = shipsConfigFolder(project, release)
     ? ['config']
     : ['--beside', ...includingFiles(project, release).map(shellWord)];
-  const command = erlangString(`escript libexec/pack.escript ${PACK} ${operands.join(' ')}`);
+  const command = erlangString(`sh ${STARTCTL} pack ${PACK} ${operands.join(' ')}`);
   const hooks = entry('pre_hooks', [`{release, ${command}}`, `{tar, ${command}}`]);
   const edit = (text: string): string =>
-    /^[^%\n]*libexec\/pack\.escript/m.test(text) ? text : merged(text, REBAR_CONFIG, `${hooks}.`);
+    /^[^%\n]*libexec\/startctl pack/m.test(text) ? text : merged(text, REBAR_CONFIG, `${hooks}.`);
   return { path: REBAR_CONFIG, edit };
 }
 

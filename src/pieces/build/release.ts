@@ -9,6 +9,7 @@ import {
 import type { Project } from '../../project/project.ts';
 import { erlangString, shellWord } from '../../render/escape.ts';
 import type { Change } from '../../render/files.ts';
+import { STARTCTL } from '../../render/mark.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { buildStep } from '../rebar-config.ts';
 import { daemon } from '../run/daemon.ts';
@@ -20,7 +21,7 @@ import { includingFiles, wiring } from './release-wiring.ts';
 /** relx cannot read a .app.src, so a script tells it. */
 function versionIn(name: string, appFile?: string): string {
   const words = those(name, appFile !== `src/${name}.app.src` && appFile).map(shellWord);
-  return `{cmd, ${erlangString(`escript libexec/version.escript ${words.join(' ')}`)}}`;
+  return `{cmd, ${erlangString(`sh ${STARTCTL} version ${words.join(' ')}`)}}`;
 }
 
 /** The application's version in the form that has relx come to the same. */
@@ -76,7 +77,7 @@ export function isDone(project: ExistingProject): boolean {
   if (!release) return has.release && script === 'first';
   const places = placesOf(release, `bin/${name}`);
   if (script === 'first') return places.includes(`bin/${name}`);
-  return script === 'current' && shipsLibexec(release) && places.includes(`bin/${release.name}`);
+  return has.daemon && shipsLibexec(release) && places.includes(`bin/${release.name}`);
 }
 
 function changes(project: ExistingProject): Change[] {
@@ -93,10 +94,8 @@ function changes(project: ExistingProject): Change[] {
 function losses(project: ExistingProject): string[] {
   if (isDone(project)) return [];
   const release = theirs(project);
-  const { releaseScript, script, name } = project;
+  const { releaseScript } = project;
   return those(
-    script === 'first' &&
-      `bin/${name} is the script of 1.0.0, and would be replaced by the one that a release needs`,
     releaseScript && `${releaseScript} may set up releases, and what it does is not known here`,
     ...(release ? releaseLosses(project, release) : []),
   );
@@ -171,6 +170,7 @@ export const release: StandardPiece = {
   summary: 'the build of a tarball with the Erlang runtime and bin/NAME',
   misfits: { 'erlang.mk': 'erlang.mk has its own:  make bootstrap-rel', bare: MOVE_TO_REBAR3 },
   needsRelease: true,
+  targets: { release: true, lacksRelease: false },
   files,
   brings: (project) => (project.script === 'current' || isDone(project) ? [] : [daemon]),
   losses,

@@ -4,7 +4,9 @@ import { placesOf, shipsConfigFolder, shipsLibexec } from '../../existing/shippe
 import type { Project } from '../../project/project.ts';
 import { shellWord } from '../../render/escape.ts';
 import { type Change, type Edit, type Output, renderFolder } from '../../render/files.ts';
+import { STARTCTL } from '../../render/mark.ts';
 import { appendLine } from '../../terms/insert.ts';
+import { keepingLf } from '../base/attributes.ts';
 import { BUILD_COMMANDS } from '../build/commands.ts';
 import { shipsEnv } from '../build/release-losses.ts';
 import { wiring } from '../build/release-wiring.ts';
@@ -20,8 +22,13 @@ import {
 
 const OLDEST_OTP = 25;
 
-function files(project: Project): Output[] {
-  return renderFolder('run/daemon', viewOf(project));
+export function startctl(): Change[] {
+  return [...renderFolder('run/startctl', {}), keepingLf(STARTCTL)];
+}
+
+function files(project: Project): Change[] {
+  const launcher = renderFolder('run/daemon', viewOf(project));
+  return [...launcher, keepingLf(`bin/${project.name}`), ...startctl()];
 }
 
 export function config(project: Project): Output[] {
@@ -56,11 +63,9 @@ function releaseChanges(project: ExistingProject): Change[] {
 }
 
 function changes(project: ExistingProject): Change[] {
-  const outputs = [...config(project), ...files(project)];
-  const isConfig = ({ path }: Output): boolean => path.startsWith('config/');
   return [
-    ...outputs.filter((output) => !isConfig(output)),
-    ...configOutputs(project, outputs.filter(isConfig)),
+    ...files(project),
+    ...configOutputs(project, config(project)),
     ...ignoreEnv(project),
     ...releaseChanges(project),
   ];
@@ -78,7 +83,7 @@ function losses(project: ExistingProject): string[] {
 }
 
 function notes(project: ExistingProject): string[] {
-  const { name, tree, script, releases, makeTargets } = project;
+  const { name, tree, script, releases } = project;
   const [env] = project.relx.builds().flatMap((build) => shipsEnv(build) ?? []);
   const hidden = releases.flatMap((release) => {
     const { path = 'config/sys.config' } = release.config['sys.config'];
@@ -92,10 +97,6 @@ function notes(project: ExistingProject): string[] {
     !script && tree.hasFile('config/env') && `bin/${name} reads config/env as lines of KEY=value.`,
     (project.minimumOtp ?? OLDEST_OTP) < OLDEST_OTP &&
       `bin/${name} needs OTP ${OLDEST_OTP}, where the project allows ${project.minimumOtp}.`,
-    script === 'first' &&
-      makeTargets?.includes('uninstall') &&
-      project.has.release &&
-      'For make uninstall to remove libexec, renew the Makefile:  create-erlang-app add makefile --force',
   );
 }
 
@@ -108,6 +109,8 @@ function advice(project: ExistingProject): string {
 
 export const daemon: StandardPiece = {
   summary: 'bin/NAME, which starts, stops and calls the application',
+  targets: { daemon: true, lacksScript: false },
+  needsStartctl: () => true,
   files,
   losses,
   changes,

@@ -54,6 +54,7 @@ function changes(project: ExistingProject): Output[] {
       ? (theirs?.name ?? name)
       : name,
     includesErts: theirs?.includesErts ?? true,
+    choices: { releaseName: theirs && theirs.name !== name ? theirs.name : false },
     needsGit: versions.some(
       (version) =>
         version?.kind === 'git' || (version?.kind === 'command' && /\bgit\b/.test(version.command)),

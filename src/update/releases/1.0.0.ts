@@ -1,9 +1,9 @@
 import type { ExistingProject } from '../../existing/model.ts';
 import { those } from '../../pieces/piece.ts';
 import { flagsFor, viewOf } from '../../pieces/view.ts';
+import type { Choices } from '../../project/written-for.ts';
 import type { Edit } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
-import type { Choices } from '../choices.ts';
 import type { PartName } from '../parts.ts';
 import { FIXES } from './1.0.0-fixes.ts';
 import { relxEdits, versionDifferences } from './1.0.0-relx.ts';
@@ -61,7 +61,7 @@ function scriptDifferences(project: ExistingProject): string[] {
     tree.hasFile('config/env') && 'config/env is now read, as lines of KEY=value for the node.',
     others.length > 0 && `start also starts what your release lists: ${others.join(', ')}.`,
     ...versionDifferences(project),
-    `bin/${name} needs libexec/: commit it, and copy it wherever you copy the script.`,
+    `bin/${name} needs libexec/startctl: commit it, and copy it wherever you copy the script.`,
     'A relative path that the state folder lacks is found under the root.',
     'status exits 4 where the VM answers but the application is not running.',
     'force-reload starts nothing that is stopped, and HUP reloads the configuration.',

@@ -1,7 +1,7 @@
 import type { ExistingProject } from '../../existing/model.ts';
+import type { Choices } from '../../project/written-for.ts';
 import type { Edit } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
-import type { Choices } from '../choices.ts';
 import type { PartName } from '../parts.ts';
 
 /** A fault of that release's in a file that is the user's, and that an update leaves alone. */

@@ -97,10 +97,15 @@ programs(Old, New, Version) ->
             #{Name := Bytes} -> {Name, {file, Bytes, mode(Name)}};
             _ -> {Name, none}
         end
-     || Name <- maps:keys(maps:merge(Old, New)) -- [?START_DATA],
+     || Name <- in_safe_order(Old, New) -- [?START_DATA],
         is_program(Name),
         HasScript orelse is_map_key(Name, New) andalso is_boot_file(Name)
     ].
+
+%% A switch that is killed needs a script that runs, to finish it. So libexec/ comes before the bin/
+%% that reads it, and what goes is last.
+in_safe_order(Old, New) ->
+    lists:reverse(lists:sort(maps:keys(New))) ++ maps:keys(maps:without(maps:keys(New), Old)).
 
 is_program(Name) ->
     lists:member(hd(filename:split(Name)), [<<"bin">>, <<"libexec">>, <<"releases">>]).

@@ -1,28 +1,41 @@
-%% Gathers the configuration that a release ships, with what it includes. The file env stays out.
+%% What the build of a release needs from us: its version, and the configuration that it ships.
 -module(startctl_pack).
 
--export([run/2]).
+-export([version/1, settings/2]).
 
-%% Gives the exit code.
--spec run(binary(), [binary()]) -> 0 | 1.
-run(Out, Arguments) ->
-    ok = io:setopts(standard_error, [{encoding, unicode}]),
-    group_leader(whereis(standard_error), self()),
-    try
-        pack(Out, Arguments),
-        0
-    catch
-        throw:Why:Stack ->
-            io:format("~ts~n", [startctl_text:explain(throw, Why, Stack)]),
-            1
+%% An application's version, by its name and perhaps its .app.src.
+-spec version([binary(), ...]) -> binary().
+version([Name]) ->
+    version([Name, <<"src/", Name/binary, ".app.src">>]);
+version([Name, Source]) ->
+    %% What the build works out, from git for instance, is in the file that it has just written.
+    Built = [
+        filename:join(["_build", Profile, "lib", Name, "ebin", <<Name/binary, ".app">>])
+     || Profile <- ["prod", "default"]
+    ],
+    Files = [Source || not startctl_text:exists(<<Source/binary, ".script">>)] ++ Built,
+    case lists:flatmap(fun versions_in/1, Files) of
+        [Version | _] -> Version;
+        [] -> startctl_text:refuse(Source, "it gives no version. Write one as {vsn, \"1.0\"}.", [])
     end.
 
-pack(Out, [<<"--beside">> | Files]) ->
+versions_in(File) ->
+    Texts = [
+        unicode:characters_to_binary(Value)
+     || {ok, [{application, _, Keys}]} <- [file:consult(File)],
+        {vsn, Value} <- Keys,
+        is_list(Value) orelse is_binary(Value)
+    ],
+    Texts -- [<<"git">>, <<"semver">>].
+
+%% Gathers the configuration in Out, with what it includes. The file env stays out.
+-spec settings(binary(), [binary(), ...]) -> ok.
+settings(Out, [<<"--beside">> | Files]) ->
     Included = lists:flatmap(fun includes/1, Files),
     ship(filename:join(Out, "included"), Included),
     Own = [{name_in_release(File), File} || File <- Files],
     record(Out, [Entry || {_, File} = Entry <- Own ++ Included, filelib:is_regular(File)]);
-pack(Out, [Folder]) ->
+settings(Out, [Folder]) ->
     Files = lists:append([
         startctl_sources:file_in(Folder, Name)
      || Name <- [<<"sys.config">>, <<"vm.args">>]

@@ -1,5 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Checksum fb101910.
 %% Builds NAME-VERSION.tar.gz with systools, and unpacks it beside itself.
 -mode(compile).
 
@@ -67,9 +68,8 @@ lacking(Beam) ->
 
 %% Compiles the start script's modules, and gathers the configuration with what it includes.
 pack(Folder) ->
-    Escript = filename:join([code:root_dir(), "bin", "escript"]),
-    Options = [{args, ["libexec/pack.escript", Folder, "config"]}, nouse_stdio, exit_status],
-    Port = open_port({spawn_executable, Escript}, Options),
+    Command = "sh libexec/startctl pack " ++ Folder ++ " config",
+    Port = open_port({spawn, Command}, [nouse_stdio, exit_status]),
     receive
         {Port, {exit_status, 0}} -> ok;
         {Port, {exit_status, Status}} -> halt(Status)

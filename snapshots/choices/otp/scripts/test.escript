@@ -1,5 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Checksum 87abcf80.
 %% Runs EUnit and Common Test with coverage. Fails if a test fails, or if none ran.
 -mode(compile).
 

@@ -1,4 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Checksum 10bf6e3d.
 name: check
 
 on: [push, pull_request]

@@ -1,0 +1,167 @@
+# The verbs that give a node other code.
+
+# Sets mode, ran and settings: how the node runs, which version, and a folder that it was given.
+observe() {
+    mode='' ran='' settings=''
+    running || return 0
+    if [ -e "$state/boot.eval" ]; then
+        # The script of create-erlang-app 1.0.0 started it.
+        mode=$(sed -n '1s/.* Mode = \([a-z]*\),.*/\1/p' "$state/boot.eval")
+    else
+        ready && { read -r mode ran && IFS= read -r settings; } 2>/dev/null <"$private/running"
+        [ -n "$mode" ] || fail 1 "$app (pid $pid) is still starting. Try again when it is up."
+    fi
+}
+
+# on_code FUNCTION [COMMAND]: has the node take the code that the files name now.
+on_code() {
+    [ -n "$via" ] || fail 1 "An older script started this node. Restart it once: $0 restart"
+    on_node "$1" "$({ LC_ALL=C awk '
+        BEGIN { for (i = 1; i < ARGC; i++) printf "%d:%s", length(ARGV[i]), ARGV[i] }
+    ' ":root=$root" ":version=$release" ":erts=$erts" && ${2:-true}; } | as_binary)"
+}
+
+load() {
+    probe || fail $? "$report"
+    on_code load
+}
+
+# watch COMPILE LOAD: the commands of make watch. The VM that looks for saves ends at each.
+watch() {
+    probe || echo "Note: $report Until it runs, saves are only compiled." >&2
+    echo 'Watching the sources and the settings. Ctrl-C ends it.'
+    saves=$(mktemp) || exit
+    # That VM is too bare to hear TERM.
+    trap 'rm -f "$saves"; kill -KILL "${watcher:-}" 2>/dev/null' EXIT
+    trap 'exit 130' INT
+    trap 'exit 0' TERM HUP
+    outdate && echo code >"$saves"
+    while :; do
+        read -r kinds <"$saves"
+        case $kinds in *code*) eval "$1" && running && eval "$2" ;; esac
+        case $kinds in *settings*) running && (reload) ;; esac
+        mkdir -p "$root/_build" && find_libexec
+        become_startctl watch >"$saves" &
+        watcher=$!
+        wait "$watcher" || fail 1 'The watch has stopped.'
+        watcher=''
+    done
+}
+
+outdate() { mkdir -p "$root/_build" && find_libexec && startctl outdate; }
+
+in_release() {
+    [ -n "$release" ] || fail 1 "$1 is for an unpacked release. In a checkout, use: make load"
+    find_libexec
+}
+
+versions() {
+    in_release versions
+    ran=''
+    ! ready || observe
+    startctl versions "$ran"
+}
+
+holder_of() { state=$1 inode='' && await 5 claim && echo "$pid"; }
+
+# The same kind of lock as the node's. What a killed deploy has left goes with it.
+lock_releases() {
+    deploys=$root/releases/.deploy
+    { (umask 022 && mkdir -p "$deploys") && [ -w "$deploys" ]; } 2>/dev/null ||
+        fail 1 "Cannot write to $root/releases. Run this as its owner, or as root."
+    holder=$(holder_of "$deploys")
+    [ "$holder" = $$ ] || fail 1 "Another deploy is at work (pid $holder). Wait for it to end."
+    trap '[ -e "$root/releases/switch" ] || { tidy; rm -rf "$deploys"; }' EXIT
+    trap 'exit 1' INT TERM HUP
+    finish_switch || fail 1 "Cannot finish $root/releases/switch."
+    find_files && find_libexec && tidy
+    work=$deploys/$$.$(date +%s)
+    (umask 022 && mkdir "$work") || exit
+}
+
+tidy() { rm -rf "$deploys"/*.*[0-9] "$deploys/old" "$root/config/.deploy"; }
+
+# Runs the next version's own check, in a root of links that looks as this one will.
+try_version() {
+    next=$work/trial/bin/${script##*/}
+    [ -f "$next" ] || fail 1 "$target has no bin/${script##*/}. Nothing was changed."
+    set -- env "${prefix}_STATE_DIR=$state" sh "$next"
+    problem=$("$@" _trial "${mode:+re}start" 2>&1) && return
+    "$@" version >/dev/null 2>&1 && why='does not pass its check' || why='cannot run on this host'
+    while [ "${problem#*"$work/trial"}" != "$problem" ]; do
+        problem=${problem%%"$work/trial"*}$root${problem#*"$work/trial"}
+    done
+    fail 1 "$target $why, so nothing was changed:
+$(printf %s "$problem" | tr -cd '[:print:]\n\200-\377')"
+}
+
+# A deploy counts from the moment that it leaves this list of renames, even if it is then killed.
+finish_switch() { [ ! -e "$root/releases/switch" ] || (cd "$root" && sh releases/switch); }
+
+# switch forward | back
+switch() {
+    { mv -f "$work/$1" "$root/releases/switch" && finish_switch; } ||
+        fail 1 "Cannot finish $root/releases/switch. Remove the cause, and run this again."
+    find_files
+}
+
+relaunch() {
+    [ "$mode" = attached ] && set -- --attachable
+    # The launcher is the other version's by now, and may set other variables.
+    (stop >/dev/null) && sh "$script" _start restart "$@"
+}
+
+# change deploy TARBALL [--hot] | change rollback [VERSION]
+change() {
+    in_release "$1"
+    lock_releases
+    observe
+    [ -n "$named" ] || [ -z "$settings" ] || export "${prefix}_CONFIG_DIR=$settings"
+    find_files
+    last=$release hot=${3:-}
+    [ -z "$hot" ] || [ -z "$mode" ] || probe || fail 1 "$report"
+    [ "${2:-}" != --hot ] || fail 2 "Usage: $0 deploy TARBALL [--hot], or: $0 rollback [VERSION]"
+    [ "$1" = rollback ] || echo "Unpacking $2"
+    # erl_tar takes the names in a tarball for UTF-8.
+    notes=$(vm_flags="$vm_flags +fnu" && startctl "$1" "${2:-}" "$work" 2>&1) || fail 1 "$notes
+Nothing was changed."
+    target=$(printf '%s\n' "$notes" | tail -n 1)
+    echo "Checking $target"
+    try_version
+    # From here on, a lost terminal must not leave the node stopped.
+    trap : INT TERM HUP PIPE
+    switch forward
+    printf %s "${notes%"$target"}" >&2
+    case $mode:$hot in
+    :*) echo "Switched to $target. $app is stopped (state folder: $state), and stays so." ;;
+    *:--hot) go_hot ;;
+    daemon: | attached:) go_cold ;;
+    *) echo "Switched to $target, but $app (pid $pid) is in the foreground, and runs on.
+Restart it where it was started, as with: systemctl restart $app" ;;
+    esac
+    observe
+    find_libexec && startctl prune "$ran"
+}
+
+change_hot() {
+    [ "$1" != --hot ] || set -- "$2" "$1"
+    [ "$2" = --hot ] || fail 2 "Not understood: $2. Usage: $0 deploy TARBALL [--hot]"
+    change deploy "$@"
+}
+
+go_cold() {
+    echo "Restarting as $target"
+    relaunch && return
+    switch back
+    relaunch || fail 1 "$target did not come up, and $last does not either."
+    fail 1 "$target did not come up, so $last runs again."
+}
+
+go_hot() {
+    echo "Loading $target"
+    (on_code deploy environment) && echo "$app is running $target (pid $pid)." && return
+    observe
+    [ "$ran" != "$target" ] || fail 1 "$app runs $target all the same. To go back: $0 rollback"
+    switch back
+    fail 1 "$app still runs ${ran:-as it did}, and nothing was changed."
+}

@@ -1,0 +1,61 @@
+# What the Makefile and rebar.config call. They run it in the project's root, with no launcher.
+
+jobs_usage='Usage: sh libexec/startctl JOB
+
+  version APP [APP_SRC]      print the version, which relx cannot read from a .app.src itself
+  pack OUT FOLDER            gather in OUT what a release needs: this script, and config/
+  pack OUT --beside FILE...  the same, where relx ships these files: with what they include
+  install APP RELEASE PREFIX DESTDIR [--made-up-cookie]
+  uninstall APP PREFIX DESTDIR
+  clean FOLDER...            remove what was built, but not the data of a node that ran there
+  for-owner COMMAND...       under sudo, give what the command builds to the owner of the project
+
+To start or stop the application, use its launcher in bin/.'
+
+run_job() {
+    startctl=$0 root=$PWD state=$PWD private='' erts='' release=''
+    case $startctl in /*) ;; *) startctl=$PWD/$startctl ;; esac
+    job=${1:-}
+    [ $# -eq 0 ] || shift
+    case $job:$# in
+    version:[12]) find_libexec && (exec_startctl app-version "$@") ;;
+    pack:[2-9]) pack "$@" ;;
+    install:[45]) install_release "$@" ;;
+    uninstall:3) uninstall_release "$@" ;;
+    clean:[1-9]) for folder; do clean "$folder" || exit; done ;;
+    for-owner:[1-9]*) for_owner "$@" ;;
+    *) fail 2 "$jobs_usage" ;;
+    esac
+}
+
+pack() {
+    mkdir -p "$1" && find_libexec
+    (cd "$1" && rm -rf libexec config included shipped start.boot && mkdir libexec) || exit
+    cp "$startctl" "$libexec"/*.beam "$1/libexec" || exit
+    echo '# A script of create-erlang-app 1.1.0 hands over only to a release that has this file.' \
+        >"$1/libexec/startctl_deploy.sh" || exit
+    # What an erl boots with that the node starts.
+    cp "${bindir%/*/*}/bin/no_dot_erlang.boot" "$1/start.boot" || exit
+    (exec_startctl pack "$@")
+}
+
+# A release that was started where it was built has its state in _run, and perhaps data beside it.
+clean() {
+    if [ -z "$(find "$1/" -name _run -prune 2>/dev/null)" ]; then
+        rm -rf "$1"
+        return
+    fi
+    for entry in "$1"/* "$1"/.[!.]*; do
+        if [ -L "$entry" ] && [ "${entry##*/}" != _run ]; then rm -f "$entry" || return
+        elif [ "${entry##*/}" != _run ] && [ ! -e "$entry/_run" ]; then clean "$entry" || return
+        fi
+    done
+}
+
+for_owner() {
+    if [ "$(id -u)" = 0 ] && ! is_mine .; then
+        trap 'find _build rebar.lock -user 0 -exec chown -h "$(owner_of .)" {} + 2>/dev/null' EXIT
+        trap 'exit 1' INT TERM
+    fi
+    "$@"
+}

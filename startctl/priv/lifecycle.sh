@@ -1,0 +1,155 @@
+# The verbs that start and stop the node.
+
+# hand_over VERB [ARGUMENT...]: root goes on as the owner of the state folder.
+hand_over() {
+    [ -d "$state" ] && ! is_mine "$state" && [ "$(id -u)" = 0 ] || return 0
+    ids=$(owner_of "$state")
+    uid=${ids%:*} gid=${ids#*:} groups=--clear-groups
+    [ "$uid" != 0 ] || return 0
+    entry=$(getent passwd "$uid" 2>/dev/null || grep "^[^:]*:[^:]*:$uid:" /etc/passwd) &&
+        gid=$(echo "$entry" | cut -d: -f4) groups=--init-groups
+    HOME=$(echo "$entry" | cut -d: -f6) USER=${entry%%:*} LOGNAME=${entry%%:*}
+    export HOME USER LOGNAME
+    setpriv --help 2>&1 | grep -q reuid &&
+        exec setpriv --reuid="$uid" --regid="$gid" "$groups" sh -c "$resume" "$script" "$@"
+    [ -z "$entry" ] || exec su -m -s /bin/sh -c "$resume" -- "$USER" "$script" "$@"
+    fail 1 "$state belongs to user $uid. Run this as that user, or install setpriv."
+}
+
+prepare() {
+    finish_switch || fail 1 "A deploy was cut short. To finish it, run as root: $0 status"
+    { [ -d "$state/log" ] && [ -d "$private" ]; } ||
+        (umask 077 && mkdir -p "$state/log" "$private") 2>/dev/null
+    { echo $$ >"$private/probe"; } 2>/dev/null ||
+        fail 1 "Cannot write to $state. Set ${prefix}_STATE_DIR to a folder that you can write to."
+    for file in "$state" "$state/log" "$state/log/console.log" "$state/pid"; do
+        [ ! -e "$file" ] || [ -w "$file" ] || fail 1 "Cannot write to $file. Give it to $(id -un)."
+    done
+    find_libexec
+}
+
+# become_vm MODE OCCASION [ERL_ARGUMENT...]: the shell execs the VM, so the lock names the VM.
+become_vm() {
+    await 10 claim || fail 1 "Cannot make the symlink $state/lock"
+    case $1:$pid in
+    "daemon:$$" | "attached:$$") exec 2>"$private/start.log" ;;
+    *:"$$") ;;
+    daemon:* | attached:*) exit ;;
+    *) fail 1 "$app is already running (pid $pid)." ;;
+    esac
+    echo $$ >"$state/pid"
+    [ "$1" = attached ] || [ ! -p "$state/pipe.r" ] || rm -f "$state"/pipe.[rw]
+    extra=$(startctl plan "$@") || exit
+    case $1 in
+    daemon) exec >>"$state/log/console.log" 2>&1 ;;
+    attached) exec 2>>"$state/log/console.log" ;;
+    esac
+    eval "set -- $extra"
+    if [ -t 0 ] || [ -t 1 ]; then set -- -startctl_terminal "$@"; fi
+    cd "$state" && exec_erl -args_file "$private/args" "$@"
+}
+
+# PID 1 ignores a signal that it has no handler for, and the VM has none for INT.
+as_init() {
+    sh -c "$resume" "$script" foreground "$@" &
+    trap 'woken=1; kill -TERM $!' INT TERM
+    trap 'woken=1; kill -HUP $!' HUP
+    while woken='' && { wait $!; code=$?; } && [ -n "$woken" ]; do :; done
+    exit "$code"
+}
+
+# True once the node is up, or once our child is gone and nobody else is starting one.
+# Until the lock is claimed, ready may speak of the last node, so it is asked again afterwards.
+settled() {
+    if kill -0 "$child" 2>/dev/null; then ready && running && ready; else ! running || ready; fi
+}
+
+past() { probe; [ "$phase" != "$1" ]; }
+
+# A daemon must not hold its caller's pipes and locks. dash cannot close a descriptor above 9.
+# shellcheck disable=SC2016 # the inner shell expands these
+close_and_run='for fd in /dev/fd/??*; do
+    [ -e "$fd" ] && (eval "exec ${fd##*/}>&-") && eval "exec ${fd##*/}>&-"
+done; exec "$@" 3>&- 4>&- 5>&- 6>&- 7>&- 8>&- 9>&-'
+
+# start OCCASION [--attachable] [ERL_ARGUMENT...]
+start() {
+    hand_over _start "$@"
+    occasion=$1 mode=daemon
+    shift
+    [ "${1:-}" != --attachable ] || { mode=attached && shift; }
+    # A node that is stopping, or was killed a moment ago, still holds the lock.
+    if running && ready; then
+        await "$stop_timeout" past stopping && await 5 past silent
+        case $phase in
+        running) echo "$app is already running (pid $pid)." && return ;;
+        stopping | silent | without) fail 1 "$report To replace it, run: $0 restart" ;;
+        esac
+    fi
+    prepare
+    printed=$({ wc -c <"$state/log/console.log"; } 2>/dev/null)
+    launch "$@"
+    if ! await "$start_timeout" settled; then
+        # A node that somebody else is starting is theirs to give up on.
+        kill -0 "$child" 2>/dev/null && running && kill_node
+        failed "was not up in $start_timeout seconds (${prefix}_START_TIMEOUT)"
+    fi
+    if ! running; then
+        problem=$(startctl check start "$@" 2>&1) || fail 1 "$problem"
+        failed 'failed to start'
+    fi
+    grep '^Note: ' "$private/start.log" >&2
+    echo "$app is running (pid $pid)."
+}
+
+launch() {
+    set -- "$bindir" "$boot" "$libexec" "$mode" "$occasion" "$@"
+    set -- sh -c "$resume" "$script" _launched "$@"
+    if [ "$mode" = attached ]; then
+        command='exec'
+        for word; do command="$command $(quote "$word")"; done
+        set -- env TERM=xterm "$bindir/run_erl" "$state/pipe" "$state/log" "$command"
+    fi
+    # In a session of its own the VM outlives our terminal. macOS has no setsid.
+    if command -v setsid >/dev/null; then set -- setsid "$@"; else set -- nohup "$@"; fi
+    command -v bash >/dev/null && shell='bash' || shell='sh'
+    "$shell" -c "$close_and_run" sh "$@" </dev/null >/dev/null 2>&1 &
+    child=$!
+}
+
+failed() {
+    fail 1 "$app $1:
+$({ tail -n 200 "$private/start.log" && tail -c "+$((${printed:-0} + 1))" "$state/log/console.log" |
+        tail -n 40; } 2>/dev/null | awk '!seen[$0]++')
+There may be more in: $0 logs"
+}
+
+# heart, a grandchild of the VM, would start it again. The VM is held, or it would do so for heart.
+kill_node() {
+    kill -STOP "$pid"
+    # shellcheck disable=SC2046 # a word for each pid
+    set -- $({ cat /proc/[0-9]*/stat || ps -Ao pid=,ucomm=,stat=,ppid=; } 2>/dev/null |
+        awk -v vm="$pid" '{ parent[$1] = $4 } $2 ~ /^\(?heart\)?$/ { hearts[$1] }
+            END { for (heart in hearts) if (parent[parent[heart]] == vm) print heart }')
+    kill -KILL "$@" "$pid"
+    await 5 gone "$owner" || fail 1 "Cannot kill $app (pid $pid)."
+}
+
+stop() {
+    running || { echo "$app is stopped already." && return; }
+    # A VM that is still booting may not hear the signal yet.
+    await 1 ready
+    gone "$owner" || kill -TERM "$pid" || gone "$owner" || fail 1 "Run this as the owner of $app."
+    if ! await "$stop_timeout" gone "$owner"; then
+        echo "$app did not stop in $stop_timeout seconds (${prefix}_STOP_TIMEOUT); killing it." >&2
+        kill_node
+    fi
+    running || rm -f "$state/pid"
+    echo "$app is stopped."
+}
+
+restart() {
+    running && occasion=restart || occasion=start
+    problem=$(sh -c "$resume" "$script" _check "$occasion" "$@" 2>&1) || fail 1 "$problem"
+    stop && start "$occasion" "$@"
+}
