@@ -72,6 +72,7 @@ export class Transaction {
     }
   }
 
+  /** Until the folders have their modes, this too can be undone. */
   commit(): void {
     for (const { step, staged } of this.pending.toSorted(
       (a, b) => turnOf(a.step) - turnOf(b.step),
@@ -82,7 +83,10 @@ export class Transaction {
       else fs.unlinkSync(step.target);
       this.restores.push(restore);
     }
-    // Last, and from the inside out, since a mode may shut us out of the folder.
+  }
+
+  /** Last of all, and from the inside out, since a mode may shut us out of the folder. */
+  setFolderModes(): void {
     for (const [folder, mode] of [...this.folderModes].reverse()) fs.chmodSync(folder, mode);
   }
 

@@ -21,11 +21,11 @@ export async function write(steps: Step[], finish?: (disk: Transaction) => void)
   try {
     for (const step of steps) disk.stage(step);
     finish?.(disk);
+    disk.commit();
     // Signals are delivered between turns of the event loop, and the first turn may be past that.
     await nextTurn();
     await nextTurn();
     if (signalled) throw new Cancelled();
-    disk.commit();
   } catch (error) {
     await disk.undo();
     const code = errorCode(error);
@@ -37,4 +37,5 @@ export async function write(steps: Step[], finish?: (disk: Transaction) => void)
       `Cannot write ${disk.current}: ${systemReason(error)}. Nothing was changed.\n${wayOut}, then run this again.`,
     );
   }
+  disk.setFolderModes();
 }

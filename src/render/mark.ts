@@ -39,7 +39,8 @@ function asWords(choices: MarkedChoices): string[] {
     text.replace(/[^\w.-]/g, (char) => `%${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
   return Object.entries(choices)
     .filter(([, value]) => value !== false)
-    .map(([name, value]) => (typeof value === 'string' ? `${name}=${escaped(value)}` : name));
+    .map(([name, value]) => (typeof value === 'string' ? `${name}=${escaped(value)}` : name))
+    .sort();
 }
 
 function fromWords(words: string[]): MarkedChoices {

@@ -44,3 +44,12 @@ export function markedChoices(project: ExistingProject, marked: MarkedChoices): 
   });
   return Object.fromEntries(entries);
 }
+
+/** A target that was written before its piece loses its guard once the piece is there. */
+export function noLongerLacking({ has }: ExistingProject): Partial<Choices> {
+  return {
+    ...(has.daemon && { lacksScript: false }),
+    ...(has.escript && { lacksEscript: false }),
+    ...(has.release && { lacksRelease: false }),
+  };
+}

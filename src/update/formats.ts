@@ -65,6 +65,27 @@ function keepTheirSettings({ base, theirs, ours }: Versions): Versions {
   return { base, theirs, ours: kept };
 }
 
+/** What its owner put at the top of a script of 1.0.0 or 1.1.0 goes to its place in the launcher. */
+function moveOpeningLines(versions: Versions): Versions {
+  const { base, theirs, ours } = versions;
+  const [from, to] = [theirs.indexOf('set -u') + 1, theirs.findIndex((line) => /^app=/.test(line))];
+  if (!base.includes('set -u') || ours.includes('set -u') || from === 0 || to < from) {
+    return versions;
+  }
+  const opening = theirs
+    .slice(from, to)
+    .join('\n')
+    .replace(/^\n+|\n+$/g, '');
+  if (opening === '') return versions;
+  const [place, last] = [ours.slice(-3, -1), ours.slice(-1)];
+  const rest = [...theirs.slice(0, from), '', ...theirs.slice(to)];
+  return {
+    base: [...base, ...place, ...last],
+    theirs: [...rest, ...place, ...opening.split('\n'), ...last],
+    ours,
+  };
+}
+
 const MAKE: Format = {
   mayTouch: always,
   heading: /^[^\s#:=]+/,
@@ -81,6 +102,7 @@ const SHELL: Format = {
   heading: /^[^\s#(=]+/,
   // Functions, variables, and the verbs of the closing case.
   defines: matching(/\w+(?=\s*\(\))|\b[a-z_]\w*(?==)|(?<=^\s*|\| )[\w-]+(?=:[^ ]*(\)| \|))/g),
+  settle: moveOpeningLines,
 };
 
 const ERLANG: Format = {

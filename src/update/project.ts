@@ -10,6 +10,7 @@ import type { Choices } from '../project/written-for.ts';
 import type { Edit } from '../render/files.ts';
 import { isToolFile, STARTCTL } from '../render/mark.ts';
 import { MAX_FILE_BYTES } from '../terms/file.ts';
+import { noLongerLacking } from './choices.ts';
 import { type Found, readFound } from './lines.ts';
 import type { Clash } from './merge.ts';
 import { PARTS, type Part, type PartName } from './parts.ts';
@@ -151,7 +152,7 @@ export function updateOf(workspace: Workspace, scope?: Scope): Update {
       const main = part.main(project.name);
       if (seen.has(main)) return [];
       seen.add(main);
-      const wanted = name === 'makefile' ? scope?.targets : undefined;
+      const wanted = name === 'makefile' ? { ...noLongerLacking(project), ...scope?.targets } : {};
       return { project, name, main, ...renew(part, project, read, wanted) };
     }),
   );

@@ -3,10 +3,10 @@
 # Do not edit it. Your own lines belong in the launcher in bin/, which reads this file.
 # Licensed under Apache-2.0: https://www.apache.org/licenses/LICENSE-2.0
 # shellcheck disable=SC2317 # await calls functions by their names
-if [ -z "${startctl:-}" ] && [ "$(tail -n 1 "$0")" != END_OF_STARTCTL ]; then # Each line here
-    echo "$0 is cut short or has CRLF. To mend it: create-erlang-app --update" >&2 # ends in a
-    exit 1 # comment, which takes up the CR of such a file.
-fi
+if [ -z "${startctl:-}" ] && [ "$(tail -n 1 "$0")" != END_OF_STARTCTL ]; then # These lines
+    echo "$0 is cut short or has CRLF. To mend it: create-erlang-app --update" >&2 # end in
+    exit 1 # comments, which take up the CR
+fi # of such a file.
 set +e -u
 
 fail() {

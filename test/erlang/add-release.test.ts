@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { evaluate } from '../support/built.ts';
 import { type Folder, scratch } from '../support/folder.ts';
-import { firstReleaseProject, shopWithConfig, umbrellaShop } from '../support/layouts.ts';
+import { shopWithConfig, umbrellaShop } from '../support/layouts.ts';
+import { oldProject } from '../support/releases.ts';
 
 // Without the runtime and relx's cross-reference check, a release is built in a third of the time.
 const QUICK = '{include_erts, false}, {check_for_undefined_functions, false}';
@@ -120,7 +121,7 @@ test("make install puts the configuration of their release in etc, and keeps the
 
 describe.each(['rebar3', 'otp'])('--build %s', (build) => {
   test('a project of 1.0.0 that gets only add daemon --force ships a release that starts', async () => {
-    const demo = await firstReleaseProject(scratch(), build);
+    const demo = await oldProject(scratch(), `--build ${build}`);
     await add(demo, 'daemon --force');
     expect(await add(demo, 'daemon')).toContain('Nothing to change');
     expect(await add(demo, 'release')).toContain('Nothing to change');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { type Folder, scratch } from '../support/folder.ts';
-import { firstReleaseProject, shopWithConfig } from '../support/layouts.ts';
+import { shopWithConfig } from '../support/layouts.ts';
 
 const RELEASE = '{release, {mall, "1"}, [shop]}';
 const relx = (...entries: string[]) => `{relx, [${[RELEASE, ...entries].join(', ')}]}.`;
@@ -145,20 +145,6 @@ test.each([
   await add(shop, 'daemon');
   expect(shop.read('.gitignore')).toBe(after);
 });
-
-test.each(['rebar3', 'otp'])(
-  'a project of 1.0.0 on %s keeps its script until told',
-  async (build) => {
-    const demo = await firstReleaseProject(scratch(), build);
-    const script = demo.read('bin/demo');
-    expect(await add(demo, 'release')).toContain('Nothing to change');
-    await add(demo, 'systemd');
-    expect((await demo.run('create-erlang-app add daemon')).err).toMatch(/bin\/demo.*--force/s);
-    await demo.ok('rm -f scripts/release.escript; [ ! -e rebar.config ] || echo >rebar.config');
-    expect((await demo.run('create-erlang-app add release')).err).toMatch(/of 1\.0\.0.*--force/s);
-    expect(demo.read('bin/demo')).toBe(script);
-  },
-);
 
 test.each([
   ['-name shop@127.0.0.1 -setcookie a', /stays out of epmd/, /erlang\.cookie/],

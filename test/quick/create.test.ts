@@ -189,8 +189,10 @@ describe('files in the way', () => {
     ['kill -HUP $PPID', 130],
     ['exit 1', 1],
   ])('come back when the write is broken off by "%s"', async (action, code) => {
+    // While Node starts a child it blocks signals, and a busy machine leaves one pending for long.
+    const blocks = 'grep -q "^SigBlk:.*[^0]$" /proc/$PPID/status';
     const folder = occupied().write({
-      'tools/git': `#!/bin/sh\n[ "$1" = init ] || exit 1\nmkdir .git\n${action}\n`,
+      'tools/git': `#!/bin/sh\n[ "$1" = init ] || exit 1\nmkdir .git\nwhile ${blocks}; do :; done\n${action}\n`,
     });
     const before = folder.tree();
     for (const target of ['demo', 'deep/new/demo']) {

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { version } from '#built';
 import { PIECES } from '../../src/catalogue/catalogue.ts';
-import { isToolFile, marked, markedVersion, unmarked } from '../../src/render/mark.ts';
+import { isToolFile, marked, markOf, unmarked } from '../../src/render/mark.ts';
 import { EARLIER_RELEASES } from '../../src/update/releases/index.ts';
 import { failure } from '../support/built.ts';
 import { type Folder, q, REPOSITORY, scratch } from '../support/folder.ts';
@@ -24,7 +24,10 @@ function filesOf(folder: Folder, wanted: (path: string) => boolean) {
 
 const toolFiles = (folder: Folder) => filesOf(folder, isToolFile);
 const theirFiles = (folder: Folder) =>
-  filesOf(folder, (path) => !isToolFile(path) && !['rebar.config', '.gitignore'].includes(path));
+  filesOf(
+    folder,
+    (path) => !isToolFile(path) && !['rebar.config', '.gitignore', '.gitattributes'].includes(path),
+  );
 
 async function changesNothing(project: Folder, command = UPDATE) {
   const before = project.tree();
@@ -64,7 +67,8 @@ describe.each(VERSIONS)('a project of %s', (old) => {
       ]);
       await updatesCleanly(project);
       expect(toolFiles(project)).toEqual(toolFiles(fresh));
-      const lines = (folder: Folder) => folder.read('.gitignore').split('\n').sort();
+      const lines = (folder: Folder) =>
+        (folder.read('.gitignore') + folder.read('.gitattributes')).split('\n').sort();
       expect(lines(project)).toEqual(lines(fresh));
       const wiring = (folder: Folder) =>
         folder.has('rebar.config') &&
@@ -118,7 +122,7 @@ test.each([
   ['Makefile', 'all:\n', 0],
 ])('the mark in %s follows the lines that must come first', (path, text, line) => {
   const lines = marked(path, text).split('\n');
-  expect(markedVersion(`${lines[line]}\n`)).toBe(version);
+  expect(markOf(`${lines[line]}\n`)?.version).toBe(version);
   expect(unmarked(lines.join('\n'))).toBe(text);
 });
 
@@ -142,7 +146,7 @@ describe('edits', () => {
     expect(demo.read('Makefile')).toMatch(/ lint.*\n\nseed:\n\t\.\/seed\n\n.*echo linted\n$/s);
     expect(rest(demo.read('Makefile'))).toBe(fresh.read('Makefile'));
     expect(demo.read('bin/demo')).toBe(
-      fresh.read('bin/demo').replace('set -u\n', '$&ulimit -n 4096\n'),
+      fresh.read('bin/demo').replace(/.*\n$/, 'ulimit -n 4096\n$&'),
     );
     expect(demo.read('config/demo.service')).toMatch(/postgresql.service\nStartLimitIntervalSec=0/);
     expect(demo.read('config/demo.service').match(/^RestartSec.*/gm)).toEqual(['RestartSec=30']);
@@ -152,9 +156,8 @@ describe('edits', () => {
   test('that add format made before the update stay, once', async () => {
     const demo = await oldProject(scratch());
     await demo.ok(`create-erlang-app add format && ${UPDATE}`);
-    expect(demo.read('Makefile')).toBe(
-      (await scratch().create('demo', '--with format')).read('Makefile'),
-    );
+    const fresh = await scratch().create('demo', '--with format');
+    expect(unmarked(demo.read('Makefile'))).toBe(unmarked(fresh.read('Makefile')));
   });
 
   test('that look like another choice are kept as that choice', async () => {
@@ -189,7 +192,7 @@ describe('edits', () => {
       "set -u\ntrap 'echo $code_path' USR1\n",
       /no code_path/,
     ],
-    ['a function that we now have', 'set -u\n', 'set -u\nlaunch() { :; }\n', /a launch of ours/],
+    ['a variable that we now have', 'set -u\n', 'set -u\nprefix=/opt\n', /a prefix of ours/],
   ])('that merge as text conflict over %s', async (_what, from, to, why) => {
     const demo = await oldProject(scratch());
     demo.replace('bin/demo', from, to);
@@ -198,7 +201,7 @@ describe('edits', () => {
 
   test.each([
     ['restart: stop start\n', /a restart of ours/],
-    ['BUILD ?= 12\n', /a BUILD of ours/],
+    ['STARTCTL ?= 12\n', /a STARTCTL of ours/],
   ])('that add %j to the Makefile conflict', async (line, why) => {
     const demo = await oldProject(scratch());
     demo.write({ Makefile: `${demo.read('Makefile')}\n${line}` });
@@ -206,12 +209,10 @@ describe('edits', () => {
   });
 
   test('are not overwritten by a file that is new', async () => {
-    const demo = (await oldProject(scratch())).write({ 'libexec/pack.escript': 'mine\n' });
-    expect(await changesNothing(demo)).toMatchObject(
-      failure(1, /pack.escript: This file is yours/),
-    );
+    const demo = (await oldProject(scratch())).write({ 'libexec/startctl': 'mine\n' });
+    expect(await changesNothing(demo)).toMatchObject(failure(1, /startctl: This file is yours/));
     await demo.ok(`${UPDATE} --force`);
-    expect(demo.read('libexec/pack.escript.orig')).toBe('mine\n');
+    expect(demo.read('libexec/startctl.orig')).toBe('mine\n');
   });
 
   test('include deleting a file, but the script gets back what it cannot do without', async () => {
@@ -222,7 +223,7 @@ describe('edits', () => {
       false,
     ]);
     const before = demo.tree();
-    await demo.ok(`rm libexec/startctl.erl && ${UPDATE}`);
+    await demo.ok(`rm libexec/startctl && ${UPDATE}`);
     expect(demo.tree()).toEqual(before);
   });
 });
@@ -265,13 +266,11 @@ describe('files of their own', () => {
     );
   });
 
-  test('keep a release of another name, and the Makefile finds the script in it', async () => {
+  test('keep a release of another name', async () => {
     const shop = shopWithConfig(scratch(), '{relx, [{release, {store, "1"}, [shop, till]}]}.');
     await shop.ok(`${commandOf('1.0.0')} add release && ${commandOf('1.0.0')} add makefile`);
     expect(await updatesCleanly(shop)).toContain('start also starts what your release lists: till');
-    expect(shop.read('Makefile')).toMatch(
-      /rel\/store\n.*ln -s \.\.\/lib\/\$\(APP\)\/bin\/\$\(APP\) /s,
-    );
+    expect(shop.read('Makefile')).toContain('REL = _build/prod/rel/store\n');
   });
 
   test("keep a release's version that is not the application's, and say so", async () => {
@@ -358,12 +357,12 @@ describe('bad input', () => {
       Makefile: Buffer.from(`${demo.read('Makefile')}# Grüße\n`, 'latin1'),
     });
     await demo.ok(UPDATE);
-    expect(demo.read('rebar.config')).toContain('pack.escript');
+    expect(demo.read('rebar.config')).toContain('startctl pack');
     expect(demo.read('rebar.config')).not.toMatch(/[^\r]\n/);
     expect(demo.tree().Makefile).toMatch(/# Grüße\n$/);
   });
 
-  test.each(['Makefile', 'libexec/startctl.erl'])(
+  test.each(['Makefile', 'libexec/startctl'])(
     'a newer release in %s is refused by name',
     async (path) => {
       const demo = await scratch().create('demo');

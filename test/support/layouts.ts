@@ -72,29 +72,3 @@ export function bareShop(folder: Folder) {
     'deps/till/ebin/till.app': '{application, till, [{vsn, "1"}]}.\n',
   });
 }
-
-const FIRST_RELX = `{relx, [
-    {release, {demo, "0.1.0"}, [demo, {sasl, load}]},
-    {mode, prod},
-    {generate_start_script, false},
-    {sys_config, false},
-    {vm_args, false},
-    {overlay, [
-        {copy, "bin/demo", "bin/demo"},
-        {copy, "config/sys.config", "config/sys.config"},
-        {copy, "config/vm.args", "config/vm.args"}
-    ]}
-]}.
-
-{profiles, [{prod, []}]}.
-`;
-
-/** A project with the release of 1.0.0. Its two scripts keep only what add knows them by. */
-export async function firstReleaseProject(folder: Folder, build: string) {
-  const demo = await folder.create('demo', `--build ${build}`);
-  await demo.ok('rm -r libexec');
-  demo.replace('.gitignore', '/config/env\n', '');
-  if (build === 'rebar3') demo.replace('rebar.config', /\{relx,.*/s, FIRST_RELX);
-  else demo.write({ 'scripts/release.escript': '#!/usr/bin/env escript\nmain(_) -> halt(1).\n' });
-  return demo.write({ 'bin/demo': '#!/bin/sh\nstate=$DEMO_STATE_DIR\nexit 1\n' });
-}

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 8c115276: layout=rebar3 start=escript supervised config xrefChecks escript
+# Checksum 8c115276: config escript layout=rebar3 start=escript supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

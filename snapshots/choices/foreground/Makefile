@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum d61a94fb: layout=rebar3 start=foreground supervised config xrefChecks daemon escript release
+# Checksum d61a94fb: config daemon escript layout=rebar3 release start=foreground supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

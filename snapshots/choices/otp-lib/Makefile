@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum c2a8e35d: layout=otp start=shell xrefChecks
+# Checksum c2a8e35d: layout=otp start=shell
 APP := demo
 
 # The targets share _build, so they run one at a time even under make -j.

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum b73a97aa: layout=otp start=daemon supervised config xrefChecks daemon escript release
+# Checksum b73a97aa: config daemon escript layout=otp release start=daemon supervised
 APP := demo
 PREFIX ?= /usr/local
 REL = _build/prod/rel/$(APP)

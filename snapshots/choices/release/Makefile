@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 6cd9ec11: layout=rebar3 start=release supervised config xrefChecks daemon escript release
+# Checksum 6cd9ec11: config daemon escript layout=rebar3 release start=release supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 372f52d3: layout=rebar3 start=shell supervised config xrefChecks escript
+# Checksum 372f52d3: config escript layout=rebar3 start=shell supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 

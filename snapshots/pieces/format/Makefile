@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum cb9b6944: layout=rebar3 start=daemon supervised config daemon escript release lacksScript lacksEscript lacksRelease
+# Checksum cb9b6944: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

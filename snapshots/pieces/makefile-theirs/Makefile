@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 6b3c758e: layout=rebar3 start=daemon supervised config daemon escript release lacksScript lacksEscript releaseName=mall
+# Checksum 6b3c758e: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum a23deaa0: layout=rebar3 start=escript xrefChecks escript
+# Checksum a23deaa0: escript layout=rebar3 start=escript xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

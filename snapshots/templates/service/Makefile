@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 33fb446a: layout=rebar3 start=daemon supervised config xrefChecks daemon escript release
+# Checksum 33fb446a: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local

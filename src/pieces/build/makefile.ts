@@ -79,7 +79,12 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
   const makefile = renderFolder('build/makefile', {
     ...viewOf(project),
     has: planned,
-    choices: { ...choices, lacksRelease, releaseName: releaseName !== project.name && releaseName },
+    choices: {
+      ...choices,
+      lacksRelease,
+      xrefChecks: choices.layout === 'rebar3' && choices.xrefChecks,
+      releaseName: releaseName !== project.name && releaseName,
+    },
     ...{ lacksScript, lacksEscript, lacksRelease },
     start: flagsFor(namesOf(START_MODES), start),
     installs,

@@ -63,9 +63,11 @@ function releaseChanges(project: ExistingProject): Change[] {
 }
 
 function changes(project: ExistingProject): Change[] {
+  const all = [...config(project), ...files(project)];
+  const defaults = all.filter((one): one is Output => one.path.startsWith('config/'));
   return [
-    ...files(project),
-    ...configOutputs(project, config(project)),
+    ...all.filter(({ path }) => !path.startsWith('config/')),
+    ...configOutputs(project, defaults),
     ...ignoreEnv(project),
     ...releaseChanges(project),
   ];
