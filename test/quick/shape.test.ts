@@ -57,7 +57,7 @@ test('add daemon is a few files, and only appends to .gitattributes', async () =
     STARTCTL,
   ]);
   expect(shop.read('.gitattributes')).toMatch(/^\*\.png binary\r\n\* text=auto\r\n\/bin/);
-  expect(await shop.ok(`git init -q && git check-attr eol linguist-generated ${STARTCTL}`)).toMatch(
+  expect(await shop.ok(`git init -q && git check-attr eol linguist-generated -- ${STARTCTL}`)).toMatch(
     /eol: lf\n.*generated: set$/,
   );
 });

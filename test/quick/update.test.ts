@@ -429,7 +429,7 @@ test('a dry run shows the diff, from any folder of the project and without git',
   expect(await changesNothing(demo, command)).toMatchObject(
     failure(
       0,
-      /create +libexec\/.*--- a\/rebar.config.*\n-code_path=.*is different.*was a dry run/s,
+      /create +libexec\/.*\n-code_path=.*--- a\/rebar.config.*is different.*was a dry run/s,
     ),
   );
 });
