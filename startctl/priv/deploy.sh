@@ -106,7 +106,8 @@ switch() {
 }
 
 relaunch() {
-    [ "$mode" = attached ] && set -- --attachable
+    eval "set -- $arguments"
+    [ "$mode" != attached ] || set -- --attachable "$@"
     # The launcher is the other version's by now, and may set other variables.
     (stop >/dev/null) && sh "$script" _start restart "$@"
 }
@@ -128,6 +129,11 @@ Nothing was changed."
     target=$(printf '%s\n' "$notes" | tail -n 1)
     echo "Checking $target"
     try_version
+    fresh=$target
+    [ ! -e "$root/releases/$target" ] || fresh=''
+    # The other version's modules may prune by other rules, so these serve to the end.
+    cp -R "$libexec" "$work" || fail 1 'Nothing was changed.'
+    libexec=$work/libexec
     # From here on, a lost terminal must not leave the node stopped.
     trap : INT TERM HUP PIPE
     switch forward
@@ -140,7 +146,7 @@ Nothing was changed."
 Restart it where it was started, as with: systemctl restart $app" ;;
     esac
     observe
-    find_libexec && startctl prune "$ran"
+    startctl prune "$ran" "$last"
 }
 
 change_hot() {
@@ -151,10 +157,13 @@ change_hot() {
 
 go_cold() {
     echo "Restarting as $target"
+    # A script of create-erlang-app 1.1.0 does not find them by itself.
+    arguments=$(startctl arguments)
     relaunch && return
     switch back
-    relaunch || fail 1 "$target did not come up, and $last does not either."
-    fail 1 "$target did not come up, so $last runs again."
+    relaunch && outcome="so $last runs again" || outcome="and $last does not either"
+    startctl remove ${fresh:+"$fresh"}
+    fail 1 "$target did not come up, $outcome."
 }
 
 go_hot() {
@@ -163,5 +172,6 @@ go_hot() {
     observe
     [ "$ran" != "$target" ] || fail 1 "$app runs $target all the same. To go back: $0 rollback"
     switch back
+    startctl remove ${fresh:+"$fresh"}
     fail 1 "$app still runs ${ran:-as it did}, and nothing was changed."
 }

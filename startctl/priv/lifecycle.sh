@@ -74,7 +74,7 @@ done; exec "$@" 3>&- 4>&- 5>&- 6>&- 7>&- 8>&- 9>&-'
 
 # start OCCASION [--attachable] [ERL_ARGUMENT...]
 start() {
-    hand_over _start "$@"
+    hand_over _handed_over "$@"
     occasion=$1 mode=daemon
     shift
     [ "${1:-}" != --attachable ] || { mode=attached && shift; }
@@ -95,7 +95,7 @@ start() {
         failed "was not up in $start_timeout seconds (${prefix}_START_TIMEOUT)"
     fi
     if ! running; then
-        problem=$(startctl check start "$@" 2>&1) || fail 1 "$problem"
+        problem=$(startctl check "$occasion" "$@" 2>&1) || fail 1 "$problem"
         failed 'failed to start'
     fi
     grep '^Note: ' "$private/start.log" >&2

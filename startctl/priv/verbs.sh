@@ -63,7 +63,8 @@ run_verb() {
     version:0:) find_libexec && startctl version ;;
     help:* | --help:* | -h:*) usage ;;
     # The script calls itself with these.
-    _start:*) start "$@" ;;
+    _start:*:restart) shift && start deploy "$@" ;;
+    _handed_over:*) start "$@" ;;
     _check:*) hand_over _check "$@" && prepare && startctl check "$@" ;;
     _trial:*)
         hand_over _trial "$@"

@@ -34,7 +34,9 @@
     version := binary(),
     caller := binary(),
     environment := startctl_env:variables(),
-    arguments := [binary()]
+    arguments := [binary()],
+    %% The folder in which the arguments were given, where that is not the caller's.
+    typed_in => binary()
 }.
 
 -spec main() -> no_return().
@@ -77,6 +79,11 @@ run([Command, App, Root, State, Config, EnvFile, Version, Caller | Arguments]) -
     },
     run(Command, Arguments, Context).
 
+%% A deploy is a restart with the arguments that the node has.
+run(<<"plan">>, [Mode, <<"deploy">> | _], Context) ->
+    startctl_plan:write(binary_to_atom(Mode), restart, startctl_previous:with_arguments(Context));
+run(<<"check">>, [<<"deploy">> | _], Context) ->
+    startctl_plan:check(restart, startctl_previous:with_arguments(Context));
 run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
     startctl_plan:write(
         binary_to_atom(Mode), binary_to_atom(Occasion), Context#{arguments := Arguments}
@@ -85,15 +92,22 @@ run(<<"check">>, [Occasion | Arguments], Context) ->
     startctl_plan:check(binary_to_atom(Occasion), Context#{arguments := Arguments});
 run(<<"trial">>, [Occasion], Context) ->
     startctl_trial:code(Context),
-    startctl_plan:check(binary_to_atom(Occasion), Context);
+    run(<<"check">>, [binary:replace(Occasion, <<"restart">>, <<"deploy">>)], Context);
 run(<<"deploy">>, [Tarball, Work], #{caller := Caller} = Context) ->
     startctl_deploy:deploy(filename:join(Caller, Tarball), Work, Context);
 run(<<"rollback">>, [Version, Work], Context) ->
     startctl_deploy:rollback(Version, Work, Context);
 run(<<"versions">>, [Running], Context) ->
     startctl_versions:list(Running, Context);
-run(<<"prune">>, [Running], Context) ->
-    startctl_versions:prune(Running, Context);
+run(<<"prune">>, Spared, Context) ->
+    startctl_prune:old(Spared, Context),
+    [];
+run(<<"remove">>, Versions, Context) ->
+    startctl_prune:remove(Versions, Context),
+    [];
+run(<<"arguments">>, [], Context) ->
+    #{arguments := Arguments} = startctl_previous:with_arguments(Context),
+    [[$\s, startctl_text:quote(Word)] || Word <- Arguments];
 run(<<"watch">>, [], Context) ->
     [startctl_watch:await(Context), $\n];
 run(<<"outdate">>, [], Context) ->

@@ -115,6 +115,56 @@ test('each version runs its own code under one number, and the newest five are k
   expect(await shop.ok('bin/demo versions')).toBe('7\n6\n5\n4  current, running\n3');
 });
 
+test('pruning deletes what was shipped and nothing else, whatever the times of the files', async () => {
+  const shop = await host(tarballs.first);
+  const deploy = async (version: number) =>
+    (await shop.run(`bin/demo deploy ${await withMarker(`${version}`)}`)).all;
+  const library = (version: number) =>
+    shop.ok(`grep -ao 'lib/demo-[^/]*' releases/${version}/start.boot | head -n 1`);
+  for (const version of [2, 3, 4, 5]) await deploy(version);
+  const theirs = {
+    'lib/demo-0.1.0/ebin/patch.beam': 'beside the code of the version that was unpacked by hand',
+    [`${await library(2)}/priv/orders.db`]: 'new in priv',
+    [`${await library(3)}/priv/é.txt`]: 'shipped, and changed since',
+    'libexec/mine.sh': 'beside the script',
+  };
+  const untouched = await library(4);
+  shop.write({ ...theirs, 'releases/3/notes': 'among the boot files' });
+  await shop.ok('find . -type f -exec touch -d 2001-01-01 {} + && chmod -R u+w .');
+  let said = '';
+  for (const version of [6, 7, 8, 9]) said += await deploy(version);
+  expect(said).toMatch(/patch\.beam.*orders\.db.*notes.*é\.txt/s);
+  for (const [file, text] of Object.entries(theirs)) expect(shop.read(file)).toBe(text);
+  expect(await shop.ok('cat releases/.pruned/*/notes')).toBe('among the boot files');
+  expect([shop.has(untouched), await shop.ok('bin/demo versions')]).toEqual([
+    false,
+    '9  current\n8\n7\n6\n5',
+  ]);
+});
+
+test('a deploy keeps the arguments, from any folder, and names a flag that it cannot keep', async () => {
+  const shop = (await host(tarballs.first)).write({ 'etc/site.config': '[{demo, [{site, 1}]}].' });
+  await shop.ok(
+    `cd etc && ERL_FLAGS='-demo flag 2' ../bin/demo start -config site -demo a ${q(`"it's"`)}`,
+  );
+  const facts = '[application:get_env(demo, Key, none) || Key <- [site, a, flag]]';
+  expect(await shop.run(`bin/demo deploy ${tarballs.second}`)).toMatchObject(
+    failure(0, /-demo from ERL_FLAGS is not given any more/),
+  );
+  expect(await evaluate(shop, facts)).toBe(`[1,"it's",none]`);
+  const writes = await withMarker('0.3.0', '', {
+    'demo_app.erl': `-module(demo_app). -export([start/2]).
+start(_, _) -> {error, file:write_file(code:priv_dir(demo) ++ "/moved.db", "data")}.`,
+  });
+  expect(await shop.run(`bin/demo deploy ${writes}`)).toMatchObject(failure(1, /moved\.db/));
+  expect(await shop.ok('cat lib/demo-*/priv/moved.db')).toBe('data');
+  await shop.ok('bin/demo rollback');
+  expect(await evaluate(shop, facts)).toBe(`[1,"it's",none]`);
+  expect(await shop.run('bin/demo restart')).toMatchObject(
+    failure(0, /-config from the arguments/),
+  );
+});
+
 test('a version that does not come up leaves the host as it was', async () => {
   const shop = await startedHost();
   const before = await fingerprint(shop);

@@ -90,15 +90,10 @@ is_made_up(_Cookie, _Place) ->
 
 %% The identity of the node that runs now.
 -spec running(startctl:context()) -> identity().
-running(#{state := State} = Context) ->
-    case file:read_file(startctl_paths:private(Context, "plan")) of
-        {ok, Bytes} ->
-            case startctl_text:exists(filename:join(State, "boot.eval")) of
-                false -> maps:get(identity, binary_to_term(Bytes));
-                true -> first_release(Context)
-            end;
-        {error, _} ->
-            first_release(Context)
+running(Context) ->
+    case startctl_previous:plan(Context) of
+        #{identity := Identity} -> Identity;
+        none -> first_release(Context)
     end.
 
 %% The script of create-erlang-app 1.0.0 kept no record, so the node's environment has to tell.

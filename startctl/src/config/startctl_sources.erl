@@ -29,7 +29,7 @@ read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Co
     VmArgs = choose(Folder, <<"vm.args">>, Variables),
     #{flags := Flags, extra := Extra, includes := Includes} = startctl_flags:read(
         [First | [{file, File, Fill, Usual} || {File, Fill} <- VmArgs]] ++
-            [{arguments, Arguments, Typed} | Last]
+            [{arguments, Arguments, [maps:get(typed_in, Context, Caller) | Usual]} | Last]
     ),
     Configs =
         [

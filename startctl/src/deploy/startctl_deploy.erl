@@ -26,6 +26,7 @@ deploy(Tarball, Work, #{root := Root, version := Current} = Context) ->
     ],
     arrange(New, Version, Places, Context),
     Home = <<"releases/", Version/binary>>,
+    startctl_prune:record(New, Version, [Home | proplists:get_keys(Places)]),
     IsKept = exists(filename:join(Root, Home)),
     Moves = [
         {Place, {folder, filename:join(New, Folder)}}
@@ -132,7 +133,8 @@ adopt(_None, #{root := Root, version := Current, app := App}) ->
                 ] ++
                 [
                     <<"libexec/", F/binary>>
-                 || F <- startctl_tree:files(filename:join(Root, "libexec"))
+                 || <<"startctl", _/binary>> = F <-
+                        startctl_text:list(filename:join(Root, "libexec"))
                 ],
         {ok, Bytes} <- [file:read_file(filename:join(Root, File))]
     ]),

@@ -23,7 +23,7 @@ prepare(Changes, Root, Work) ->
      || {Number, Change} <- lists:enumerate(Changes), is_needed(Change, Root)
     ],
     script(filename:join(Work, "forward"), [{Path, New} || {Path, New, _} <- Steps], Root),
-    Back = [{Path, Old} || {Path, _, Old} <- lists:reverse(Steps)],
+    Back = [{Path, Old} || {Path, _, Old} <- lists:reverse(Steps), Old =/= stays],
     script(filename:join(Work, "back"), Back, Root),
     Sources = [{filename:split(Path), New} || {Path, New, _} <- Steps],
     mirror(filename:join(Work, "trial"), Root, [{[<<"bin">>, <<".">>], none} | Sources]),
@@ -40,9 +40,10 @@ is_needed({Path, none}, Root) ->
 is_needed(_Folder, _Root) ->
     true.
 
+%% The version may write to its folders before it fails, so only pruning removes them.
 step({Path, {folder, Staged}}, _Number, Root, _Work) ->
     startctl_tree:settle(Staged, filename:join(Root, "releases")),
-    {Path, Staged, none};
+    {Path, Staged, stays};
 step({Path, What}, Number, Root, Work) ->
     Target = filename:join(Root, Path),
     Aside = aside(Path, Root, Work),

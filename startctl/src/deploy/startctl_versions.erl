@@ -1,15 +1,11 @@
-%% The versions that a release's root keeps: their order, their folders, and which of them can go.
+%% The versions that a release's root keeps: their order and their folders.
 %%
 %% releases/history has a line for each deploy, the newest first: its version, and the one before.
 -module(startctl_versions).
 
--export([kept/1, before/2, history/3, erts/2, folders/2, list/2, prune/2, shipped/3]).
-
--import(startctl_text, [exists/1]).
+-export([kept/1, before/2, history/3, erts/2, folders/2, list/2, shipped/3]).
 
 -include_lib("kernel/include/file.hrl").
-
--define(KEPT, 5).
 
 %% The newest first. One that was unpacked by hand is the newest if it is current, else older.
 -spec kept(startctl:context()) -> [binary()].
@@ -51,8 +47,8 @@ lines(Root) ->
         Line <- Split(Text, <<"\n">>)
     ].
 
-%% Where a version keeps files as they were shipped: its settings, and what else goes in the root.
--spec shipped(binary(), binary(), settings | root) -> binary().
+%% Where a version keeps what it shipped: its settings, what else goes in the root, and checksums.
+-spec shipped(binary(), binary(), settings | root | sums) -> binary().
 shipped(Root, Version, Part) ->
     filename:join([Root, "releases", Version, "shipped", Part]).
 
@@ -97,36 +93,3 @@ list(Running, #{version := Current} = Context) ->
         [Version, [["  ", lists:join(", ", Its)] || [_ | _] = Its <- [Marks(Version)]], $\n]
      || Version <- kept(Context)
     ].
-
-%% A version goes by one rename, so that none is left in half.
--spec prune(binary(), startctl:context()) -> [].
-prune(Running, #{root := Root, version := Current} = Context) ->
-    All = kept(Context),
-    Going = lists:nthtail(min(?KEPT, length(All)), All) -- [Current, Running],
-    Folders = fun(Versions) ->
-        lists:usort(lists:flatmap(fun(V) -> folders(Root, V) end, Versions))
-    end,
-    Unused = Folders(Going) -- Folders(All -- Going),
-    Paths = [<<"releases/", Version/binary>> || Version <- Going] ++ Unused,
-    Bin = filename:join([Root, "releases", ".deploy", "old"]),
-    [
-        case holds_data(filename:join(Root, Path)) of
-            true -> startctl_text:note("~ts stays, since files were written to its priv.", [Path]);
-            false -> startctl_tree:move(filename:join(Root, Path), filename:join(Bin, Path))
-        end
-     || Path <- Paths, exists(filename:join(Root, Path))
-    ],
-    [].
-
-%% Unpacking gives a file the time of the build, and its folder the time of the unpacking.
-holds_data(Folder) ->
-    Priv = filename:join(Folder, "priv"),
-    Info = fun(Path) -> file:read_file_info(Path, [raw, {time, posix}]) end,
-    [] =/=
-        [
-            Name
-         || {ok, #file_info{ctime = Unpacked}} <- [Info(filename:join(Folder, "ebin"))],
-            Name <- startctl_tree:files(Priv),
-            {ok, #file_info{mtime = Written}} <- [Info(filename:join(Priv, Name))],
-            Written > Unpacked
-        ].

@@ -61,6 +61,7 @@ write(Mode, Occasion, #{state := State} = Context) ->
         Plan,
     %% The node has the environment already, and it may hold secrets.
     #{sources := Sources} = Plan,
+    Occasion =:= restart andalso startctl_previous:note_dropped(Sources, Context),
     Orders = Plan#{context := Context#{environment := #{}}, sources := Sources#{variables := #{}}},
     Files = [
         {filename:join(State, ".erlang.cookie"), Cookie},

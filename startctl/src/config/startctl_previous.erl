@@ -1,0 +1,36 @@
+%% What a restart or a deploy takes over from the node that ran before, by that node's plan.
+-module(startctl_previous).
+
+-export([plan/1, with_arguments/1, note_dropped/2]).
+
+%% The script of create-erlang-app 1.0.0 booted from boot.eval, and wrote no plan.
+-spec plan(startctl:context()) -> startctl_plan:plan() | none.
+plan(#{state := State} = Context) ->
+    IsFirst = startctl_text:exists(filename:join(State, "boot.eval")),
+    case file:read_file(startctl_paths:private(Context, "plan")) of
+        {ok, Bytes} when not IsFirst -> binary_to_term(Bytes);
+        _ -> none
+    end.
+
+-spec with_arguments(startctl:context()) -> startctl:context().
+with_arguments(Context) ->
+    case plan(Context) of
+        #{context := #{arguments := Arguments, caller := Caller} = Then} ->
+            Context#{arguments := Arguments, typed_in => maps:get(typed_in, Then, Caller)};
+        none ->
+            Context
+    end.
+
+%% Values may be secrets, so only the flag is named. The name and the cookie are kept.
+-spec note_dropped(startctl_sources:sources(), startctl:context()) -> ok.
+note_dropped(#{flags := Flags}, Context) ->
+    Key = fun(#{name := Name, values := Values}) -> {Name, lists:sublist(Values, 1)} end,
+    Dropped = [
+        [Name, Place]
+     || #{sources := #{flags := Before}} <- [plan(Context)],
+        #{name := Name, place := <<_/binary>> = Place} = Flag <- Before,
+        startctl_flags:named(["--", "-name", "-sname", "-setcookie"], [Flag]) =:= [],
+        not lists:member(Key(Flag), lists:map(Key, Flags))
+    ],
+    Note = fun(Terms) -> startctl_text:note("The ~ts from ~ts is not given any more.", Terms) end,
+    lists:foreach(Note, lists:usort(Dropped)).
