@@ -1,7 +1,6 @@
 import { join } from 'node:path';
 import { entriesOf } from '../existing/folders.ts';
 import { those } from '../pieces/piece.ts';
-import type { Build } from '../project/choices.ts';
 import { type Entry, entryText } from './adoption.ts';
 import { few, type LooseCode } from './code.ts';
 import { entriesIn } from './entries.ts';
@@ -58,7 +57,6 @@ export function adoptionNotes(
   code: LooseCode,
   entry: Entry | undefined,
   strangers: string[],
-  build: Build,
 ): string[] {
   const { tree, modules, leftOut, sourceDirs } = code;
   const all = [...modules.values()];
@@ -83,9 +81,6 @@ export function adoptionNotes(
         'For a library:  create-erlang-app add dep SPEC',
     leftOut.length > 0 &&
       `The build does not compile ${few(leftOut)}: it follows ${code.emakeOptions ? 'the Emakefile' : 'the folder itself and src/'}.`,
-    build === 'otp' &&
-      grammars.length > 0 &&
-      `This build makes no modules of ${few(grammars)}: run erlc on each.`,
     suites.length > 0 && `make test runs the suites in test/, and so not ${few(suites)}.`,
     configs.length > 0 &&
       `The node's settings are in config/sys.config, and not in ${few(configs)}.`,

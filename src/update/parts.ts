@@ -3,6 +3,7 @@ import type { Release } from '../existing/relx.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { existingMakefile } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
+import { verdict } from '../pieces/build/verdict.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { ci } from '../pieces/quality/ci.ts';
 import { daemon } from '../pieces/run/daemon.ts';
@@ -51,6 +52,7 @@ function buildScripts(existing: ExistingProject): Change[] {
   const { tree, has } = project;
   return [
     ...renderFolder('build/otp', viewOf(project)),
+    ...verdict(project),
     ...(tree.has('scripts/escriptize.escript') ? escript.files(project) : []),
     // It packs libexec/, which comes with our start script.
     ...(tree.has('scripts/release.escript') && has.daemon ? release.files(project) : []),

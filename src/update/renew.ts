@@ -20,6 +20,9 @@ import type { Part } from './parts.ts';
 import { EARLIER_RELEASES } from './releases/index.ts';
 import type { EarlierRelease } from './releases/release.ts';
 
+/** Several parts cannot do without these, so they say nothing of any one part. */
+const SHARED = [STARTCTL, 'scripts/test.escript'];
+
 type File = Output & { content: Buffer };
 
 /** What becomes of one file of the tool's. With `clashes`, its output has none of the user's edits. */
@@ -172,9 +175,8 @@ export function renew(
         : originOf(project, file.path, found, written, { render, varies: [] });
     return { file, found, origin };
   });
-  // The start script serves several parts, so it says nothing of this one.
   const own = present.filter(
-    ({ file, found, origin }) => file.path !== STARTCTL && isOurs(found, origin.lines),
+    ({ file, found, origin }) => !SHARED.includes(file.path) && isOurs(found, origin.lines),
   );
   if (own.length === 0) return { ...untouched, isTheirs: true };
   const outdated = own.filter(({ found }) => found.mark?.version !== version);
@@ -187,12 +189,12 @@ export function renew(
       ? !from.some((release) => hadFile(release, project, path))
       : !render(written).files.has(path);
   const missing = [...files.values()].filter(
-    (file) => !read(file.path) && (file.path === STARTCTL || isNew(file)),
+    (file) => !read(file.path) && (SHARED.includes(file.path) || isNew(file)),
   );
   const renewals = [
     ...missing.map((output): Renewal => ({ way: 'create', output, clashes: [] })),
     ...present
-      .filter((one) => isOutdated || own.includes(one) || one.file.path === STARTCTL)
+      .filter((one) => isOutdated || own.includes(one) || SHARED.includes(one.file.path))
       .flatMap(({ file, found, origin }) => renewal(file, found, origin)),
   ];
   const gains = changed.some(([, to]) => to === true);

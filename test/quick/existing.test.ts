@@ -106,7 +106,9 @@ test('of several releases one is chosen, and the Makefile builds that', async ()
   });
   expect((await shop.run('create-erlang-app add ci --release mal')).err).toContain('mean "mall"');
   await add(shop, 'makefile --release kiosk-2');
-  expect(shop.read('Makefile')).toMatch(/REL = out\/kiosk-2\n.*as edge tar -n kiosk-2\n/s);
+  expect(shop.read('Makefile')).toMatch(
+    /REL = out\/kiosk-2\n.*as edge do clean, tar -n kiosk-2\n/s,
+  );
 });
 
 test.each([

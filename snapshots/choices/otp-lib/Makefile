@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum c2a8e35d: layout=otp start=shell
+# Checksum 6d5811cb: layout=otp start=shell
 APP := demo
 
 # The targets share _build, so they run one at a time even under make -j.
@@ -9,9 +9,9 @@ APP := demo
 all: ## Compile
 	escript scripts/compile.escript $(APP) default
 
-test: ## Run EUnit and Common Test, with coverage
+test: ## Run the tests, with coverage; ONLY=MODULE or ONLY=MODULE:CASE runs one
 	escript scripts/compile.escript $(APP) test
-	escript scripts/test.escript $(APP)
+	escript scripts/test.escript ONLY='$(subst ','\'',$(value ONLY))'
 
 check: test all ## Run the tests, xref and Dialyzer
 	escript scripts/analyse.escript $(APP)

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum b73a97aa: config daemon escript layout=otp release start=daemon supervised
+# Checksum 9f7cd982: config daemon escript layout=otp release start=daemon supervised
 APP := demo
 PREFIX ?= /usr/local
 REL = _build/prod/rel/$(APP)
@@ -12,9 +12,9 @@ STARTCTL = sh libexec/startctl
 all: ## Compile
 	escript scripts/compile.escript $(APP) default
 
-test: ## Run EUnit and Common Test, with coverage
+test: ## Run the tests, with coverage; ONLY=MODULE or ONLY=MODULE:CASE runs one
 	escript scripts/compile.escript $(APP) test
-	escript scripts/test.escript $(APP)
+	escript scripts/test.escript ONLY='$(subst ','\'',$(value ONLY))'
 
 check: test all ## Run the tests, xref and Dialyzer
 	escript scripts/analyse.escript $(APP)

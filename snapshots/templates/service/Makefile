@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 33fb446a: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
+# Checksum f56cdd00: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
@@ -13,31 +13,19 @@ STARTCTL = sh libexec/startctl
 all: ## Compile
 	$(REBAR3) compile
 
-# EUnit's report crashes on some forms of eunit_tests, so a list there is taken on trust.
-LISTED = grep -qs '^[^%]*eunit_tests' rebar.config
-REPORT = {report, {eunit_surefire, [{dir, "_build/reports"}]}}
-
-# rebar3 succeeds when it finds no tests, so the reports must show one. On a path beyond Latin-1,
-# ct fails without --verbose, and cover after its table, which counts only with a min_coverage.
-test: ## Run EUnit and Common Test, with coverage
-	@rm -rf _build/test/cover _build/reports && mkdir -p _build/reports && touch _build/reports/began
-	@$(LISTED) || export EUNIT='$(REPORT)'; $(REBAR3) eunit --cover
-	@QUIET=1 $(REBAR3) ct --cover $$(pwd -P | LC_ALL=C grep -q '[^ -~]' && echo --verbose)
-	@$(LISTED) || grep -qs '<testcase' _build/reports/*.xml || \
-		find . -name suite.summary -newer _build/reports/began -exec cat {} + | grep -q ',{[1-9]' || \
-		{ echo 'No test ran.' >&2; exit 1; }
-	@QUIET=1 $(REBAR3) cover --verbose || \
-		! grep -qs '^[^%]*min_coverage' rebar.config rebar.config.script
+test: ## Run the tests, with coverage; ONLY=MODULE or ONLY=MODULE:CASE runs one
+	REBAR3="$(REBAR3)" escript scripts/test.escript ONLY='$(subst ','\'',$(value ONLY))'
 
 check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) do xref, dialyzer
 
+# What is shipped is built from clean, since rebar3 misses a source that has an older time.
 escript: ## Build one executable file in _build/default/bin
-	$(REBAR3) escriptize
+	rm -rf _build/default/checkouts && $(REBAR3) do clean, escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)
-	$(REBAR3) as prod tar
+	rm -rf _build/prod/checkouts && $(REBAR3) as prod do clean, tar
 
 start: all ## Start in the background; ARGS go to erl
 	bin/$(APP) start $(ARGS)

@@ -22,10 +22,11 @@ export function targetAdvice(
 export function tarArguments(
   { release, relx }: ExistingProject,
   word: (text: string) => string,
+  task = 'tar',
 ): string {
-  if (!release) return 'as prod tar';
+  if (!release) return `as prod ${task}`;
   const choice = relx.releasesIn(release.profile).length > 1 ? ` -n ${word(release.name)}` : '';
-  return `as ${word(release.profile)} tar${choice}`;
+  return `as ${word(release.profile)} ${task}${choice}`;
 }
 
 export function buildDirLoss({ otherBuildDir }: ExistingProject, what: string): string | undefined {

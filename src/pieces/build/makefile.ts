@@ -12,9 +12,12 @@ import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
 import { startctl } from '../run/daemon.ts';
 import { flagsFor, viewOf } from '../view.ts';
 import { buildDirLoss, tarArguments } from './commands.ts';
+import { verdict } from './verdict.ts';
 
 const OUR_RELEASE = {
   arguments: 'as prod tar',
+  profile: 'prod',
+  fromClean: 'as prod do clean, tar',
   outputDir: '_build/prod/rel',
   folder: '_build/prod/rel/$(APP)',
   includesErts: true,
@@ -97,7 +100,7 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
     checksLayout: true,
     ...theirs,
   });
-  return [...makefile, keepingLf('Makefile')];
+  return [...makefile, ...verdict(project), keepingLf('Makefile')];
 }
 
 export function makefileFor(project: Project, start: StartMode): Change[] {
@@ -110,6 +113,8 @@ function releaseView(project: ExistingProject): View {
   const script = release.name === name ? '$(APP)' : makeWord(release.name);
   return {
     arguments: tarArguments(project, makeWord),
+    profile: makeWord(release.profile),
+    fromClean: tarArguments(project, makeWord, 'do clean, tar'),
     outputDir: makeWord(release.outputDir),
     folder: `${makeWord(release.outputDir)}/${script}`,
     includesErts: release.includesErts,

@@ -1,156 +1,299 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum 5d69c603.
+%% Checksum 8fb5ed42.
 %% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
-%% It adds what erl -make leaves out: an order, the .app file, and the removal of stale beams.
--mode(compile).
+%% It adds what erl -make leaves out: an order, grammars, the .app file, and going by content.
+-mode(interpret).
 
 main([Name, Profile]) ->
-    Libraries = [
-        {Source, layout(Source, "_build/default/checkouts/" ++ filename:basename(Source))}
-     || Source <- filelib:wildcard("_checkouts/*")
-    ],
-    Own = emakefile(Name),
-    Options = element(2, hd(Own)),
+    ok = io:setopts(standard_error, [{encoding, file:native_name_encoding()}]),
+    {Sources, Tests, Shared} = emakefile(Name),
+    Libraries = [library(Dir) || Dir <- files("_checkouts/*"), filelib:is_dir(Dir)],
     Further = [
-        {Source, filename:basename(Source), sources(Source, Options)}
-     || File <- filelib:wildcard("apps/*/src/*.app.src"),
-        Source <- [filename:dirname(filename:dirname(File))]
+        own(Dir, AppFile, sources(Dir, Options), tests(Dir, Options), Profile)
+     || Dir <- files("apps/*"),
+        AppFile <- files(Dir ++ "/src/*.app.src"),
+        Options <- [options(Dir) ++ Shared]
     ],
-    Apps = [
-        {Source, App, Sources, layout(Source, filename:join(["_build", Profile, "lib", App]))}
-     || {Source, App, Sources} <- Further ++ [{".", Name, Own}]
-    ],
-    lists:foreach(fun build_library/1, Libraries),
-    lists:foreach(fun(App) -> build_own(App, Profile) end, Apps).
+    Main = own(".", "src/" ++ Name ++ ".app.src", Sources, Tests ++ tests(".", Shared), Profile),
+    Apps = in_order(Libraries ++ Further ++ [Main]),
+    Built = files("_build/" ++ Profile ++ "/lib/*") ++ files("_build/default/checkouts/*"),
+    lists:foreach(fun file:del_dir_r/1, Built -- [Target || #{target := Target} <- Apps]),
+    lists:foreach(fun(App) -> lay_out(App) end, Apps),
+    All = lists:append([Jobs || #{jobs := Jobs} <- Apps]),
+    ByModule = maps:from_list([{module(File), Job} || {File, _, _} = Job <- All]),
+    lists:foreach(fun(Job) -> build(Job, ByModule) end, All).
 
-%% Each file once, with the options of the first entry that names it.
 emakefile(Name) ->
-    {ok, Entries} = file:consult("Emakefile"),
     Named = [
-        {File, [debug_info | proplists:delete(outdir, Options)]}
-     || {Modules, Options} <- [with_options(Entry) || Entry <- Entries],
+        {File, proplists:delete(outdir, Options)}
+     || {Modules, Options} <- [with_options(Entry) || Entry <- consult("Emakefile")],
         Pattern <- patterns(Modules),
-        File <- filelib:wildcard(filename:rootname(Pattern, ".erl") ++ ".erl"),
-        not lists:prefix(".", filename:basename(File)),
-        not lists:prefix("test/", File)
+        File <- expand(filename:rootname(Pattern, ".erl"))
     ],
-    First = hd([Options || {_, Options} <- Named] ++ [[debug_info]]),
+    {Tests, Sources} = lists:partition(fun({File, _}) -> lists:prefix("test/", File) end, Named),
+    First = hd([Options || {_, Options} <- Sources] ++ [[]]),
     %% An Emakefile from before this script does not know the modules that came with it.
     Added =
-        case [File || {File, _} <- Named, filename:dirname(File) =:= "src"] of
-            [] -> "src/[a-z]*.erl";
-            _ -> "src/" ++ Name ++ "_{app,sup,run,cli,cli_stdio,top_app,top_sup,top_run}.erl"
+        case lists:any(fun({File, _}) -> filename:dirname(File) =:= "src" end, Sources) of
+            true -> "src/" ++ Name ++ "_{app,sup,run,cli,cli_stdio,top_app,top_sup,top_run}";
+            false -> "src/[a-z]*"
         end,
-    Rest = [{File, First} || File <- filelib:wildcard(Added)],
-    lists:uniq(fun({File, _}) -> module(File) end, Named ++ Rest).
+    {Sources ++ [{File, First} || File <- code(Added)], Tests, First}.
 
 with_options({_Modules, _Options} = Entry) -> Entry;
 with_options(Modules) -> {Modules, []}.
 
 patterns(Module) when is_atom(Module) -> [atom_to_list(Module)];
 patterns([First | _] = Pattern) when is_integer(First) -> [Pattern];
-patterns(Modules) -> lists:flatmap(fun patterns/1, Modules).
+patterns(Modules) -> lists:append([patterns(Module) || Module <- Modules]).
 
-sources(Source, Options) ->
-    Includes = [{i, Source ++ "/include"}, {i, Source ++ "/src"}],
-    [{File, Includes ++ Options} || File <- filelib:wildcard(Source ++ "/src/**/*.erl")].
-
-build_own({Source, App, Sources, Ebin}, Profile) ->
-    Tests = [
-        {File, element(2, hd(Sources))}
-     || Profile =:= "test", File <- filelib:wildcard(Source ++ "/test/**/*.erl")
-    ],
-    Macros = [{d, 'TEST'} || Profile =:= "test"],
-    Folders = lists:usort(
-        [filename:dirname(File) || {File, _} <- Sources] ++
-            [Folder || {_, Options} <- Sources, {i, Folder} <- Options]
-    ),
-    Headers =
-        filelib:wildcard("{include,src,test}/**/*.hrl") ++
-            filelib:wildcard("apps/*/{include,src,test}/**/*.hrl") ++
-            filelib:wildcard("_checkouts/*/include/**/*.hrl") ++
-            [File || Folder <- Folders, File <- filelib:wildcard(Folder ++ "/*.hrl")],
-    All = [{File, Macros ++ Options} || {File, Options} <- Sources ++ Tests],
-    build(All, ["Emakefile" | Headers], Ebin),
-    write_app(filename:join([Source, "src", App ++ ".app.src"]), Sources, Ebin).
-
-layout(Source, Target) ->
-    Ebin = filename:join(Target, "ebin"),
-    ok = filelib:ensure_path(Ebin),
-    true = code:add_patha(filename:absname(Ebin)),
-    Back = filename:join("../../../..", Source),
-    [
-        file:make_symlink(filename:join(Back, Folder), filename:join(Target, Folder))
-     || Folder <- ["include", "priv", "src"]
-    ],
-    Ebin.
-
-build_library({Source, Ebin}) ->
-    case filelib:wildcard(Source ++ "/src/*.app.src") of
-        [AppSource] ->
-            Sources = sources(Source, [debug_info]),
-            build(Sources, filelib:wildcard(Source ++ "/{include,src}/**/*.hrl"), Ebin),
-            write_app(AppSource, Sources, Ebin);
-        [] ->
-            Compiled = filelib:wildcard(Source ++ "/ebin/*"),
-            [{ok, _} = file:copy(F, filename:join(Ebin, filename:basename(F))) || F <- Compiled]
+expand(Pattern) ->
+    case {code(Pattern), lists:member($*, Pattern)} of
+        {[], false} -> fail("The Emakefile names ~ts.erl, which is not there.", [Pattern]);
+        {Files, _} -> Files
     end.
 
-build(Sources, SharedInputs, Ebin) ->
-    Files = maps:from_list([{module(File), File} || {File, _} <- Sources]),
-    Shared = lists:max([0 | lists:map(fun filelib:last_modified/1, SharedInputs)]),
-    [
-        ok = file:delete(Beam)
-     || Beam <- filelib:wildcard(Ebin ++ "/*.beam"),
-        is_stale(Beam, maps:find(module(Beam), Files), Shared)
-    ],
-    Emake = [
-        {filename:rootname(File), [{outdir, Ebin} | proplists:get_value(File, Sources)]}
-     || File <- in_order(Files)
-    ],
-    make:all([{emake, Emake}]) =:= up_to_date orelse halt(1).
+own(Dir, AppFile, Sources, Tests, "test") ->
+    Macros = [{d, 'TEST'}, {d, 'EUNIT'}, {d, 'COMMON_TEST'}],
+    application(Dir, AppFile, "_build/test/lib", [{"ebin", Sources}, {"test", Tests}], Macros);
+own(Dir, AppFile, Sources, _Tests, "default") ->
+    application(Dir, AppFile, "_build/default/lib", [{"ebin", Sources}], []).
 
-%% File times count whole seconds, so a beam as old as its source may be the older of the two.
-is_stale(Beam, {ok, File}, Shared) ->
-    filelib:last_modified(Beam) =< max(Shared, filelib:last_modified(File));
-is_stale(_Beam, error, _Shared) ->
-    true.
-
-%% Behaviours and parse transforms come before the modules that use them.
-in_order(Files) ->
-    Graph = digraph:new(),
-    [digraph:add_vertex(Graph, File) || File <- maps:values(Files)],
-    [
-        digraph:add_edge(Graph, maps:get(Needed, Files), File)
-     || File <- maps:values(Files),
-        Needed <- needs(File),
-        is_map_key(Needed, Files)
-    ],
-    lists:reverse(digraph_utils:postorder(Graph)).
-
-needs(File) ->
-    {ok, Text} = file:read_file(File),
-    Pattern = "(?:^-behaviou?r\\s*\\(|{\\s*parse_transform\\s*,)\\s*'?(\\w+)",
-    case re:run(Text, Pattern, [global, multiline, {capture, [1], list}]) of
-        {match, Names} -> [list_to_atom(Name) || [Name] <- Names];
-        nomatch -> []
+library(Dir) ->
+    Sources = sources(Dir, options(Dir) -- [warnings_as_errors]),
+    case files(Dir ++ "/src/*.app.src") ++ files(Dir ++ "/ebin/*.app") of
+        [File | _] -> application(Dir, File, "_build/default/checkouts", [{"ebin", Sources}], []);
+        [] -> fail("~ts has neither src/NAME.app.src nor ebin/NAME.app.", [Dir])
     end.
 
-write_app(AppSource, Sources, Ebin) ->
-    case file:consult(AppSource) of
-        {ok, [{application, App, Keys}]} ->
-            Modules = {modules, [module(File) || {File, _} <- Sources]},
-            %% A release needs these two, which rebar3 fills in as well.
-            Defaults = [{description, ""}, {registered, []}],
-            Missing = [Entry || {Key, _} = Entry <- Defaults, not lists:keymember(Key, 1, Keys)],
-            Term = {application, App, lists:keystore(modules, 1, Keys ++ Missing, Modules)},
-            Text = unicode:characters_to_binary(io_lib:format("~tp.~n", [Term])),
-            ok = file:write_file(filename:join(Ebin, atom_to_list(App) ++ ".app"), Text);
-        {error, Reason} ->
-            io:format(standard_error, "~ts:~ts~n", [AppSource, file:format_error(Reason)]),
-            halt(1)
+%% A job is a source, its options and its beam. Of two entries for a module, the first counts.
+application(Dir, AppFile, Parent, Outputs, Macros) ->
+    [{application, Name, Keys}] = consult(AppFile),
+    Target = filename:join(Parent, Name),
+    Includes = [{i, filename:join(Dir, Folder)} || Folder <- ["include", "src", "test", ""]],
+    Jobs = [
+        {File, lists:uniq([debug_info | Macros ++ Options ++ Includes]),
+            lists:concat([Target, "/", Folder, "/", module(File), ".beam"])}
+     || {Folder, Files} <- Outputs,
+        {File, Options} <- lists:uniq(fun({Source, _}) -> module(Source) end, Files)
+    ],
+    #{name => Name, keys => Keys, dir => Dir, target => Target, jobs => Jobs}.
+
+sources(Dir, Options) ->
+    Folders = [folder(Entry) || Entry <- setting(Dir, src_dirs, ["src"])],
+    [{File, Options} || Folder <- Folders, File <- code(Dir ++ "/" ++ Folder ++ "/**/*")].
+
+folder({Folder, _Options}) -> Folder;
+folder(Folder) -> Folder.
+
+tests(Dir, Options) ->
+    [{File, Options} || File <- code(Dir ++ "/test/**/*"), not matches(File, "_SUITE_data/")].
+
+options(Dir) ->
+    lists:flatmap(fun(Option) -> option(Option, Dir) end, setting(Dir, erl_opts, [])).
+
+option({i, Folder}, Dir) ->
+    [{i, filename:join(Dir, Folder)}];
+option(Option, _Dir) when element(1, Option) =:= platform_define ->
+    [_, Pattern | Macro] = tuple_to_list(Option),
+    [Otp, System] = [erlang:system_info(Key) || Key <- [otp_release, system_architecture]],
+    Platform = lists:concat([Otp, ".0-", System, "-", 8 * erlang:system_info(wordsize)]),
+    [list_to_tuple([d | Macro]) || matches(Platform, Pattern)];
+option(Option, _Dir) ->
+    [Option].
+
+setting(Dir, Key, Default) ->
+    Config = [Term || File <- files(Dir ++ "/rebar.config"), Term <- consult(File)],
+    proplists:get_value(Key, Config, Default).
+
+in_order(Apps) ->
+    Graph = digraph:new([acyclic]),
+    [digraph:add_vertex(Graph, Name, App) || #{name := Name} = App <- Apps],
+    [
+        fail("These applications need each other: ~w.", [Cycle])
+     || #{name := Name, keys := Keys} <- Apps,
+        {Key, Others} <- Keys,
+        Key =:= applications orelse Key =:= included_applications,
+        Other <- Others,
+        {error, {bad_edge, Cycle}} <- [digraph:add_edge(Graph, Other, Name)]
+    ],
+    [element(2, digraph:vertex(Graph, Name)) || Name <- digraph_utils:topsort(Graph)].
+
+%% All but the compiling: its folders, no beam without a source, and the .app file.
+lay_out(#{name := Name, keys := Keys, dir := Dir, target := Target, jobs := Jobs}) ->
+    [Ebin, Test, _] = Folders = [Target ++ Folder || Folder <- ["/ebin", "/test", "/inputs"]],
+    [ok = filelib:ensure_path(Folder) || Folder <- Folders],
+    ok = code:add_pathsa([filename:absname(Test), filename:absname(Ebin)]),
+    [link(Dir ++ Folder, Target) || Folder <- ["/include", "/priv", "/src"]],
+    Beams = [Beam || {_, _, Beam} <- Jobs],
+    AppFile = lists:concat([Ebin, "/", Name, ".app"]),
+    %% A library may come compiled.
+    Ready = files(Dir ++ "/ebin/*.appup") ++ [F || hd(Dir) =:= $_, F <- files(Dir ++ "/ebin/*")],
+    Copies = [Ebin ++ "/" ++ filename:basename(File) || File <- Ready] -- [AppFile | Beams],
+    [file:delete(Old) || Old <- files(Target ++ "/{ebin,test}/*") -- [AppFile | Beams ++ Copies]],
+    [write(Copy, read(Dir ++ "/ebin/" ++ filename:basename(Copy))) || Copy <- Copies],
+    %% Common Test looks for the data of a suite beside its beam.
+    Data = files(Dir ++ "/test/*") ++ files(Dir ++ "/test/*/**/*_SUITE_data"),
+    [link(Path, Test) || Path <- Data, not matches(Path, "\\.(erl|beam)$")],
+    Modules = [module(B) || B <- Beams ++ Copies, lists:prefix(Ebin, B), lists:suffix(".beam", B)],
+    refuse_foreign(Dir, Modules),
+    Filled = [{vsn, version(proplists:get_value(vsn, Keys), Dir)}, {modules, lists:usort(Modules)}],
+    %% A release needs the last two, which rebar3 fills in as well.
+    All = lists:ukeysort(1, Filled ++ Keys ++ [{description, ""}, {registered, []}]),
+    Text = io_lib:format("~tp.~n", [{application, Name, All}]),
+    write(AppFile, unicode:characters_to_binary(Text)).
+
+link(Path, Folder) ->
+    Back = [".." || _ <- filename:split(Folder)],
+    file:make_symlink(filename:join(Back ++ [Path]), Folder ++ "/" ++ filename:basename(Path)).
+
+%% What another tool has built from such a source is taken on trust.
+refuse_foreign(Dir, Modules) ->
+    IsNative = fun(File) -> filelib:is_regular(File) andalso matches(File, "(\\.so|/[^./]+)$") end,
+    HasNative = lists:any(IsNative, files(Dir ++ "/priv/**")),
+    HasElixir = lists:any(fun(M) -> lists:prefix("Elixir.", atom_to_list(M)) end, Modules),
+    Foreign =
+        [File || not HasNative, File <- files(Dir ++ "/{c_src,src}/**/*.{c,cc,cpp}")] ++
+            [File || not HasElixir, File <- files(Dir ++ "/{lib,src}/**/*.ex")] ++
+            [
+                File
+             || File <- files(Dir ++ "/{asn1,src}/**/*.{asn,asn1,lfe,gleam}"),
+                not lists:member(module(File), Modules)
+            ],
+    Message = "Cannot build ~ts: only .erl, .yrl and .xrl. Build it first, or use rebar3.",
+    Foreign =:= [] orelse fail(Message, [lists:join(", ", Foreign)]).
+
+%% The forms that rebar3 knows, with its results.
+version(Git, Dir) when Git =:= git; Git =:= "git"; Git =:= semver; Git =:= "semver" ->
+    Tag = shell("git describe --tags --abbrev=0 || echo 0.0.0", Dir),
+    Build = "+build.$(git rev-list --count HEAD).ref$(git log -n 1 --format=%h)",
+    Past = "git rev-parse HEAD >&2 && ! git describe --tags --exact-match >&2 && echo " ++ Build,
+    string:trim(Tag, leading, "v") ++ shell(Past, Dir);
+version({git, short}, Dir) ->
+    shell("git rev-parse --short HEAD", Dir);
+version({git, long}, Dir) ->
+    shell("git rev-parse HEAD", Dir);
+version({cmd, Command}, Dir) ->
+    shell(Command, Dir);
+version({file, File}, Dir) ->
+    string:trim(binary_to_list(read(filename:join(Dir, File))));
+version(Version, _Dir) when is_list(Version) ->
+    Version;
+version(Other, Dir) ->
+    fail("The application in ~ts has ~tp as its vsn. Give it one like \"1.0.0\".", [Dir, Other]).
+
+shell(Command, Dir) ->
+    true = os:putenv("APP_DIR", filename:absname(Dir)),
+    string:trim(os:cmd("(cd \"$APP_DIR\" && " ++ Command ++ ") 2>/dev/null")).
+
+build({_, _, Beam} = Job, Jobs) ->
+    case put(Beam, seen) of
+        undefined -> renew(Job, Jobs);
+        seen -> ok
     end.
 
-module(File) ->
-    list_to_atom(filename:rootname(filename:basename(File))).
+%% A beam stands while its options, and the bytes of all that went into it, are what they were.
+renew({File, Options, Beam} = Job, Jobs) ->
+    Record = filename:join([filename:dirname(filename:dirname(Beam)), inputs, module(File)]),
+    case is_current(Record, Job, Jobs) of
+        true ->
+            ok;
+        false ->
+            Source = generate(filename:extension(File), File, Record ++ ".erl"),
+            Given = [{i, filename:dirname(File)} | Options] -- [{parse_transform, module(File)}],
+            Inputs = inputs(Source, Given),
+            Files = prepare(Inputs, Jobs),
+            file:delete(Beam),
+            Emake = [{Source, [{outdir, filename:dirname(Beam)} | Given]}],
+            make:all([{emake, Emake}]) =:= up_to_date orelse halt(1),
+            write(Record, term_to_binary({Inputs, sum(Job, Files)}))
+    end.
+
+is_current(Record, Job, Jobs) ->
+    try binary_to_term(read(Record)) of
+        {Inputs, Sum} -> sum(Job, prepare(Inputs, Jobs)) =:= Sum
+    catch
+        error:badarg -> false
+    end.
+
+sum({File, _, Beam} = Job, Files) ->
+    Compiler = {erlang:system_info(version), os:getenv("ERL_COMPILER_OPTIONS")},
+    erlang:md5(term_to_binary({Compiler, Job, [read(Path) || Path <- [File, Beam | Files]]})).
+
+generate(".erl", File, _Source) ->
+    File;
+generate(Extension, File, Source) ->
+    Result =
+        case Extension of
+            ".yrl" -> yecc:file(File, [{parserfile, Source}]);
+            ".xrl" -> leex:file(File, [{scannerfile, Source}])
+        end,
+    Result =/= error orelse halt(1),
+    Source.
+
+%% The headers, behaviours and transforms of a source, as the preprocessor finds them.
+inputs(Source, Options) ->
+    Includes = ["." | [Folder || {i, Folder} <- Options]],
+    Macros = [Macro || {d, Macro} <- Options] ++ [{Macro, Value} || {d, Macro, Value} <- Options],
+    Forms =
+        case epp:parse_file(Source, Includes, Macros) of
+            {ok, Parsed} -> Parsed;
+            {error, _} -> []
+        end,
+    All = lists:flatten([Options | [More || {attribute, _, compile, More} <- Forms]]),
+    lists:usort(
+        [{header, File} || {attribute, _, file, {File, _}} <- Forms, File =/= Source] ++
+            [{behaviour, M} || {attribute, _, behaviour, M} <- Forms] ++
+            [{behaviour, M} || {attribute, _, behavior, M} <- Forms] ++
+            [Transform || {parse_transform, _} = Transform <- All]
+    ).
+
+%% Builds the modules among them, and gives the files of all.
+prepare(Inputs, Jobs) ->
+    [File || {header, File} <- Inputs] ++
+        with_calls([Module || {parse_transform, Module} <- Inputs], Jobs) ++
+        [beam(Module, Jobs) || {behaviour, Module} <- Inputs, is_map_key(Module, Jobs)].
+
+%% What a transform calls decides its result too.
+with_calls([], _Jobs) ->
+    [];
+with_calls([Module | Rest], Jobs) ->
+    Beam = beam(Module, Jobs),
+    Others = maps:remove(Module, Jobs),
+    Calls = [M || {ok, {_, [{_, All}]}} <- [beam_lib:chunks(Beam, [imports])], {M, _, _} <- All],
+    [Beam | with_calls(lists:usort(Rest ++ [M || M <- Calls, is_map_key(M, Others)]), Others)].
+
+beam(Module, Jobs) ->
+    case Jobs of
+        #{Module := {_, _, Beam} = Job} ->
+            build(Job, Jobs),
+            Beam;
+        #{} ->
+            lists:concat([code:which(Module)])
+    end.
+
+%% In the order of erl -make, in which a grammar comes before the .erl file of its name.
+code(Pattern) -> lists:reverse(files(Pattern ++ ".{erl,xrl,yrl}")).
+files(Pattern) -> [File || File <- filelib:wildcard(Pattern), hd(filename:basename(File)) =/= $.].
+module(File) -> list_to_atom(filename:rootname(filename:basename(File))).
+matches(Text, Pattern) -> re:run(Text, Pattern, [unicode]) =/= nomatch.
+
+consult(File) ->
+    case file:consult(File) of
+        {ok, Terms} -> Terms;
+        {error, Reason} -> fail("~ts: ~ts", [File, file:format_error(Reason)])
+    end.
+
+read(File) ->
+    case file:read_file(File) of
+        {ok, Bytes} -> Bytes;
+        {error, _} -> <<>>
+    end.
+
+write(File, Bytes) ->
+    read(File) =:= Bytes orelse (ok = file:write_file(File, Bytes)).
+
+fail(Format, Arguments) ->
+    io:format(standard_error, Format ++ "~n", Arguments),
+    halt(1).

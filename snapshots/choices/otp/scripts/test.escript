@@ -1,73 +1,187 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum 87abcf80.
-%% Runs EUnit and Common Test with coverage. Fails if a test fails, or if none ran.
--mode(compile).
+%% Checksum 7e56362c.
+%% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
+%% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
+-module(test_escript).
+-mode(interpret).
+-export([main/1, start/1]).
 
-main([Name]) ->
-    Files = filelib:wildcard("apps/*/src/*.app.src"),
-    Apps = [Name | [filename:basename(File, ".app.src") || File <- Files]],
-    Ebins = [filename:absname("_build/test/lib/" ++ App ++ "/ebin") || App <- Apps],
-    Libraries = filelib:wildcard("_build/default/checkouts/*/ebin"),
-    Modules = lists:flatmap(fun modules/1, lists:zip(Apps, Ebins)),
-    Paths = Ebins ++ lists:map(fun filename:absname/1, Libraries),
-    ok = code:add_pathsa(Paths),
-    {Unit, UnitLines} = in_new_vm(Paths, Modules, fun(Call) -> eunit(Call, Ebins) end),
-    {Common, CommonLines} = in_new_vm(Paths, Modules, fun common_test/1),
-    [report_coverage(Module, UnitLines ++ CommonLines) || Module <- Modules],
-    Unit + Common > 0 orelse fail("No test ran.").
+main(["ONLY=" ++ Only]) when Only =/= "" ->
+    [Module | Case] = string:split(Only, ":"),
+    All = sources([Top || Top <- filelib:wildcard("*"), not matches(Top, "^[._]|^deps$")]),
+    Files = [File || File <- All, module(File) =:= Module, not matches(File, "_SUITE_data/")],
+    Kinds = [{ct, "_SUITE(:.|$)"}, {module, "^[^:]*$"}, {test, "_test$"}, {generator, "_test_$"}],
+    case {Files, [Kind || {Kind, Pattern} <- Kinds, matches(Only, Pattern)]} of
+        {[File | _], [ct | _]} -> judge(Only, expect([Only], suite(File, Case)));
+        {[_ | _], [Kind]} -> judge(Only, eunit({Kind, Only}));
+        _ -> fail(["No test matches ONLY=", Only, ". Give MODULE, or MODULE:CASE."])
+    end;
+main(_) ->
+    Tests = [File || File <- tests(), not matches(File, "_SUITE_data/")],
+    Suites = [File || File <- Tests, matches(File, "_SUITE\\.erl$")],
+    Units = expect([module(File) || File <- Tests, matches(File, "_tests\\.erl$")], eunit(all)),
+    judge("", Units ++ expect([module(File) || File <- Suites], suites(Suites))),
+    cover().
 
-modules({App, Ebin}) ->
-    {ok, [{application, _, Keys}]} = file:consult(filename:join(Ebin, App ++ ".app")),
-    proplists:get_value(modules, Keys).
+expect(Names, Results) ->
+    Missing = Names -- lists:usort([N || {Name, _} <- Results, N <- [Name, module(Name)]]),
+    say([["Did not run: ", Name, "\n"] || Name <- Missing]),
+    Results ++ [{Name, "failed"} || Name <- Missing].
 
-%% So that EUnit leaves nothing behind for Common Test, and sys.config is read by erl itself.
-in_new_vm(Paths, Modules, Run) ->
-    Config = [["-config", File] || File <- filelib:wildcard("config/sys.config")],
-    Args = lists:append([["-pa" | Paths] | Config]),
-    {ok, Peer, _Node} = peer:start(#{connection => standard_io, args => Args}),
-    Call = fun(Module, Function, With) -> peer:call(Peer, Module, Function, With, infinity) end,
-    [{ok, _} = Call(cover, compile_beam, [Module]) || Module <- Modules],
-    Count = Run(Call),
-    {result, Lines, _Unloaded} = Call(cover, analyse, [Modules, calls, line]),
-    peer:stop(Peer),
-    {Count, Lines}.
-
-eunit(Call, Ebins) ->
-    Beams = [Beam || Ebin <- Ebins, Beam <- filelib:wildcard("*.beam", Ebin)],
-    Modules = [list_to_atom(filename:rootname(Beam)) || Beam <- Beams],
-    Tests = [
-        {Kind, Module, Function}
-     || Module <- Modules,
-        {Function, 0} <- Module:module_info(exports),
-        {Suffix, Kind} <- [{"_test", test}, {"_test_", generator}],
-        lists:suffix(Suffix, atom_to_list(Function))
-    ],
-    Call(eunit, test, [Tests]) =:= ok orelse fail("EUnit failed."),
-    length(Tests).
-
-common_test(Call) ->
-    case filelib:wildcard("test/*_SUITE.erl") ++ filelib:wildcard("apps/*/test/*_SUITE.erl") of
-        [] ->
-            0;
-        Suites ->
-            Folders = lists:usort(lists:map(fun filename:dirname/1, Suites)),
-            %% Common Test keeps what is logged in its own pages.
-            Call(logger, set_handler_config, [default, level, none]),
-            ok = filelib:ensure_path("_build/test/logs"),
-            Options = [{dir, Folders}, {auto_compile, false}, {logdir, "_build/test/logs"}],
-            case Call(ct, run_test, [Options]) of
-                {Passed, 0, {_Skipped, 0}} -> Passed;
-                Result -> fail(io_lib:format("Common Test failed: ~tp", [Result]))
-            end
+judge(Only, Results) ->
+    say([["Cut short in or after ", Name, "\n"] || {Name, "halted"} <- Results, Name =/= ""]),
+    Ran = [N || {N, How} <- Results, How =:= "passed" orelse How =:= "ok" andalso matches(N, ":")],
+    Skipped = [Name || {Name, "skipped"} <- Results, Only =/= ""],
+    case lists:uniq([Name || {Name, How} <- Results, matches(How, "failed|auto_skipped|halted")]) of
+        [] -> Ran ++ Skipped =/= [] orelse fail(["No test ran in:", command(Only)]);
+        [""] -> fail(["Failed. Run again:", command(Only)]);
+        Names -> fail(["Failed. Run again:" | [command(Name) || Name <- Names -- [""]]])
     end.
 
-report_coverage(Module, Lines) ->
-    Own = [{Line, Calls} || {{Of, Line}, Calls} <- Lines, Of =:= Module, Line > 0],
-    All = lists:usort([Line || {Line, _} <- Own]),
-    Run = lists:usort([Line || {Line, Calls} <- Own, Calls > 0]),
-    io:format("~4b% ~s~n", [100 * length(Run) div max(1, length(All)), Module]).
+command("") -> "\n  make test";
+command(Name) -> ["\n  make test ONLY=", re:replace(Name, ".*[^\\w:].*", "'&'", [unicode])].
+
+eunit(all) ->
+    file:del_dir_r(built("verdict")),
+    Names = [module(Beam) || Beam <- filelib:wildcard(built("lib/*/{ebin,test}/*.beam"))],
+    %% EUnit takes the tests in MODULE_tests for those of MODULE.
+    Modules = Names -- [Name ++ "_tests" || Name <- Names],
+    eunit([{module, list_to_atom(Name)} || Name <- Modules], own_beams());
+eunit({Kind, Only}) ->
+    eunit(list_to_tuple([Kind | [list_to_atom(Name) || Name <- string:split(Only, ":")]]), []).
+
+eunit(Tests, Covered) ->
+    {ok, Sections} = escript:extract(escript:script_name(), [compile_source]),
+    write("test_escript.beam", proplists:get_value(source, Sections)),
+    Log = write("eunit.log", ""),
+    Result = in_new_vm(eunit, test, [Tests, [{report, {?MODULE, Log}}]], Covered),
+    [{"", "failed"} || Result =/= ok] ++ results(Log).
+
+suites([]) -> [];
+suites(_Files) -> ct([{dir, folders("*_SUITE.beam")}], own_beams()).
+
+suite(File, Case) ->
+    Dir = folders(module(File) ++ ".beam"),
+    Dir =/= [] orelse fail([File, " is not compiled. Move it into test/."]),
+    code:add_pathsa(paths()),
+    Options = [{dir, hd(Dir)}, {suite, module(File)} | [{testcase, Name} || Name <- Case]],
+    Places = [[] || Case =:= []] ++ [Groups || Case =/= [], Groups <- places(File, Case)],
+    lists:append([ct([{group, Groups} || Groups =/= []] ++ Options, []) || Groups <- Places]).
+
+ct(Options, Covered) ->
+    Logs = built("logs"),
+    ok = filelib:ensure_path(Logs),
+    Old = filelib:wildcard("ct_run.*/*/run.*/suite.log", Logs),
+    Result = in_new_vm(ct, run_test, [[{auto_compile, false}, {logdir, Logs} | Options]], Covered),
+    New = filelib:wildcard("ct_run.*/*/run.*/suite.log", Logs) -- Old,
+    Results = lists:append([results(filename:join(Logs, Log)) || Log <- New]),
+    [{"", "failed"} || not is_integer(element(1, Result))] ++ Results.
+
+%% So that EUnit leaves nothing behind for Common Test, and sys.config is read by erl itself.
+in_new_vm(Module, Function, Args, Covered) ->
+    Config = [["-config", File] || File <- filelib:wildcard("config/sys.config")],
+    Flags = lists:append([["-pa" | paths()] | Config]),
+    {ok, Peer, _Node} = peer:start(#{connection => standard_io, args => Flags}),
+    Call = fun(M, F, A) -> peer:call(Peer, M, F, A, infinity) end,
+    %% Common Test keeps what is logged in its own pages.
+    [Call(logger, set_handler_config, [default, level, none]) || Module =:= ct],
+    [Call(cover, compile_beam, [Covered]) || Covered =/= []],
+    Counts = filename:absname(built("verdict/" ++ atom_to_list(Module) ++ ".coverdata")),
+    try
+        Result = Call(Module, Function, Args),
+        [Call(cover, export, [Counts]) || Covered =/= []],
+        peer:stop(Peer),
+        Result
+    catch
+        exit:_ -> {error, halted}
+    end.
+
+cover() ->
+    {ok, Server} = cover:start(),
+    {ok, Notes} = file:open(write("cover.log", ""), [write, {encoding, utf8}]),
+    group_leader(Notes, Server),
+    lists:foreach(fun cover:import/1, filelib:wildcard(built("verdict/*.coverdata"))),
+    {result, Counts, _} = cover:analyse(coverage, module),
+    [
+        io:format("~4b% ~s~n", [100 * Run div max(1, Run + NotRun), Module])
+     || {Module, {Run, NotRun}} <- lists:sort(Counts)
+    ].
+
+folders(Beams) ->
+    Found = filelib:wildcard(built("lib/*/{ebin,test}/" ++ Beams)),
+    lists:usort([filename:absname(filename:dirname(Beam)) || Beam <- Found]).
+
+paths() ->
+    Others = [built("verdict") | filelib:wildcard("_build/default/checkouts/*/ebin")],
+    folders("*.{app,beam}") ++ [filename:absname(Folder) || Folder <- Others].
+
+own_beams() -> filelib:wildcard(built("lib/*/ebin/*.beam")).
+built(Path) -> filename:join("_build/test", Path).
+roots() -> ["." | filelib:wildcard("apps/*")].
+
+write(Name, Content) ->
+    ok = filelib:ensure_path(built("verdict")),
+    ok = file:write_file(built("verdict/" ++ Name), Content),
+    built("verdict/" ++ Name).
+
+%% A case runs inside the groups that have it, or at the top of its suite, or both.
+places(File, [Case]) ->
+    All = lists:flatten([(list_to_atom(module(File))):all()]),
+    Groups = [atom_to_list(element(2, Item)) || Item <- All, element(1, Item) =:= group],
+    [Groups || Groups =/= []] ++ [[] || Groups =:= [] orelse lists:member(list_to_atom(Case), All)].
+
+%% Reads a suite.log of Common Test's. A step of set-up counts for its suite.
+results(Log) ->
+    {ok, Text} = file:read_file(Log),
+    End = ["\n=result halted\n=case \n=result halted" || re:run(Text, "\n=finished") =:= nomatch],
+    Entry = "^=case +(?|ct_framework:.*()|(.*):(?:all|(?:init|end)_per_\\w+)|(.*))\n",
+    Pattern = Entry ++ "(?:(?!=case ).*\n)*?=result +(\\w+)",
+    Found = re:run([Text | End], Pattern, [global, multiline, {capture, [1, 2], binary}]),
+    [{text(Name), text(How)} || {match, All} <- [Found], [Name, How] <- All].
+
+%% EUnit's listener, in the VM of the tests. It writes a log of the same form.
+start(File) ->
+    true = os:unsetenv("EUNIT"),
+    {ok, Log} = file:open(File, [write, {encoding, utf8}]),
+    spawn(fun() -> listen(Log, "") end).
+
+listen(Log, Name) ->
+    receive
+        {status, _, {progress, 'begin', {_, Data}}} ->
+            listen(Log, name(maps:from_list(Data), Name));
+        {status, _, Event} ->
+            io:format(Log, "=case ~ts~n=result ~s~n=case ~ts~n", [Name, how(Event), module(Name)]),
+            listen(Log, module(Name));
+        {stop, _, _} ->
+            io:format(Log, "~n=finished~n", [])
+    end.
+
+how({progress, 'end', {ok, _}}) -> passed;
+how({progress, 'end', {Count, _}}) when is_integer(Count) -> ended;
+how(_) -> failed.
+
+name(#{source := {Module, Function, _}} = Data, Name) ->
+    case re:run(atom_to_binary(Function), "[^-].*_test_?(?=/|$)", [{capture, first, binary}]) of
+        {match, [Test]} -> lists:concat([Module, ":", text(Test)]);
+        nomatch -> name(maps:remove(source, Data), Name)
+    end;
+name(#{desc := <<"module '", Module/binary>>}, _) ->
+    text(Module);
+name(_, Name) ->
+    Name.
+
+tests() -> lists:usort(sources([filename:join(Root, "test") || Root <- roots()])).
+
+sources(Paths) ->
+    Below = [filename:join(In, File) || In <- Paths, File <- filelib:wildcard("**/*.erl", In)],
+    [File || File <- Paths ++ Below, matches(File, "\\.erl$"), not matches(File, "/\\.")].
+
+module(Name) -> hd(string:split(hd(string:split(filename:basename(Name), ".")), ":")).
+text(Bytes) -> [Char || Char <- unicode:characters_to_list(Bytes), Char =/= $'].
+matches(Text, Pattern) -> re:run(unicode:characters_to_binary(Text), Pattern) =/= nomatch.
+say(Text) -> file:write(standard_error, unicode:characters_to_binary(Text)).
 
 fail(Message) ->
-    io:format(standard_error, "~ts~n", [Message]),
+    say([Message, "\n"]),
     halt(1).

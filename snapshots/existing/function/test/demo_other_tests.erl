@@ -8,7 +8,7 @@
 others_test_() ->
     Lib = filename:dirname(code:lib_dir(demo)),
     Paired = [name(Beam) ++ "_tests" || Beam <- filelib:wildcard("*/ebin/*.beam", Lib)],
-    Tests = [name(Beam) || Beam <- filelib:wildcard("*/test/*.beam", Lib)],
+    Tests = [name(Beam) || Beam <- filelib:wildcard("*/test/**/*.beam", Lib)],
     [list_to_atom(Name) || Name <- Tests -- [?MODULE_STRING | Paired]].
 
 name(Beam) ->
