@@ -29,7 +29,14 @@ export function addHint(piece: string): UsageError {
   );
 }
 
-export function parseArguments(args: string[], env: NodeJS.ProcessEnv): Invocation {
+/** npm and yarn take away the two dashes before our options, and pnpm passes them on. */
+function withoutDashes(args: string[], env: NodeJS.ProcessEnv): string[] {
+  const at = env.npm_config_user_agent?.startsWith('pnpm/') ? args.indexOf('--') : -1;
+  return args.filter((_arg, index) => index !== at);
+}
+
+export function parseArguments(given: string[], env: NodeJS.ProcessEnv): Invocation {
+  const args = withoutDashes(given, env);
   const { tokens, positionals } = parseArgs({
     args,
     options: Object.fromEntries(

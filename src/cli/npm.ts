@@ -79,3 +79,20 @@ function strayValue(
 ): string | undefined {
   return args.findLast((arg) => choices?.includes(arg));
 }
+
+const OWN_COMMAND = /(?<=: {2}|^ +)create-erlang-app(?= (add|list|--update|\.)(\s|$))/gm;
+
+/** What a person types to run us again. After npm create or npx, the command is not on the PATH. */
+export function ownCommand(env: NodeJS.ProcessEnv = process.env): string {
+  if (env.npm_command === 'init') return 'npm create erlang-app --';
+  if (env.npm_command === 'exec' && env.npm_config_user_agent?.startsWith('npm/'))
+    return 'npx create-erlang-app';
+  const [, runner] = /^(pnpm|yarn)\//.exec(env.npm_config_user_agent ?? '') ?? [];
+  const isScript = env.npm_lifecycle_event !== undefined;
+  return runner && !isScript ? `${runner} create erlang-app` : 'create-erlang-app';
+}
+
+/** Has each command of ours in a message begin as this run did. */
+export function asTyped(message: string): string {
+  return message.replace(OWN_COMMAND, ownCommand());
+}

@@ -1,6 +1,7 @@
 import { fstatSync, statSync, writeSync } from 'node:fs';
 import { styleText } from 'node:util';
 import { errorCode } from '../errors.ts';
+import { asTyped } from './npm.ts';
 
 // Setting up process.stdout takes milliseconds, so files, pipes and /dev/null are told without it.
 function isTerminal(descriptor: 0 | 1 | 2): boolean {
@@ -25,7 +26,8 @@ export function paint(style: Parameters<typeof styleText>[0], text: string): str
   return usesColour() ? styleText(style, text) : text;
 }
 
-export function print(text: string, descriptor: 1 | 2 = 1): void {
+export function print(message: string, descriptor: 1 | 2 = 1): void {
+  const text = asTyped(message);
   if (isTerminal(descriptor)) {
     (descriptor === 1 ? process.stdout : process.stderr).write(`${text}\n`);
     return;

@@ -2,6 +2,7 @@ import type { Project } from '../project/project.ts';
 import type { ConfigFile, Release, Relx } from './relx.ts';
 import type { OtpRange, Tests } from './settings.ts';
 import type { SourceModule } from './source/module.ts';
+import type { Surrounding } from './surroundings.ts';
 import type { Tree } from './tree.ts';
 import type { Version } from './version.ts';
 
@@ -36,6 +37,8 @@ export interface ExistingProject extends Project {
 
   /** The configuration that a developer runs it with, wherever that lies. */
   localConfig: Record<ConfigFile, string | undefined>;
+  /** The Dockerfiles, units and scripts that build or run it. */
+  surroundings(): Surrounding[];
   tests(): Tests;
   /** What the root alone asks for; `otpRange` asks every application too. */
   minimumOtp: number | undefined;

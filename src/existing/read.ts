@@ -3,18 +3,18 @@ import { quote, Refusal } from '../errors.ts';
 import { isPlainAtom } from '../project/names.ts';
 import { itemsOf, keyOf, lookup, textOf } from '../terms/term.ts';
 import { entriesOf, findFile } from './folders.ts';
+import { localConfig } from './local-config.ts';
 import type { ExistingProject } from './model.ts';
 import { moduleFiles, readSource } from './modules.ts';
-import type { ConfigFile } from './relx.ts';
 import {
   minimumOtpOf,
   readCompilerOptions,
   readOtpRange,
   readShell,
   readTests,
-  shellConfigOf,
 } from './settings.ts';
-import { isInside, type Tree, tidy } from './tree.ts';
+import { readSurroundings } from './surroundings.ts';
+import { type Tree, tidy } from './tree.ts';
 import type { Workspace } from './workspace.ts';
 
 const ESCRIPT_SETTINGS = ['escript_main_app', 'escript_name', 'escript_emu_args'];
@@ -25,24 +25,6 @@ function scriptOf(tree: Tree, name: string): ExistingProject['script'] {
   if (text && /^startctl=.*libexec\/startctl/m.test(text)) return 'current';
   if (!text?.includes(`${name.toUpperCase()}_STATE_DIR`)) return 'theirs';
   return text.includes('libexec') ? 'second' : 'first';
-}
-
-/** Production's own file is never among these: a laptop is not to reach production's data. */
-function localConfig({ tree, rebar, relx }: Workspace, file: ConfigFile): string | undefined {
-  const [release] = relx.releasesIn('default');
-  const templates = relx
-    .builds()
-    .flatMap(({ overlays }) => overlays.filter(({ isTemplate }) => isTemplate))
-    .map(({ from }) => from);
-  const elsewhere = [
-    release?.config[file].path,
-    file === 'sys.config' ? shellConfigOf(rebar) : undefined,
-    `rel/${file}`,
-    file,
-  ];
-  return [`config/${file}.src`, `config/${file}`, ...elsewhere].find(
-    (path) => path && isInside(path) && !templates.includes(path) && tree.hasFile(path),
-  );
 }
 
 function pluginsOf({ rebar }: Workspace): string[] {
@@ -112,7 +94,9 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     appDir,
     sourceDir: sourceDir === '.' ? '' : `${sourceDir}/`,
     appVersion: version,
-    isBuiltInPlace: workspace.isBuiltInPlace(appFile) && !tree.has(buildDir),
+    isBuiltInPlace:
+      !tree.has(buildDir) &&
+      entriesOf(join(root, appDir, 'ebin')).some((entry) => entry.name.endsWith('.beam')),
     otherBuildDir: buildDir === '_build' ? undefined : buildDir,
     script,
     settings: [],
@@ -144,6 +128,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
       'sys.config': localConfig(workspace, 'sys.config'),
       'vm.args': localConfig(workspace, 'vm.args'),
     },
+    surroundings: () => readSurroundings(tree),
     tests: () => readTests(workspace),
     minimumOtp: minimumOtpOf([rebar]),
     otpRange: () => readOtpRange(workspace),

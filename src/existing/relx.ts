@@ -90,7 +90,7 @@ function declarations(entries: Term[]): Declaration[] {
   for (const entry of entries.filter((term) => keyOf(term) === 'release')) {
     const [, id, ...rest] = itemsOf(entry);
     const [, versionTerm, extension] = itemsOf(id);
-    const name = keyOf(id);
+    const name = wordOf(itemsOf(id)[0]);
     if (!name) continue;
     const [goals, own] = rest.filter((term) => keyOf(term) !== 'erts');
     const inherited = found.get(keyOf(itemsOf(extension)[1]) ?? '')?.applications ?? [];
@@ -169,6 +169,12 @@ export class Relx {
   builds(): Release[] {
     const profiles = new Set(['prod', ...this.rebar.profiles()]);
     return [...profiles].flatMap((profile) => this.releasesIn(profile));
+  }
+
+  /** The file that the settings of the default profile name, if they name one. */
+  sharedPaths(file: ConfigFile): string[] {
+    const { path, byDefault } = configSource(this.tree, this.entries('default').toReversed(), file);
+    return path && !byDefault ? [path] : [];
   }
 
   /** What a release of this name would be given in production, if there are settings for one. */

@@ -3,9 +3,10 @@ import type { Build, StartMode } from '../project/choices.ts';
 import { shellWord } from '../render/escape.ts';
 import { type Adoption, type Entry, entryText } from './adoption.ts';
 import { few, type LooseCode } from './code.ts';
-import { entriesIn, entryNamed } from './entries.ts';
+import { entriesIn, entryNamed, hidesMain, isDriver } from './entries.ts';
 import { adoptionNotes, findings, untestable } from './findings.ts';
 import { type Needs, needsOf } from './needs.ts';
+import { compileProblems, fileNamesIn } from './obstacles.ts';
 
 export const NOTHING = 'none';
 
@@ -39,7 +40,9 @@ export function chooseEntry(
     );
   }
   if (run === undefined) {
-    const [likely = []] = candidatesFor(code, start);
+    const [likely = []] = candidatesFor(code, start).filter(
+      ([one]) => one?.kind === 'application' || !isDriver(code, one?.module ?? ''),
+    );
     if (likely.length <= 1) return likely[0];
     throw new UsageError(
       `There are several things to start here: ${few(likely.map(entryText))}.\n` +
@@ -145,11 +148,14 @@ export function adopt(code: LooseCode, choices: Choices): [Adoption, Build, Need
     entry,
     untestable: untestable(code, entry, found),
     hasMain: code.modules.get(`${name}_cli`)?.exports.has('main/1') ?? false,
+    exportsAll: entry?.kind === 'main' && hidesMain(code, code.modules.get(entry.module)),
     appFile,
     additions,
     emakeOptions: code.emakeOptions?.map(({ start, end }) => emakefile?.slice(start, end) ?? ''),
     hasEbin: tree.has('ebin') || /\bebin\b/.test(emakefile ?? ''),
     config: configOf(code),
+    fileNames: fileNamesIn(code),
+    actions: compileProblems(code, asked),
     findings: findings(code, entry, found),
     notes: [
       ...(obstacle && !choices.build ? [`It is built with --build otp, since ${obstacle}.`] : []),

@@ -32,6 +32,10 @@ export interface Adoption {
   untestable: string | undefined;
   /** Whether the escript's own module is among them. */
   hasMain: boolean;
+  /** Whether the build has to export a main/1, as escript did. */
+  exportsAll: boolean;
+  /** The words that its code may take for the name of a new file, each with its source. */
+  fileNames: Map<string, string>;
   appFile: OwnAppFile | undefined;
   /** What that file would have to gain, in words. */
   additions: string[];
@@ -43,6 +47,8 @@ export interface Adoption {
   /** What was found, as the rows of a table. */
   findings: [string, string][];
   notes: string[];
+  /** What its owner has to act on. */
+  actions: string[];
 }
 
 /** A new project, with what it takes over if its template is `existing`. */

@@ -14,6 +14,7 @@ import { otpOwnerOf } from '../project/otp.ts';
 import { fingerprint } from '../terms/compare.ts';
 import { atomsIn, keyOf, lookup, type Term, textOf } from '../terms/term.ts';
 import type { OwnAppFile } from './adoption.ts';
+import { type RunLine, readRunLines } from './run-lines.ts';
 
 export const MAX_MODULES = 10_000;
 export const MAX_SOURCE_BYTES = 50_000_000;
@@ -29,6 +30,7 @@ export interface LooseCode {
   /** The .erl files nearby that the build will not compile. */
   leftOut: string[];
   appFile: OwnAppFile | undefined;
+  runLines: RunLine[];
   emakeOptions: Term[] | undefined;
   /** What its files say that rebar3 has no way to do. */
   beyondRebar3: string | undefined;
@@ -196,6 +198,7 @@ export function readLooseCode(root: string): LooseCode {
     sourceDirs,
     leftOut: nearbySources(root).filter((file) => !files.has(file)),
     appFile: readAppFile(tree, sourceDirs),
+    runLines: readRunLines(tree),
     emakeOptions: hasEmakefile
       ? [...new Map(options.map((option) => [fingerprint(option), option])).values()]
       : undefined,

@@ -1,7 +1,7 @@
 import { nearest, quote, Refusal, UsageError } from '../errors.ts';
 import { hasBehaviour } from '../existing/source/behaviour.ts';
 import { childrenOf } from '../existing/source/children.ts';
-import type { Entry } from './adoption.ts';
+import { type Entry, entryText } from './adoption.ts';
 import { few, type LooseCode, type LooseModule } from './code.ts';
 
 /** The functions that a program is usually started by, the likeliest first. */
@@ -22,9 +22,24 @@ function isApplication(module: LooseModule): boolean {
   return hasBehaviour(module, 'application') && module.exports.has('start/2');
 }
 
+const DRIVER = /^test|^(prop|bench|benchmark)(_|\d*$)|_(tests?|tester|props?|bench|eqc)\d*$/;
+
+/** A module that tries the others out. Where there are no others, it is the program. */
+export function isDriver({ modules }: LooseCode, name: string): boolean {
+  return DRIVER.test(name) && [...modules.keys()].some((other) => !DRIVER.test(other));
+}
+
+/** `escript FILE` runs a main/1 that is not exported. With an Emakefile, the options are not ours. */
+export function hidesMain({ emakeOptions }: LooseCode, module: LooseModule | undefined): boolean {
+  return !emakeOptions && !!module?.functions.has('main/1') && !module.exports.has('main/1');
+}
+
 /** What could be started, in groups of equally likely ones, the likeliest group first. */
-export function entriesIn({ modules, appFile }: LooseCode): Entry[][] {
-  const all = [...modules.values()].filter(({ name }) => !/_(tests|SUITE)$/.test(name));
+export function entriesIn(code: LooseCode): Entry[][] {
+  const { modules, appFile, runLines } = code;
+  const runnable = [...modules.values()].filter(({ name }) => !/_(tests|SUITE)$/.test(name));
+  const all = runnable.filter(({ name }) => !isDriver(code, name));
+  const drivers = runnable.filter(({ name }) => isDriver(code, name));
   const children = new Set(
     all
       .filter((module) => hasBehaviour(module, 'supervisor'))
@@ -45,15 +60,28 @@ export function entriesIn({ modules, appFile }: LooseCode): Entry[][] {
     name,
   });
   const applications = appFile?.module ? [{ name: appFile.module }] : all.filter(isApplication);
-  return [
-    applications.map(entry('application', 'start')),
-    [...tops].map(entry('supervisor', 'start_link')),
-    ...USUAL.map((id) =>
-      roots
+  const usual = (some: LooseModule[]): Entry[][] =>
+    USUAL.map((id) =>
+      some
         .filter((module) => module.exports.has(id) && !(id === 'start_link/0' && tops.has(module)))
         .map(entry(id === 'main/1' ? 'main' : 'function', id.slice(0, -2))),
-    ),
-  ].filter((group) => group.length > 0);
+    );
+  const inScripts = runLines
+    .filter((line) => !line.hasArguments && !isDriver(code, line.module))
+    .filter(({ module, name }) => modules.get(module)?.exports.has(`${name}/0`))
+    .filter(({ name }) => !/^(stop|halt|test)/.test(name))
+    .map(({ module, name }) => entry('function', name)({ name: module }));
+  const groups: Entry[][] = [
+    applications.map(entry('application', 'start')),
+    [...tops].map(entry('supervisor', 'start_link')),
+    inScripts,
+    ...usual(roots),
+    roots.filter((module) => hidesMain(code, module)).map(entry('main', 'main')),
+    usual(drivers).flat(),
+  ];
+  const seen = new Set<string>();
+  const isNew = (one: Entry): boolean => seen.size < seen.add(entryText(one)).size;
+  return groups.map((group) => group.filter(isNew)).filter((group) => group.length > 0);
 }
 
 function refuseUnexported(module: LooseModule, name: string, typed: string): never {
@@ -78,7 +106,8 @@ function refuseUnexported(module: LooseModule, name: string, typed: string): nev
 }
 
 /** The entry that `--run` names. `wantsMain` decides where a module has main/0 and main/1. */
-export function entryNamed({ modules }: LooseCode, typed: string, wantsMain: boolean): Entry {
+export function entryNamed(code: LooseCode, typed: string, wantsMain: boolean): Entry {
+  const { modules } = code;
   const [, moduleName = '', name = '', arity] =
     /^'?([^:']+)'?:'?([^:'/()]+)'?(?:\/(\d+)|\(\)\.?)?$/.exec(typed.trim()) ?? [];
   if (!name) {
@@ -99,6 +128,7 @@ export function entryNamed({ modules }: LooseCode, typed: string, wantsMain: boo
   if (name === 'start' && has(2) && isApplication(module) && !has(0)) return entry('application');
   if (name === 'main' && has(1) && (wantsMain || !has(0))) return entry('main');
   if (has(0)) return entry(isTopOfTree(module, name) ? 'supervisor' : 'function');
+  if (name === 'main' && arity !== '0' && hidesMain(code, module)) return entry('main');
   // What cannot be told here is taken on trust, and a note says so.
   if (module.doubt) return entry(name === 'main' && arity !== '0' ? 'main' : 'function');
   return refuseUnexported(module, name, typed);

@@ -67,6 +67,13 @@ export function adoptionNotes(
   const configs = beside.filter((file) => /^(?!sys\.config$)[^/]+\.config$/.test(file));
   const suites = all.filter(({ name }) => name.endsWith('_SUITE')).map(({ file }) => file);
   const doubtful = all.filter(({ doubt }) => doubt);
+  const withArguments = code.runLines.filter(
+    (line) => line.hasArguments && modules.has(line.module),
+  );
+  const bare = all.flatMap(({ name, exports }) =>
+    [...exports].filter((id) => /^\w+\/0$/.test(id)).map((id) => `${name}:${id.slice(0, -2)}`),
+  );
+  const starters = all.filter(({ exports }) => exports.has('start/1')).map(({ name }) => name);
   const missing = strangers.filter(
     (name) => !grammars.some((file) => file.slice(0, -4).endsWith(name)),
   );
@@ -76,6 +83,17 @@ export function adoptionNotes(
       .slice(0, 5)
       .map(({ file, doubt }) => `Cannot tell all that ${file} exports: ${doubt}.`),
     doubtful.length > 5 && `The same holds for ${few(doubtful.slice(5).map(({ file }) => file))}.`,
+    ...withArguments
+      .slice(0, 3)
+      .map(
+        ({ place, module, name }) =>
+          `${place} gives arguments to ${module}:${name}. To start that, export a ${name}/0 that passes them.`,
+      ),
+    !entry &&
+      withArguments.length === 0 &&
+      starters.length > 0 &&
+      `The start/1 of ${few(starters)} needs arguments. To start it, export a start/0 that passes them.`,
+    !entry && bare.length > 0 && `--run could start any of these, as erl -s does: ${few(bare)}.`,
     missing.length > 0 &&
       `Called, but neither here nor in OTP: ${few(missing)}. ` +
         'For a library:  create-erlang-app add dep SPEC',

@@ -40,15 +40,22 @@ function view(project: Adopted): View {
       name: erlangAtom(entry.name),
       markdown: entryText(entry).replaceAll('`', "'"),
     },
+    exportOptions: exportOptions(project)
+      .map((option) => `, ${option}`)
+      .join(''),
     runner,
     supervisor: supervisor || erlangAtom(entry?.module ?? ''),
     startsOptional: project.optionalDependencies.length > 0,
   };
 }
 
+function exportOptions({ adoption }: Adopted): string[] {
+  return adoption.exportsAll ? ['export_all', 'nowarn_export_all'] : [];
+}
+
 function rebar3Changes(project: Adopted, all: View): Change[] {
   const { sourceDirs, emakeOptions = [], hasEbin } = project.adoption;
-  const options = [...new Set(['debug_info', ...emakeOptions])];
+  const options = [...new Set(['debug_info', ...emakeOptions, ...exportOptions(project)])];
   const oneLine = `{erl_opts, [${options.join(', ')}]}`;
   const erlOpts =
     oneLine.length < 100 ? oneLine : `{erl_opts, [\n    ${options.join(',\n    ')}\n]}`;
@@ -132,6 +139,9 @@ function notes({ name, adoption, optionalDependencies }: Adopted): string[] {
   return those(
     ...adoption.notes,
     appFileNote(name, adoption),
+    adoption.exportsAll &&
+      `Only escript exports the main/1 of ${entry?.module}, so the build has export_all. ` +
+        'With -export([main/1]) there, it needs none.',
     entry && untestable && `No test calls ${entryText(entry)}, since ${untestable}.`,
     hasMain && entry?.kind !== 'main' && `The escript runs your ${name}_cli:main/1.`,
     entry?.kind === 'application' &&

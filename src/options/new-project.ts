@@ -152,10 +152,11 @@ export function newProject(flags: Flags & Names, around: Surroundings): ChosenPr
 
   const clone = flags.force ? undefined : around.clone();
   // A licence that is there already is the project's, whether or not we know which one it is.
+  // Code that exists gets none that nobody chose.
   const license =
     clone?.license && flags.license === undefined
       ? clone.license.id
-      : checkLicense(flags.license ?? OPTIONS.license.fallback);
+      : checkLicense(flags.license ?? (code ? 'none' : OPTIONS.license.fallback));
   const author = checkText('author', flags.author) ?? (license && around.gitUser());
   const pieces = piecesIn(flags.with);
   checkFits(pieces, build);

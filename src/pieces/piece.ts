@@ -36,7 +36,7 @@ export interface Piece {
   changes(project: ExistingProject, request: Request): Change[];
   /** Where the result does something else than the project's owner may expect. */
   notes?(project: ExistingProject, request: Request): string[];
-  /** What is left for the owner to do or to check, which is shown even if no file changes. */
+  /** What is left for the owner to do or to check, which comes last, even if no file changes. */
   remarks?(project: ExistingProject, request: Request): string[];
   advice(project: ExistingProject, request: Request): string;
 }

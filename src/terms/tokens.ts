@@ -58,6 +58,19 @@ const OPENERS = new Set(['(', '[', '{', '<<', 'begin', 'case', 'if', 'receive', 
 const CLOSERS = new Set([')', ']', '}', '>>', 'end']);
 const BEFORE_OPERANDS = new Set([...OPENERS, '#', '?', 'fun', 'catch', 'not']);
 
+/** No head of a clause is longer, and a search without an end would be slow on funs within funs. */
+const LONGEST_HEAD = 1000;
+
+/** After `fun`, parentheses with no arrow or guard behind them are a type, which has no `end`. */
+function beginsClause(tokens: Token[], open: number): boolean {
+  if (!isSymbol(tokens[open], '(')) return false;
+  for (let at = open, depth = 0; at < open + LONGEST_HEAD; at++) {
+    depth += Number(isSymbol(tokens[at], '(')) - Number(isSymbol(tokens[at], ')'));
+    if (depth === 0) return isSymbol(tokens[at + 1], '->') || isSymbol(tokens[at + 1], 'when');
+  }
+  return true;
+}
+
 /** 1 for a token that opens a bracket or a block, and -1 for one that closes it. */
 function nesting(tokens: Token[], at: number): number {
   const [token, next] = [tokens[at] as Token, tokens[at + 1]];
@@ -69,7 +82,7 @@ function nesting(tokens: Token[], at: number): number {
   if (token.kind !== 'symbol') return 0;
   if (token.text !== 'fun')
     return Number(OPENERS.has(token.text)) - Number(CLOSERS.has(token.text));
-  return Number(isSymbol(tokens[at + (next?.kind === 'variable' ? 2 : 1)], '('));
+  return Number(beginsClause(tokens, at + (next?.kind === 'variable' ? 2 : 1)));
 }
 
 /** The place of the token that closes the one at `open`, or the length if none does. */

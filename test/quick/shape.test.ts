@@ -57,9 +57,9 @@ test('add daemon is a few files, and only appends to .gitattributes', async () =
     STARTCTL,
   ]);
   expect(shop.read('.gitattributes')).toMatch(/^\*\.png binary\r\n\* text=auto\r\n\/bin/);
-  expect(await shop.ok(`git init -q && git check-attr eol linguist-generated -- ${STARTCTL}`)).toMatch(
-    /eol: lf\n.*generated: set$/,
-  );
+  expect(
+    await shop.ok(`git init -q && git check-attr eol linguist-generated -- ${STARTCTL}`),
+  ).toMatch(/eol: lf\n.*generated: set$/);
 });
 
 describe('a mark', () => {

@@ -7,12 +7,14 @@ import { appDirWith } from '../../existing/modules.ts';
 import { readProject } from '../../existing/read.ts';
 import type { Flags } from '../../options/options.ts';
 import type { Piece } from '../../pieces/piece.ts';
+import { those } from '../../pieces/piece.ts';
 import { namesOf } from '../../project/choices.ts';
 import { assembleIn, type Change } from '../../render/files.ts';
 import type { Invocation } from '../arguments.ts';
 import { chooseAppDir, chooseRelease } from '../prompts/choose.ts';
 import { askChoice, askText } from '../prompts/prompts.ts';
 import { piecesText } from '../reports/help.ts';
+import { actionsText, forApplication, fromHere, notesText } from '../reports/notes.ts';
 import { npmForceHint, stepsText } from '../reports/steps.ts';
 import { canAsk, paint, print } from '../terminal.ts';
 import { alongside } from './alongside.ts';
@@ -123,25 +125,33 @@ export async function add({
   const question = piece.argument?.isOptional ? undefined : piece.argument?.question;
   const argument = typedArgument ?? (question ? await askText(question, '', changesFor) : '');
   const request = { argument, locate, under, optional };
-  const asNotes = (texts: string[] = []): string[] => texts.map((text) => `Note: ${text}`);
-  const remarks = asNotes(piece.remarks?.(project, request));
-  const notes = asNotes([
-    ...losses,
-    ...along.notes,
-    ...pieces.flatMap((one) => one.notes?.(project, request) ?? []),
-  ]).concat(remarks);
+  const about = (texts: string[]): string[] =>
+    workspace.applications().size > 1 ? texts.map((text) => forApplication(text, project)) : texts;
+  const notes = notesText(
+    about([
+      ...losses,
+      ...along.notes,
+      ...pieces.flatMap((one) => one.notes?.(project, request) ?? []),
+    ]),
+  );
+  const actions = actionsText(
+    about([...along.actions, ...pieces.flatMap((one) => one.remarks?.(project, request) ?? [])]),
+  );
   const outputs = assembleIn(root, along.around(changesFor(argument)));
 
   warn();
 
   const steps = await deliver(root, outputs, flags);
   const subject = paint('bold', project.name);
+  const say = (...parts: string[]): void => {
+    if (parts.some(Boolean)) print(those(...parts).join('\n\n'));
+  };
   if (!steps) {
-    for (const note of notes) print(note);
+    say(notes, actions);
   } else if (steps.every(({ action }) => action === 'same' || action === 'keep')) {
-    print([`Nothing to change: ${subject} has this already.`, ...remarks].join('\n'));
+    say(`Nothing to change: ${subject} has this already.`, actions);
   } else {
-    const done = `Added ${name} to ${subject} in ${root}\n${stepsText(steps)}`;
-    print([done, notes.join('\n'), piece.advice(project, request)].filter(Boolean).join('\n\n'));
+    const [advice = ''] = about([fromHere(piece.advice(project, request), root)]);
+    say(`Added ${name} to ${subject} in ${root}\n${stepsText(steps)}`, notes, advice, actions);
   }
 }

@@ -12,6 +12,8 @@ export interface Alongside {
   /** The changes of the pieces, with those of the update. */
   around(changes: Change[]): Change[];
   notes: string[];
+  /** What the owner has to act on. */
+  actions: string[];
   /** The targets that the Makefile has afterwards. */
   makeTargets: string[] | undefined;
 }
@@ -25,14 +27,14 @@ export function alongside(
 ): Alongside {
   const alone = { around: (changes: Change[]) => changes, makeTargets: project.makeTargets };
   const along = updateAlong(workspace, project, pieces);
-  if (!along) return { ...alone, notes: [] };
+  if (!along) return { ...alone, notes: [], actions: [] };
   const { update, isNeeded } = along;
   const refusal = conflictsRefusal(update);
   if (refusal && isNeeded && !force) throw refusal;
   if (refusal && !isNeeded) {
     const files = [...update.conflicts.keys()].join(', ');
     const note = `The Makefile lacks the targets of this piece, since your edits of ${files} do not merge with them.`;
-    return { ...alone, notes: those(update.gains && note) };
+    return { ...alone, notes: [], actions: those(update.gains && note) };
   }
   const backups = backupsFor(workspace.root, update);
   const outputs = update.renewals.map(({ output }) => output);
@@ -51,8 +53,10 @@ export function alongside(
       update.parts.size > 0 &&
         `This needs the tool's files of ${version}, so they come as --update would bring them:` +
           update.differences.map((line) => `\n  - ${line}`).join(''),
-      backups.length > 0 && 'Make the edits of each .orig file again, then delete it.',
     ).map((note) => note.replace(/:$/, '.')),
+    actions: those(
+      backups.length > 0 && 'Make the edits of each .orig file again, then delete it.',
+    ),
     makeTargets:
       makefile && 'content' in makefile
         ? new Makefile(`${makefile.content}`).targets()

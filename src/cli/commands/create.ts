@@ -8,6 +8,7 @@ import { readClone } from '../../existing/clone.ts';
 import { isErlangProject } from '../../existing/find.ts';
 import type { ChosenProject } from '../../loose/adoption.ts';
 import { holdsLooseCode, type LooseCode, readLooseCode } from '../../loose/code.ts';
+import { nameClashes } from '../../loose/obstacles.ts';
 import { newProject } from '../../options/new-project.ts';
 import type { Flags } from '../../options/options.ts';
 import { GIT_ATTRIBUTES } from '../../pieces/base/attributes.ts';
@@ -18,6 +19,7 @@ import { readTextFile } from '../../terms/file.ts';
 import { addHint, type Invocation, meansPiece } from '../arguments.ts';
 import { askTemplate, DEFAULT_NAME, interview } from '../prompts/interview.ts';
 import { nextStepsText } from '../reports/next-steps.ts';
+import { actionsText, notesText } from '../reports/notes.ts';
 import { stepsText } from '../reports/steps.ts';
 import { canAsk, paint, print, table } from '../terminal.ts';
 import { createFromOwn } from './create-own.ts';
@@ -105,7 +107,14 @@ export async function create(invocation: Invocation): Promise<void> {
     ignoresCode &&
       `This folder has .erl files, which the ${project.template} template does not start. To make a project of ` +
         `those, remove the files that this run made, and run in it:  ${TAKE_OVER}`,
-  ).map((note) => `Note: ${note}`);
+  );
+  const actions = [
+    ...(adoption?.actions ?? []),
+    ...nameClashes(
+      project,
+      outputs.map(({ path }) => path),
+    ),
+  ];
   const found = adoption && `${paint('bold', 'Found:')}\n${table(adoption.findings)}`;
 
   const steps = await deliver(root, outputs, flags, (disk) => {
@@ -115,8 +124,9 @@ export async function create(invocation: Invocation): Promise<void> {
     steps &&
       `Created the application ${paint('bold', project.name)} in ${root}\n${stepsText(steps)}`,
     found,
-    notes.join('\n'),
+    notesText(notes),
     steps && nextStepsText(folderFor(flags), flags, project),
+    actionsText(actions),
   );
   if (report.length > 0) print(report.join('\n\n'));
 }

@@ -37,6 +37,10 @@ export interface SourceModule {
   calls: Call[];
   /** Two forms where a condition that is not known chooses among them. */
   functions: Map<string, Form[]>;
+  /** The headers that were not found, and the parse transforms that it names. */
+  needs: { headers: string[]; transforms: string[] };
+  /** Its strings that are one short word, as a file's name is. */
+  words: Set<string>;
   /** Why its name, exports or behaviours may be others than these. */
   doubt: string | undefined;
 }
@@ -66,6 +70,7 @@ function readOptions(module: SourceModule, options: Token[], definesAll: () => v
     if (atomOf(token) === 'export_all') definesAll();
     const transform = atomOf(token) === 'parse_transform' && options[at + 2]?.text;
     if (transform && !HARMLESS_TRANSFORMS.includes(transform)) {
+      module.needs.transforms.push(transform);
       module.doubt ??= `the parse transform ${transform} may change it`;
     }
   });
@@ -115,6 +120,10 @@ function readFunction(module: SourceModule, form: Form): void {
   const id = `${tokens[0]?.text}/${itemsAt(tokens, 1).length}`;
   module.functions.set(id, [...(module.functions.get(id) ?? []).slice(0, 1), form]);
   for (const call of callsIn(tokens.slice(1), id)) module.calls.push(call);
+  for (const { kind, text } of tokens) {
+    if (kind === 'string' && /^(\.\/)?[\w.]{1,20}$/.test(text))
+      module.words.add(text.replace('./', ''));
+  }
 }
 
 function preprocessed(file: string, headers: Headers): Preprocessor {
@@ -146,6 +155,8 @@ export function readModule(file: string, headers: Headers): SourceModule {
     behaviours: [],
     calls: [],
     functions: new Map(),
+    needs: { headers: missingHeaders, transforms: [] },
+    words: new Set(),
     doubt: missingHeaders[0] && `its header ${missingHeaders[0]} is not here`,
   };
   let { exportsAll } = headers.settings;

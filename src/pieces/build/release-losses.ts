@@ -2,6 +2,7 @@ import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type Release } from '../../existing/relx.ts';
 import { placesOf, shipsConfigFolder, supplierOf } from '../../existing/shipped.ts';
 import { those } from '../piece.ts';
+import { pluginWarnings } from '../unread-settings.ts';
 
 function scriptLosses(project: ExistingProject, release: Release): string[] {
   const { name } = project;
@@ -56,9 +57,7 @@ export function releaseLosses(project: ExistingProject, release: Release): strin
     ]),
     upgradeParts.length > 0 &&
       `our script has no upgrade by appups and relups, which is what ${upgradeParts.join(', ')} is for`,
-    ...project.configPlugins.map(
-      (plugin) => `our script does not render the configuration of ${plugin}`,
-    ),
+    ...pluginWarnings(project),
     !project.starts(release) &&
       `the release ${release.name} does not start ${project.name}, which our script watches over`,
   );

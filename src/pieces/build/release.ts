@@ -13,8 +13,11 @@ import { STARTCTL } from '../../render/mark.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { buildStep } from '../rebar-config.ts';
 import { daemon } from '../run/daemon.ts';
+import { isLocalName } from '../run/daemon-config.ts';
+import { unreadSettings } from '../unread-settings.ts';
 import { viewOf } from '../view.ts';
 import { tarArguments, targetAdvice } from './commands.ts';
+import { releaseBreaks } from './release-breaks.ts';
 import { releaseLosses, shipsEnv } from './release-losses.ts';
 import { includingFiles, wiring } from './release-wiring.ts';
 
@@ -119,26 +122,21 @@ function newReleaseNotes(project: ExistingProject): string[] {
 function replacementNotes(project: ExistingProject, release: Release): string[] {
   const NAME = project.name.toUpperCase();
   const own = those(...CONFIG_FILES.map((file) => release.config[file].path));
-  const otherScripts = release.overlays
-    .filter(({ to, from }) => /^bin(\/|$)/.test(to) && from !== `bin/${project.name}`)
-    .map(({ from }) => from);
-  const env = shipsEnv(release);
+  const flags = project.tree.text(release.config['vm.args'].path ?? '')?.replace(/#.*/g, '');
   const differences = those(
-    `it runs the node in _run (${NAME}_STATE_DIR), where logs and new data go, Mnesia's too; ` +
+    `it runs the node in _run (${NAME}_STATE_DIR), where logs and new data go; ` +
       'data that is in the release already is used where it lies',
-    'a node with -sname and no host, or with a loopback host, listens on loopback alone and stays ' +
-      `out of epmd; for a cluster, set ${NAME}_NODE`,
-    `it takes ${NAME}_CONFIG_DIR in place of RELX_CONFIG_PATH and VMARGS_PATH, and no ERL_DIST_PORT`,
-    'it has deploy and rollback in place of upgrade, downgrade, install and unpack',
-    'it has no escript or rpcterms, and rpc takes a word for each argument',
-    hasMadeUpCookie(release)
-      ? "the cookie is a random one, and no longer the release's name"
-      : `without -setcookie the cookie is a random one, not ~/.erlang.cookie; see ${NAME}_COOKIE_FILE`,
-    'it loads your modules at the start and the rest on demand, in place of embedded mode',
+    (!flags || isLocalName(flags)) &&
+      'a node with -sname and no host, or with a loopback host, listens on loopback alone and stays ' +
+        `out of epmd; for a cluster, set ${NAME}_NODE`,
+    hasMadeUpCookie(release) && "the cookie is a random one, and no longer the release's name",
+    flags !== undefined &&
+      !flags.includes('-setcookie') &&
+      `the cookie is a random one, not ~/.erlang.cookie; see ${NAME}_COOKIE_FILE`,
+    'deploy and rollback take the place of upgrade and downgrade, and rpc takes a word for each argument',
+    !/-mode\s/.test(flags ?? '') &&
+      'it loads your modules at the start and the rest on demand, unless CODE_LOADING_MODE=embedded',
     !release.includesErts && "without ERTS, code:root_dir() is the host's Erlang",
-    project.releases.length <= 1 &&
-      !release.choosesScripts &&
-      `bin/${release.name}-VERSION and bin/nodetool are no longer made`,
   );
   return those(
     `bin/${release.name} in your release is now our script in place of relx's script:` +
@@ -146,13 +144,29 @@ function replacementNotes(project: ExistingProject, release: Release): string[] 
     own.length > 0 &&
       `Its configuration is still ${own.join(' and ')}` +
         `${includingFiles(project, release).length > 0 ? ', shipped with any file included there' : ''}.`,
-    otherScripts.length > 0 && `See whether ${otherScripts.join(', ')} relies on relx's script.`,
-    // The Makefile of 1.0.0 has this line.
-    project.tree.text('Makefile')?.includes('cp config/$$file') &&
-      'make install would put config/ in place of that:  create-erlang-app add makefile --force',
     project.releases.length > 1 &&
       `Your other releases keep their scripts, and gain libexec/ and bin/${release.name}.`,
-    env && !project.tree.hasFile('config/env') && `Before you write that file, know that ${env}.`,
+  );
+}
+
+function remarks(project: ExistingProject): string[] {
+  if (isDone(project)) return [];
+  const { name, tree } = project;
+  const release = theirs(project);
+  const replaced = project.release && release && !shipsConfigFolder(project, release) && release;
+  const otherScripts = (replaced ? replaced.overlays : [])
+    .filter(({ to, from }) => /^bin(\/|$)/.test(to) && from !== `bin/${name}`)
+    .map(({ from }) => from);
+  const env = replaced && !tree.hasFile('config/env') && shipsEnv(replaced);
+  return those(
+    // Of a plugin for settings, the refusal has spoken.
+    ...unreadSettings({ ...project, configPlugins: [] }),
+    otherScripts.length > 0 && `See whether ${otherScripts.join(', ')} relies on relx's script.`,
+    env && `Before you write config/env, know that ${env}.`,
+    ...releaseBreaks(project, {
+      needed: [`bin/${name}`, STARTCTL, ...those(!release && 'config/sys.config')],
+      scripts: replaced ? scriptNames(project, replaced) : [],
+    }),
   );
 }
 
@@ -176,6 +190,7 @@ export const release: StandardPiece = {
   losses,
   changes,
   notes,
+  remarks,
   advice: (project) =>
     targetAdvice(project, 'release', `rebar3 ${tarArguments(project, shellWord)}`),
 };

@@ -5,6 +5,7 @@ import type { Change } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
 import { moduleNameIn } from '../own-module.ts';
 import { type StandardPiece, those } from '../piece.ts';
+import { unreadSettings } from '../unread-settings.ts';
 import { viewOf } from '../view.ts';
 import { moduleAdvice, moduleTests } from './module-tests.ts';
 
@@ -93,6 +94,7 @@ export const tests: StandardPiece = {
         )
       : changes(project),
   notes: (project, { argument }) => (argument ? [] : notes(project)),
+  remarks: (project, { argument }) => (argument ? [] : unreadSettings(project)),
   advice: (project, { argument }) =>
     argument ? moduleAdvice(project, argument, TEST_COMMANDS[project.layout]) : advice(project),
 };

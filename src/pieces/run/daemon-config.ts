@@ -1,7 +1,8 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type ConfigFile, type Release } from '../../existing/relx.ts';
-import { hasMadeUpCookie, placesOf, shipsConfigFolder } from '../../existing/shipped.ts';
+import { hasMadeUpCookie, PACK, placesOf, shipsConfigFolder } from '../../existing/shipped.ts';
+import { shellWord } from '../../render/escape.ts';
 import { type Output, unlessPresent } from '../../render/files.ts';
 import { those } from '../piece.ts';
 
@@ -10,7 +11,8 @@ interface Arrangement {
   file: ConfigFile;
   /** The file of the project's that suits a developer's machine. */
   local: string | undefined;
-  way: 'present' | 'link' | 'default' | 'none';
+  /** `named`: the launcher names it, since config/ has production's, or cannot take a link. */
+  way: 'present' | 'link' | 'default' | 'named' | 'none';
 }
 
 /** The builds of releases whose configuration is relx's business. */
@@ -28,12 +30,19 @@ function arrangements(project: ExistingProject): Arrangement[] {
   const builds = theirBuilds(project);
   return CONFIG_FILES.map((file) => {
     const present = [`config/${file}.src`, `config/${file}`].find((path) => project.tree.has(path));
-    if (present) return { file, local: present, way: 'present' };
     const local = project.localConfig[file];
+    if (present) {
+      const isProductions =
+        present !== local && builds.some(({ config }) => config[file].path === present);
+      return isProductions
+        ? { file, local, way: 'named' }
+        : { file, local: present, way: 'present' };
+    }
     // relx and its overlays pick up what appears in config/, which would change the release.
     const wouldShip = (build: Release): boolean =>
       build.config[file].byDefault || placesOf(build, linkPath({ file, local })).length > 0;
-    if (project.releaseScript || builds.some(wouldShip)) return { file, local, way: 'none' };
+    if (project.releaseScript || builds.some(wouldShip))
+      return { file, local, way: local ? 'named' : 'none' };
     return { file, local, way: local ? 'link' : builds.length > 0 ? 'none' : 'default' };
   });
 }
@@ -48,13 +57,14 @@ export function configOutputs(project: ExistingProject, defaults: Output[]): Out
   });
 }
 
-/** The arguments that make up for the files which could not be put in config/. */
-export function configArguments(project: ExistingProject): string[] {
-  return arrangements(project).flatMap(({ file, local, way }) =>
-    way === 'none' && local && !local.endsWith('.src')
-      ? [file === 'vm.args' ? '-args_file' : '-config', local]
-      : [],
-  );
+/** The launcher's lines for the files that a checkout does not take from config/. */
+export function checkoutFiles(project: ExistingProject): string[] {
+  return arrangements(project)
+    .filter(({ way }) => way === 'named')
+    .map(({ file, local }) => {
+      const variable = `${project.name.toUpperCase()}_CHECKOUT_${file === 'vm.args' ? 'ARGS' : 'CONFIG'}`;
+      return `export ${variable}=${shellWord(local ?? 'none')}`;
+    });
 }
 
 export function configLosses(project: ExistingProject): string[] {
@@ -69,6 +79,15 @@ export function configLosses(project: ExistingProject): string[] {
   );
 }
 
+const NAME_FLAG = /(?:^|\s)-(s?name)\s+(\S+)/;
+
+/** Whether these flags give the node a name that keeps it on loopback, or a variable may. */
+export function isLocalName(flags: string): boolean {
+  const [, kind, node] = NAME_FLAG.exec(flags) ?? [];
+  const mayBeLocal = kind === 'sname' ? /^[^@]*$|@localhost|\$/ : /@(localhost|127\.|::1)|\$/;
+  return node !== undefined && mayBeLocal.test(node);
+}
+
 /** Where the node's name and cookie will not be what they were under relx's script or erl. */
 function nodeNotes(
   { name, tree }: ExistingProject,
@@ -77,11 +96,9 @@ function nodeNotes(
 ): string[] {
   const NAME = name.toUpperCase();
   const flags = (file && tree.text(file)?.replace(/#.*/g, '')) ?? '';
-  const [, kind, node] = /(?:^|\s)-(s?name)\s+(\S+)/.exec(flags) ?? [];
-  const mayBeLocal = kind === 'sname' ? /^[^@]*$|@localhost|\$/ : /@(localhost|127\.|::1)|\$/;
+  const [, kind, node] = NAME_FLAG.exec(flags) ?? [];
   return those(
-    node &&
-      mayBeLocal.test(node) &&
+    isLocalName(flags) &&
       `Under the -${kind} of ${file}, a node without a host or on loopback listens on loopback ` +
         `alone, and stays out of epmd. For a cluster, set ${NAME}_NODE.`,
     node &&
@@ -97,9 +114,15 @@ function nodeNotes(
 
 /** A node finds what an overlay moves or fills in only in the release. */
 export function overlayNotes(project: ExistingProject): string[] {
-  const moved = (theirBuilds(project)[0]?.overlays ?? []).filter(
-    ({ from, to }) => from !== to && !/^(bin|releases)\/|sys\.config|vm\.args/.test(to),
-  );
+  const moved = (theirBuilds(project)[0]?.overlays ?? [])
+    .map(({ from, to, intoFolder }) => ({
+      from,
+      to: intoFolder || to === '.' ? join(to, intoFolder ? basename(from) : `${from}/*`) : to,
+    }))
+    .filter(
+      ({ from, to }) =>
+        from !== to && !from.startsWith(PACK) && !/^(bin|releases)\/|sys\.config|vm\.args/.test(to),
+    );
   return those(
     moved.length > 0 &&
       `The checkout lacks what only an overlay puts in place: ${moved.map(({ to }) => to).join(', ')}.`,
@@ -110,7 +133,7 @@ export function configNotes(project: ExistingProject): string[] {
   const { name, tree } = project;
   const [production] = theirBuilds(project);
   return arrangements(project).flatMap(({ file, local, way }) => {
-    const read = local && way !== 'none' ? tree.followed(local) : undefined;
+    const read = local ? tree.followed(local) : undefined;
     const shipped = production?.config[file].path;
     const template = production?.overlays.find(({ to }) => basename(to) === file)?.from;
     const shell = file === 'sys.config' ? project.shell().config : undefined;
@@ -119,10 +142,9 @@ export function configNotes(project: ExistingProject): string[] {
       shell !== read && shell && tree.hasFile(shell) && `rebar3 shell reads ${shell}`,
     );
     return those(
-      (others.length > 0 || (way === 'none' && local)) &&
+      (others.length > 0 || way === 'named') &&
         `In the checkout, bin/${name} reads ${read ?? `no ${file}`}` +
-          `${others.length > 0 ? `, where ${others.join(' and ')}` : ''}.` +
-          `${way === 'none' && local ? ` In config/, ${local} could get into your release.` : ''}`,
+          `${others.length > 0 ? `, where ${others.join(' and ')}` : ''}.`,
       ...(file === 'vm.args' ? nodeNotes(project, read, production) : []),
       read &&
         !local?.endsWith('.src') &&

@@ -2,18 +2,19 @@ import type { ExistingProject } from '../../existing/model.ts';
 import type { Release } from '../../existing/relx.ts';
 import { placesOf, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
 import type { Project } from '../../project/project.ts';
-import { shellWord } from '../../render/escape.ts';
 import { type Change, type Edit, type Output, renderFolder } from '../../render/files.ts';
 import { STARTCTL } from '../../render/mark.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { BUILD_COMMANDS } from '../build/commands.ts';
+import { releaseBreaks } from '../build/release-breaks.ts';
 import { shipsEnv } from '../build/release-losses.ts';
 import { wiring } from '../build/release-wiring.ts';
 import { type Piece, type StandardPiece, those } from '../piece.ts';
+import { unreadSettings } from '../unread-settings.ts';
 import { viewOf } from '../view.ts';
 import {
-  configArguments,
+  checkoutFiles,
   configLosses,
   configNotes,
   configOutputs,
@@ -26,8 +27,8 @@ export function startctl(): Change[] {
   return [...renderFolder('run/startctl', {}), keepingLf(STARTCTL)];
 }
 
-function files(project: Project): Change[] {
-  const launcher = renderFolder('run/daemon', viewOf(project));
+function files(project: Project, checkout: string[] = []): Change[] {
+  const launcher = renderFolder('run/daemon', { ...viewOf(project), checkout });
   return [...launcher, keepingLf(`bin/${project.name}`), ...startctl()];
 }
 
@@ -63,7 +64,7 @@ function releaseChanges(project: ExistingProject): Change[] {
 }
 
 function changes(project: ExistingProject): Change[] {
-  const all = [...config(project), ...files(project)];
+  const all = [...config(project), ...files(project, checkoutFiles(project))];
   const defaults = all.filter((one): one is Output => one.path.startsWith('config/'));
   return [
     ...all.filter(({ path }) => !path.startsWith('config/')),
@@ -102,11 +103,19 @@ function notes(project: ExistingProject): string[] {
   );
 }
 
+function remarks(project: ExistingProject): string[] {
+  if (project.has.daemon && project.script === 'current') return [];
+  const needed = lackingLibexec(project).length > 0 ? [STARTCTL] : [];
+  return [
+    ...unreadSettings(project),
+    ...(needed.length > 0 ? releaseBreaks(project, { needed, scripts: [] }) : []),
+  ];
+}
+
 function advice(project: ExistingProject): string {
   const { name, layout, isBuiltInPlace } = project;
-  const isBuilt = layout === 'bare' || (layout === 'rebar3' && isBuiltInPlace);
-  const start = [`bin/${name}`, 'start', ...configArguments(project).map(shellWord)].join(' ');
-  return `Try it:  ${isBuilt ? '' : `${BUILD_COMMANDS[layout]} && `}${start}`;
+  const isBuilt = isBuiltInPlace && (layout === 'bare' || layout === 'rebar3');
+  return `Try it:  ${isBuilt ? '' : `${BUILD_COMMANDS[layout]} && `}bin/${name} start`;
 }
 
 export const daemon: StandardPiece = {
@@ -117,6 +126,7 @@ export const daemon: StandardPiece = {
   losses,
   changes,
   notes,
+  remarks,
   advice,
 };
 

@@ -1,0 +1,27 @@
+import { relative } from 'node:path';
+import { shellWord } from '../../render/escape.ts';
+import { printable } from '../commands/own-template.ts';
+import { paint } from '../terminal.ts';
+
+export function notesText(notes: string[]): string {
+  return [...new Set(notes)].map((note) => `Note: ${note}`).join('\n');
+}
+
+/** What the owner has to act on. It ends the output, where it is seen. */
+export function actionsText(actions: string[]): string {
+  if (actions.length === 0) return '';
+  return `${paint(['bold', 'yellow'], 'This needs your attention:')}\n${printable(notesText(actions))}`;
+}
+
+/** Has the command that ends a line of advice work from where its reader is. */
+export function fromHere(advice: string, root: string): string {
+  const way = relative(process.cwd(), root);
+  return way
+    ? advice.replace(/: {2}(?!create-erlang-app )/, () => `:  cd ${shellWord(way)} && `)
+    : advice;
+}
+
+/** Among several applications, a further add has to be told which one is meant. */
+export function forApplication(text: string, { name }: { name: string }): string {
+  return text.replace(/: {2}create-erlang-app add (?!.*--app ).*/g, `$& --app ${name}`);
+}
