@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { errorCode, Refusal } from '../errors.ts';
-import { markOf } from '../render/mark.ts';
 import { entriesOf } from './folders.ts';
 import type { Tree } from './tree.ts';
 
@@ -67,7 +66,9 @@ export function readSurrounding(tree: Tree, path: string, isAnyText = false): Su
     if (statSync(join(tree.root, path)).size > MAX_SURROUNDING_BYTES) return [];
     const text = tree.text(path) ?? '';
     const isKnown = isAnyText || isDockerfile(path) || BY_NAME.test(path) || /^#!.*sh\b/.test(text);
-    return isKnown && !markOf(text) ? [{ path, lines: linesOf(text) }] : [];
+    return isKnown && !/^# (Written|.* Made) by create-erlang-app/m.test(text)
+      ? [{ path, lines: linesOf(text) }]
+      : [];
   } catch (error) {
     if (error instanceof Refusal || errorCode(error)) return [];
     throw error;

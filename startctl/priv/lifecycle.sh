@@ -18,6 +18,7 @@ hand_over() {
 
 prepare() {
     finish_switch || fail 1 "A deploy was cut short. To finish it, run as root: $0 status"
+    link_logs_for_relx
     { [ -d "$state/log" ] && [ -d "$private" ]; } ||
         (umask 077 && mkdir -p "$state/log" "$private") 2>/dev/null
     { echo $$ >"$private/probe"; } 2>/dev/null ||

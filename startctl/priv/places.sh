@@ -54,7 +54,7 @@ find_places() {
     done
     find_files
     from_environment STATE_DIR
-    state=$value base=$PWD env_text=''
+    state=$value base=$PWD env_text='' moved=''
     if [ -f "$env_file" ] && [ -r "$env_file" ]; then
         env_text=$(head -c 1000000 "$env_file" | LC_ALL=C tr -d '\000')
     elif [ -f "$env_file" ] && [ -z "$state" ]; then
@@ -63,10 +63,11 @@ find_places() {
     if [ -z "$state" ]; then
         from_env_file STATE_DIR '.*'
         state=${value:-_run} base=$root
+        [ -n "$value" ] || find_state_for_relx
     fi
     case $state in /*) ;; *) state=$base/$state ;; esac
     private=$state/.start
     find_timeout START_TIMEOUT 60 && start_timeout=$value
     find_timeout STOP_TIMEOUT 30 && stop_timeout=$value
-    find_timeout EVAL_TIMEOUT 600 && eval_timeout=$value
+    find_timeout EVAL_TIMEOUT "${RELX_RPC_TIMEOUT:-600}" && eval_timeout=$value
 }

@@ -42,6 +42,7 @@ run_verb() {
     daemon:*) start start --attachable "$@" ;;
     stop:0:) stop ;;
     restart:*) restart "$@" ;;
+    reboot:0:) running || fail 1 "$app is stopped."; restart ;;
     force-reload:0:) if running; then restart; else echo "$app is stopped, and stays so."; fi ;;
     status:0: | ping:0:) probe; code=$?; echo "$report"; exit $code ;;
     pid:0:) running || fail 3 "$app is stopped."; echo "$pid" ;;
@@ -49,8 +50,9 @@ run_verb() {
         [ "$verb:$$" != foreground:1 ] || as_init "$@"
         hand_over "$verb" "$@" && prepare && become_vm "$verb" start "$@"
         ;;
-    remote_console:0:) remote_console ;;
+    remote_console:0: | remote:0: | remsh:0:) remote_console ;;
     attach:0: | daemon_attach:0:) attach ;;
+    escript:[1-9]*) relx_escript "$@" ;;
     eval:1:?*) evaluate "$1" ;;
     rpc:[2-9]:* | rpc:[1-9][0-9]*) rpc "$@" ;;
     logs:0: | logs:1:-f) logs "$@" ;;
@@ -75,7 +77,7 @@ run_verb() {
     # The Makefile calls these.
     _watch:2:*) watch "$@" ;;
     _outdate:0:) outdate ;;
-    *) fail 2 "Not understood: $0 $verb $*
+    *) refuse_relx_verb "$verb"; fail 2 "Not understood: $0 $verb $*
 $(usage)" ;;
     esac
 }

@@ -67,12 +67,18 @@ test('the reference gives the limits and timeouts that the code has', () => {
 
 test('the page on the start script has the verbs, variables and limits that the code has', () => {
   const table = (heading: string) => rows('docs/start-script.md', heading);
-  expect(sorted(table('Verbs').map(([verb]) => verb))).toEqual(sorted(verbs));
+  const ofRelx = rows('docs/relx.md', 'Verbs').flatMap(([some]) => some.split(', '));
+  const listed = table('Verbs').map(([verb]) => verb);
+  expect(sorted([...listed, ...ofRelx.filter((verb) => verbs.includes(verb))])).toEqual(
+    sorted(verbs),
+  );
   expect(sorted(table('Variables').map(([name]) => name.replace('NAME', '')))).toEqual(
     sorted(script.match(/(?<=\{prefix\})_[A-Z][A-Z_]+/g) ?? []),
   );
   for (const [name, , seconds] of table('Variables').slice(-3)) {
-    expect(script).toContain(`find_timeout ${name.replace('NAME_', '')} ${seconds} `);
+    expect(script).toMatch(
+      new RegExp(`find_timeout ${name.replace('NAME_', '')} \\S*\\b${seconds}\\b`),
+    );
   }
   const limits = [
     ['settings', 'MAX_BYTES'],

@@ -66,6 +66,16 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
       ...MODULES.map((piece) => `${piece} shop_${piece}`),
     ].map((piece) => [piece.split(' ')[0], [rebar3Shop, piece]]),
   ),
+  'daemon-development': [
+    (folder) =>
+      shopWithConfig(
+        folder,
+        `{shell, [{config, "dev.config"}]}.
+         {profiles, [{prod, [{relx, [{release, {shop, "1"}, [shop]}, {sys_config, "config/sys.config"}]}]}]}.`,
+        { 'dev.config': '[].\n', 'config/sys.config': '[].\n' },
+      ),
+    'daemon',
+  ],
   'daemon-bare': [bareShop, 'daemon'],
   'daemon-erlang-mk': [(folder) => erlangMkShop(folder, ''), 'daemon'],
   'tests-strict': [demanding, 'tests'],

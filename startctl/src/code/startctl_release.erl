@@ -29,8 +29,11 @@ id(Root, Version) ->
 variables(#{version := <<>>}) ->
     #{};
 variables(#{root := Root, version := Version}) ->
+    {Name, _} = id(Root, Version),
     #{
-        <<"RELEASE_NAME">> => element(1, id(Root, Version)),
+        <<"REL_NAME">> => Name,
+        <<"RELEASE_NAME">> => Name,
+        <<"RELEASE_PROG">> => filename:join([Root, "bin", Name]),
         <<"RELEASE_VSN">> => Version,
         <<"RELDIR">> => filename:join(Root, "releases")
     }.

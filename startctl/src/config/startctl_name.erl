@@ -30,6 +30,7 @@ choose(#{app := App} = Context, #{flags := Flags} = Sources, Before) ->
         cookie => pick(
             cookie,
             [{file, absolute(Path, Place, Context), Place} || {Path, Place} <- File] ++
+                [{text, Text, Place} || {Text, Place} <- variable(<<"RELX_COOKIE">>, Sources)] ++
                 lists:reverse(Cookies),
             Before
         )

@@ -1,7 +1,7 @@
 %% What a restart or a deploy takes over from the node that ran before, by that node's plan.
 -module(startctl_previous).
 
--export([plan/1, with_arguments/1, note_dropped/2]).
+-export([plan/1, with_arguments/1, with_variables/1, note_dropped/2]).
 
 %% The script of create-erlang-app 1.0.0 booted from boot.eval, and wrote no plan.
 -spec plan(startctl:context()) -> startctl_plan:plan() | none.
@@ -19,6 +19,13 @@ with_arguments(Context) ->
             Context#{arguments := Arguments, typed_in => maps:get(typed_in, Then, Caller)};
         none ->
             Context
+    end.
+
+-spec with_variables(startctl:context()) -> startctl:context().
+with_variables(#{environment := Environment} = Context) ->
+    case plan(Context) of
+        #{sources := #{kept := Kept}} -> Context#{environment := maps:merge(Kept, Environment)};
+        _ -> Context
     end.
 
 %% Values may be secrets, so only the flag is named. The name and the cookie are kept.

@@ -11,6 +11,8 @@
     %% The entries of the file env that the real environment leaves in force.
     env := startctl_env:entries(),
     variables := startctl_env:variables(),
+    %% Those of the environment that a restart takes over.
+    kept := startctl_env:variables(),
     flags := [startctl_flags:flag()],
     extra := [binary()],
     configs := [startctl_settings:file()],
@@ -19,22 +21,23 @@
 
 -spec read(startctl:context()) -> sources().
 read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Context) ->
-    #{config := Folder, environment := Environment, arguments := Arguments} = Context,
+    #{environment := Environment, arguments := Arguments} = Context,
     Env = env(Context),
     Variables = maps:merge(Environment, maps:map(fun(_, {Value, _}) -> Value end, Env)),
     Usual = [State, Root],
     Typed = [Caller | Usual],
     Variable = fun(Name) -> {variable, Name, maps:get(Name, Variables, <<>>), Typed} end,
     [First | Last] = lists:map(Variable, startctl_env:flag_variables()),
-    VmArgs = choose(Folder, <<"vm.args">>, Variables),
+    VmArgs = choose(<<"vm.args">>, Variables, Context),
     #{flags := Flags, extra := Extra, includes := Includes} = startctl_flags:read(
-        [First | [{file, File, Fill, Usual} || {File, Fill} <- VmArgs]] ++
+        startctl_relx:flags(Variables, Typed) ++
+            [First | [{file, File, Fill, Usual} || {File, Fill} <- VmArgs]] ++
             [{arguments, Arguments, [maps:get(typed_in, Context, Caller) | Usual]} | Last]
     ),
     Configs =
         [
             startctl_settings:read(File, none, Fill, Usual)
-         || {File, Fill} <- choose(Folder, <<"sys.config">>, Variables)
+         || {File, Fill} <- choose(<<"sys.config">>, Variables, Context)
         ] ++
             [
                 startctl_settings:read(
@@ -47,6 +50,7 @@ read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Co
     #{
         env => Env,
         variables => Variables,
+        kept => maps:with(startctl_relx:kept_variables(), Environment),
         flags => Flags,
         extra => Extra,
         configs => Configs,
@@ -113,11 +117,12 @@ hidden(#{flags := Flags, settings := Settings, code := #{apps := Apps}}) ->
         maps:filter(fun({App, _}, _) -> lists:member(App, Owners) end, Settings)
     }.
 
-choose(Folder, Name, Variables) ->
+choose(Name, Given, Context) ->
+    Variables = maps:merge(Given, startctl_relx:for_filling(Context)),
     Replaces = maps:get(<<"RELX_REPLACE_OS_VARS">>, Variables, <<>>) =/= <<>>,
-    case file_in(Folder, Name) of
+    case startctl_relx:files(Name, Variables, Context) of
         [Source, Plain] ->
-            note(Plain, "not read, since ~ts.src beside it wins.", [Name]),
+            note(Plain, "not read, since ~ts beside it wins.", [filename:basename(Source)]),
             [{Source, Variables}];
         [File] ->
             case Replaces orelse filename:extension(File) =:= <<".src">> of

@@ -23,6 +23,7 @@
     startctl_output,
     startctl_paths,
     startctl_reload,
+    startctl_relx,
     startctl_settings,
     startctl_signals,
     startctl_sources,

@@ -29,7 +29,7 @@ check(Occasion, #{config := Folder} = Context) ->
             start -> #{};
             restart -> startctl_name:running(Context)
         end,
-    #{sources := Sources} = Plan = make(Context, Before),
+    #{sources := Sources} = Plan = make(Occasion, Context, Before),
     startctl_trial:run(Plan),
     Occasion =:= restart andalso
         startctl_paths:write(private(Context, "kept"), term_to_binary(Before)),
@@ -54,7 +54,7 @@ write(Mode, Occasion, #{state := State} = Context) ->
             _ -> #{}
         end,
     Occasion =:= restart andalso startctl_review:restart(Context),
-    Plan = with_named_folder((make(Context, Before))#{mode => Mode}),
+    Plan = with_named_folder((make(Occasion, Context, Before))#{mode => Mode}),
     %% No script waits for these two, to look for the cause afterwards.
     (Mode =:= foreground orelse Mode =:= console) andalso startctl_trial:run(Plan),
     #{cookie := {Cookie, NewFiles}, network := #{peer := Peer}, sources := #{extra := Extra}} =
@@ -75,7 +75,9 @@ write(Mode, Occasion, #{state := State} = Context) ->
     _ = [file:delete(filename:join(State, Name)) || Name <- ["boot.args", "boot.eval"]],
     [[$\s, startctl_text:quote(Word)] || Extra =/= [], Word <- [<<"-extra">> | Extra]].
 
-make(#{app := App, environment := Environment} = Found, Before) ->
+make(restart, Context, Before) ->
+    make(start, startctl_previous:with_variables(Context), Before);
+make(start, #{app := App, environment := Environment} = Found, Before) ->
     Context = Found#{environment := maps:merge(Environment, startctl_release:variables(Found))},
     Project = startctl_code:project(Context),
     #{flags := Given} = Sources = startctl_sources:read(Context),
@@ -187,7 +189,8 @@ environment(#{app := App, state := State, caller := Caller} = Context, Sources) 
     Defaults = (startctl_release:variables(Context))#{
         <<"HOME">> => State, <<"ERL_CRASH_DUMP">> => filename:join(State, "erl_crash.dump")
     },
-    Names = maps:keys(Defaults) ++ maps:keys(Env) ++ startctl_env:flag_variables(),
+    Passed = startctl_env:flag_variables() ++ startctl_relx:kept_variables(),
+    Names = maps:keys(Defaults) ++ maps:keys(Env) ++ Passed,
     Paths = [
         {Name, filename:join(Caller, Value)}
      || Name <- [startctl_env:own(App, Suffix) || Suffix <- ["CONFIG_DIR", "COOKIE_FILE"]],

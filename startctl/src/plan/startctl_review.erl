@@ -125,17 +125,7 @@ folders(#{app := App, root := Root, config := Config} = Context, Sources) ->
      || #{StateDir := {<<_, _/binary>> = Path, Place}} <- [Env],
         filename:join(Root, Path) =/= filename:join([State])
     ],
-    [
-        note(Name, "only relx's script reads this. ~ts.", [Instead])
-     || {Name, Instead} <- [
-            {<<"RELX_CONFIG_PATH">>, ["Use ", ConfigDir]},
-            {<<"VMARGS_PATH">>, ["Use ", ConfigDir]},
-            {<<"RELX_COOKIE">>, ["Use ", startctl_env:own(App, "COOKIE_FILE")]},
-            {<<"ERL_DIST_PORT">>, "Write -erl_epmd_port PORT -start_epmd false in vm.args"},
-            {<<"CODE_LOADING_MODE">>, "The modules are loaded at the start anyway"}
-        ],
-        is_map_key(Name, Variables)
-    ],
+    startctl_relx:note_unread(Variables, App),
     case Variables of
         #{ConfigDir := <<_, _/binary>> = Named} ->
             Folder = filename:join(Caller, Named),

@@ -20,13 +20,14 @@ init_per_suite(Config) ->
     Loaded = loaded(),
     Settings = [{App, application:get_all_env(App)} || App <- Loaded ++ proplists:get_keys(Wanted)],
     lists:foreach(fun configure/1, Wanted),
-    [{found, {running(), Loaded, Settings}} | Config].
+    [{found, {running(), Loaded, Settings}}, {links, link_root(Config)} | Config].
 
 -spec end_per_suite(term()) -> term().
 end_per_suite(Config) ->
     {Running, Loaded, Settings} = proplists:get_value(found, Config),
     lists:foreach(fun application:stop/1, running() -- Running),
     lists:foreach(fun application:unload/1, loaded() -- Loaded),
+    lists:foreach(fun file:delete/1, proplists:get_value(links, Config)),
     lists:foreach(fun restore/1, Settings).
 
 -spec init_per_testcase(term(), term()) -> term().
@@ -72,6 +73,25 @@ stops_cleanly(Config) ->
     case application:ensure_all_started(shop) of
         {error, Why} when Shared =/= [] -> {skip, {left_running_by_another_suite, Shared, Why}};
         Result -> ?assertMatch({ok, _}, Result)
+    end.
+
+%% Common Test works among its logs. Links there let a relative path in a setting find its file.
+-spec link_root(term()) -> term().
+link_root(Config) ->
+    Root = root_above(proplists:get_value(data_dir, Config)),
+    _ = application:load(shop),
+    Settings = io_lib:format("~tp", [lists:map(fun application:get_all_env/1, loaded())]),
+    Strings = string:split(lists:flatten(Settings), "\"", all),
+    Names = [Name || Text <- Strings, [Name | _] <- [string:lexemes(Text, "/") -- ["."]]],
+    Used = [Name || Name <- filelib:wildcard("*", Root), lists:member(Name, Names)],
+    [filename:absname(N) || N <- Used, file:make_symlink(filename:join(Root, N), N) =:= ok].
+
+-spec root_above(term()) -> term().
+root_above(Folder) ->
+    case {filelib:is_file(filename:join(Folder, "_build")), filename:dirname(Folder)} of
+        {true, _} -> Folder;
+        {false, Folder} -> os:getenv("PWD", ".");
+        {false, Parent} -> root_above(Parent)
     end.
 
 -spec is_of_otp(term()) -> term().

@@ -11,8 +11,9 @@ all() ->
 
 %% Other suites share this VM, so it is left as it was found.
 init_per_suite(Config) ->
-    Settings = [{App, application:get_all_env(App)} || App <- loaded()],
-    [{found, {running(), loaded(), Settings}} | Config].
+    Loaded = loaded(),
+    Settings = [{App, application:get_all_env(App)} || App <- Loaded],
+    [{found, {running(), Loaded, Settings}} | Config].
 
 end_per_suite(Config) ->
     {Running, Loaded, Settings} = proplists:get_value(found, Config),
