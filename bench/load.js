@@ -1,6 +1,9 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import { median, project, REPOSITORY, report, sh, write } from './measure.js';
+import { text } from 'node:stream/consumers';
+import { setTimeout } from 'node:timers/promises';
+import { median, project, REPOSITORY, race, ratio, report, sh, write } from './measure.js';
 
 /** Kilobytes that the VM's process holds. @param {string} cwd @returns {number} */
 function resident(cwd) {
@@ -81,13 +84,56 @@ function requestsPerSecond(cwd, port, load = 'small') {
   return Number(/Requests\/sec: +([\d.]+)/.exec(output)?.[1]);
 }
 
-/** @returns {void} */
-export function http() {
+/** @param {string} server @returns {string} */
+function httpProject(server) {
   const plugins = '.cache/bench-rabbitmq/usr/lib/rabbitmq/lib/*/plugins';
   const cowboy = sh(REPOSITORY, `ls -d "$PWD"/${plugins}/cow* "$PWD"/${plugins}/ranch-*`);
+  const deps = server === 'cowboy' ? `--deps '${cowboy.replaceAll('\n', ',')}'` : '';
+  return project(`--template http ${deps}`);
+}
+
+// It leaves a byte for each request that was accepted.
+const SLOW_ROUTE = `route(<<"/slow">>) -> #{<<"GET">> => fun(_) ->
+    ok = file:write_file("accepted", ".", [append, raw]), timer:sleep(200), {200, #{}, "done"} end};`;
+
+/** @returns {Promise<void>} */
+export async function drain() {
+  const service = project();
+  for (const server of Object.keys(MINIMAL)) {
+    const cwd = httpProject(server);
+    const routes = sh(cwd, 'cat src/demo_routes.erl').replace(/^route\(/m, `${SLOW_ROUTE}\n$&`);
+    write(cwd, { 'src/demo_routes.erl': routes });
+    sh(cwd, 'rm _build/default/lib/demo/ebin/demo_routes.beam && make');
+    let [accepted, answered] = [0, 0];
+    for (let round = 0; round < 10; round++) {
+      sh(cwd, 'rm -f _run/accepted && bin/demo start');
+      const load = text(spawn('wrk', ['-t1', '-c64', '-d3s', 'http://127.0.0.1:8080/slow']).stdout);
+      await setTimeout(1000 + 20 * round);
+      sh(cwd, 'bin/demo stop');
+      const output = await load;
+      if (output.includes('Non-2xx')) throw new Error(output);
+      answered += Number(/(\d+) requests in/.exec(output)?.[1]);
+      accepted += Number(sh(cwd, 'wc -c <_run/accepted'));
+    }
+    report(
+      `http on ${server}, 10 stops under load`,
+      `${answered} answered of ${accepted} accepted`,
+      answered === accepted,
+    );
+    const stopOf = (/** @type {string} */ folder) => ({
+      cwd: folder,
+      argv: ['bin/demo', 'stop'],
+      before: () => sh(folder, 'bin/demo start'),
+    });
+    const { ours, peer } = race(11, { ours: stopOf(cwd), peer: stopOf(service) });
+    ratio(`http on ${server}, idle stop / a service's`, ours, peer, 1.3);
+  }
+}
+
+/** @returns {void} */
+export function http() {
   for (const [server, source] of Object.entries(MINIMAL)) {
-    const deps = server === 'cowboy' ? `--deps '${cowboy.replaceAll('\n', ',')}'` : '';
-    const cwd = project(`--template http ${deps}`);
+    const cwd = httpProject(server);
     write(cwd, { 'src/minimal.erl': source, 'post.lua': POST_A_MEGABYTE });
     sh(cwd, "make start && bin/demo eval '{ok, _} = minimal:start()'");
     const rounds = Array.from({ length: 11 }, () => ({

@@ -1,7 +1,7 @@
 import { cpus } from 'node:os';
 import { cli } from './cli.js';
 import { add, generate, make } from './generator.js';
-import { http, tcp } from './load.js';
+import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
 import { deploy, load, watch } from './new-code.js';
 import { script, starts } from './script.js';
@@ -19,6 +19,7 @@ const BENCHMARKS = Object.entries({
   deploy,
   tcp,
   http,
+  drain,
   cli,
 });
 const wanted = process.argv.slice(2);

@@ -1,25 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { built, evaluate } from '../support/built.ts';
-import { copyLibraries } from '../support/debian.ts';
-import { isolated, lastingFolder, scratch } from '../support/folder.ts';
+import { isolated, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
+import { type Server, serverFlags } from '../support/servers.ts';
 import { client, freePort, takenPort, udpListener } from '../support/sockets.ts';
 
-const libraries = lastingFolder();
-await copyLibraries(libraries, 'cowboy', 'cowlib', 'ranch');
-const cowboy = ['cowboy', 'cowlib', 'ranch'].map((name) => `${libraries.path}/${name}`);
-
-const SERVERS = {
-  httpd: '--template http',
-  cowboy: `--template http --deps ${cowboy.join(',')}`,
-  tcp: '--template tcp',
-};
 const HEALTH = 'GET /health HTTP/1.1\r\nhost: test\r\n\r\n';
 const POST = 'POST /echo HTTP/1.1\r\nhost: test\r\n';
 
-async function serving(server: keyof typeof SERVERS, args = '', before = '') {
+async function serving(server: Server, args = '', before = '') {
   const port = await freePort();
-  const demo = (await built(SERVERS[server])).with({ DEMO_PORT: `${port}` });
+  const demo = (await built(await serverFlags(server))).with({ DEMO_PORT: `${port}` });
   await demo.ok(`${before}bin/demo start ${args}`);
   const answers = async (connected = client(port)) => {
     const { socket, seen } = await connected;
@@ -33,7 +24,7 @@ async function serving(server: keyof typeof SERVERS, args = '', before = '') {
 
 describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
   test('says why it cannot have its port', async () => {
-    const demo = await built(SERVERS[server]);
+    const demo = await built(await serverFlags(server));
     const unprivileged = 'DEMO_PORT=80 setpriv --bounding-set -net_bind_service bin/demo start';
     const cases = [
       [`DEMO_PORT=${await takenPort()} bin/demo start`, /cannot_listen,\s*\d+.*already in use/s],
@@ -51,7 +42,7 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
 
   test('listens on loopback at the port in sys.config, and comes back after a crash', async () => {
     const port = await freePort();
-    const demo = await built(SERVERS[server]);
+    const demo = await built(await serverFlags(server));
     demo.replace('config/sys.config', /\{port, \d+\}/, `{port, ${port}}`);
     await demo.ok('bin/demo start');
     const listener = () => demo.ok(`ss -Hltn sport = :${port}`);
@@ -66,7 +57,7 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
 
   test("listens at DEMO_IP, and passes over Kubernetes' DEMO_PORT", async () => {
     const port = await freePort();
-    const demo = await built(SERVERS[server]);
+    const demo = await built(await serverFlags(server));
     await demo.ok(
       `DEMO_IP=127.0.0.2 DEMO_PORT=tcp://10.96.0.7:80 bin/demo start -demo port ${port}`,
     );
@@ -140,7 +131,9 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
   });
 
   test('gives a route the query and the headers, and logs one that crashes', async () => {
-    const demo = (await built(SERVERS[server])).with({ DEMO_PORT: `${await freePort()}` });
+    const demo = (await built(await serverFlags(server))).with({
+      DEMO_PORT: `${await freePort()}`,
+    });
     demo.replace(
       'src/demo_routes.erl',
       /health\(_Request\) ->\n.*/,
@@ -193,8 +186,7 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
       `GET /health HTTP/1.1\r\nhost: test\r\nbig: ${'x'.repeat(20_000)}\r\n\r\n`,
       body(limit + 1),
       `${chunk(limit + 1, limit + 1)}\r\n0\r\n\r\n`,
-      // httpd measures a chunk only once it has all of it, as the README says.
-      ...(server === 'cowboy' ? [chunk(2 ** 30, 3 * limit)] : []),
+      chunk(2 ** 30, 3 * limit),
     ];
     for (const request of excesses) {
       const { socket, seen } = await client(port);

@@ -62,6 +62,7 @@ test('the reference gives the limits and timeouts that the code has', () => {
     number(server, /max_header_size, (\d+)/),
     number(settings, /max_body_bytes, (\d+)/),
     number(settings, /idle_timeout, (\d+)/),
+    number(settings, /drain_timeout, (\d+)/),
   ]);
 });
 

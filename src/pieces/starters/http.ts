@@ -14,7 +14,7 @@ export const http: Starter = {
   ],
   usesCowboy: hasCowboy,
   needs: (dependencies) => (hasCowboy(dependencies) ? [] : ['inets']),
-  registered: () => ['sup', 'server'],
+  registered: () => ['sup', 'server', 'drain'],
   folders: ({ dependencies }) => [
     'starters/supervision',
     'starters/network',

@@ -37,5 +37,10 @@ export function listener(port: number): Setting[] {
       value: '60000',
       comment: 'Milliseconds until a stalled client is closed.',
     },
+    {
+      key: 'drain_timeout',
+      value: '8000',
+      comment: 'Milliseconds that a stop waits for what is under way.',
+    },
   ];
 }
