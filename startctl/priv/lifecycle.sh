@@ -6,6 +6,7 @@ hand_over() {
     ids=$(owner_of "$state")
     uid=${ids%:*} gid=${ids#*:} groups=--clear-groups
     [ "$uid" != 0 ] || return 0
+    reveal_state "$@"
     entry=$(getent passwd "$uid" 2>/dev/null || grep "^[^:]*:[^:]*:$uid:" /etc/passwd) &&
         gid=$(echo "$entry" | cut -d: -f4) groups=--init-groups
     HOME=$(echo "$entry" | cut -d: -f6) USER=${entry%%:*} LOGNAME=${entry%%:*}
@@ -14,6 +15,16 @@ hand_over() {
         exec setpriv --reuid="$uid" --regid="$gid" "$groups" sh -c "$resume" "$script" "$@"
     [ -z "$entry" ] || exec su -m -s /bin/sh -c "$resume" -- "$USER" "$script" "$@"
     fail 1 "$state belongs to user $uid. Run this as that user, or install setpriv."
+}
+
+# DynamicUser= puts the state behind /var/lib/private, which only root can enter. As systemd does
+# for the unit, we go on with mounts of our own, where that folder is open and holds nothing else.
+# shellcheck disable=SC2016 # the inner shell expands these
+reveal_state() {
+    real=$(readlink -f "$state")
+    [ -n "$(find "${real%/*}" -prune -path '*/lib/private' ! -perm -001)" ] || return 0
+    exec unshare --mount sh -c '(cd "$0" && mount -t tmpfs -o mode=755 none "${0%/*}" &&
+        mkdir "$0" && mount -c --bind . "$0") && exec "$@"' "$real" sh -c "$resume" "$script" "$@"
 }
 
 prepare() {
