@@ -148,3 +148,19 @@ test('Cowboy from a Hex repository brings its own dependencies, and serves', asy
   );
   expect(demo.read('rebar.lock')).toContain('{pkg,<<"ranch">>');
 });
+
+test.each(['rebar3', 'otp'])(
+  "a library's warning fails its own build, and not that of a user with %s",
+  async (build) => {
+    const folder = scratch();
+    const helpers = await folder.create('helpers', '--template lib');
+    helpers.write({ 'src/old.erl': '-module(old).\n-export([f/0]).\nf() -> erlang:now().\n' });
+    await helpers.ok('git init -q && git add . && git commit -qm Start && git tag v1');
+    const source = build === 'otp' ? helpers.path : `helpers=git+file://${helpers.path}#v1`;
+    await (await folder.create('demo', `--build ${build} --deps ${source}`)).ok('make');
+    expect(await helpers.run('make')).toMatchObject({
+      code: 2,
+      all: expect.stringContaining('deprecated'),
+    });
+  },
+);

@@ -300,7 +300,7 @@ describe('files of their own', () => {
     );
   });
 
-  test('are told of every fix that 1.0.0 lacks, and a new project has none of those faults', async () => {
+  test('are told of every fix that their release lacks, and a new project has none of those faults', async () => {
     const fixes = EARLIER_RELEASES.flatMap((release) => release.fixes ?? []).filter(
       (fix) => !fix.when,
     );
@@ -325,9 +325,10 @@ describe('files of their own', () => {
       }
       return faults;
     };
-    expect(await faultsOf(commandOf('1.0.0'))).toEqual(
-      new Set(fixes.filter((fix) => EARLIER_RELEASES[0].fixes?.includes(fix))),
-    );
+    for (const { version, fixes: own = [] } of EARLIER_RELEASES) {
+      const faults = await faultsOf(commandOf(version));
+      expect(own.filter((fix) => !fix.when && !faults.has(fix))).toEqual([]);
+    }
     expect(await faultsOf('create-erlang-app')).toEqual(new Set());
   });
 });

@@ -26,6 +26,15 @@ export function debianPackage(name: string) {
   );
 }
 
+/** The smallest root of a Debian release, from which its official images are made too. */
+export function debianRoot(codename: string) {
+  // Every release is set up by the script of sid, which an older debootstrap has as well.
+  return cached(
+    `root-${codename}`,
+    `chmod 755 .; debootstrap --variant=minbase ${codename} . "" sid >/dev/null; rm -r var/lib/apt/lists/*`,
+  );
+}
+
 /** Copies compiled libraries, such as Cowboy, out of Debian's RabbitMQ. */
 export async function copyLibraries(into: Folder, ...names: string[]) {
   const plugins = `${q(debianPackage('rabbitmq-server'))}/usr/lib/rabbitmq/lib/*/plugins`;

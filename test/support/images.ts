@@ -1,4 +1,5 @@
-import { type Folder, lastingFolder } from './folder.ts';
+import { debianRoot } from './debian.ts';
+import { type Folder, lastingFolder, q } from './folder.ts';
 
 const TOOLS = `sh env sed awk grep ldd bash id cat cp mv rm rmdir ln ls mkdir chmod install readlink
   dirname basename head tail tr od wc cut sleep date cmp setsid uname`;
@@ -11,23 +12,28 @@ const COPY = `into() {
   done
 }`;
 
-/**
- * Gives buildah a store of its own with the two images that our Dockerfile names. They are cut out
- * of this machine: one has Erlang and the build tools, the other only a shell's tools and libraries.
- */
-export async function withImages(folder: Folder) {
+/** A folder in which buildah has a store of its own. */
+function newStore() {
   const store = lastingFolder();
   store.write({
     'storage.conf': `[storage]\ndriver = "vfs"\ngraphroot = "${store.path}/images"\nrunroot = "${store.path}/run"\n`,
     // Left alone, a newer buildah asks for higher limits than a sandbox may grant.
     'containers.conf': '[containers]\ndefault_ulimits = ["nofile=1024:1024", "nproc=4096:4096"]\n',
   });
-  const env = {
+  return store.with({
     CONTAINERS_STORAGE_CONF: `${store.path}/storage.conf`,
     CONTAINERS_CONF: `${store.path}/containers.conf`,
     BUILDAH_ISOLATION: 'chroot',
-  };
-  await store.with(env).ok(`set -e; ${COPY}
+  });
+}
+
+/**
+ * Gives buildah the two images that our Dockerfile names. They are cut out of this machine: one has
+ * Erlang and the build tools, the other only a shell's tools and libraries.
+ */
+export async function withImages(folder: Folder) {
+  const store = newStore();
+  await store.ok(`set -e; ${COPY}
     otp=$(erl -noinput -eval 'io:put_chars(code:root_dir()), halt()')
     container=$(buildah from scratch); root=$(buildah mount "$container")
     mkdir -p "$root/etc" "$root/usr/bin" "$root/usr/lib"; mkdir -m 1777 "$root/tmp"
@@ -43,5 +49,18 @@ export async function withImages(folder: Folder) {
     into "$root" $(find /usr/lib -maxdepth 2 -name libsctp.so.1)
     cp -P /usr/bin/erl /usr/bin/erlc /usr/bin/escript "$root/usr/bin"
     buildah commit -q --rm --format docker "$container" erlang:28`);
-  return folder.with(env);
+  return folder.with(store.env);
+}
+
+/** The same two, made from a real root of the Debian release that the Dockerfile names. */
+export async function withDebianImages(folder: Folder) {
+  const store = newStore();
+  await store.ok(`set -e; container=$(buildah from scratch)
+    cp -a ${q(debianRoot('trixie'))}/. "$(buildah mount "$container")"
+    buildah config --env PATH=/usr/local/bin:/usr/sbin:/usr/bin "$container"
+    buildah commit -q --format docker "$container" debian:trixie-slim
+    buildah run "$container" sh -c 'apt-get update -qq &&
+      apt-get install -qq -y --no-install-recommends erlang-nox rebar3 git'
+    buildah commit -q --rm --format docker "$container" erlang:28`);
+  return folder.with(store.env);
 }

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 4c83f8a6.
+# Checksum 6b66f008.
 #   docker build -t shop .
 #   docker run --read-only -v shop:/var/lib/shop -p 8080:8080 shop
 #
@@ -9,6 +9,10 @@ ARG RUN_IMAGE=erlang:28-slim
 
 FROM $BUILD_IMAGE AS build
 WORKDIR /src/shop
+# A layer of their own, so that an edit does not fetch the dependencies again. One that needs
+# more than these files, as in _checkouts, is left to the build below.
+COPY rebar.* ./
+RUN rebar3 as prod compile --deps_only || true
 COPY . .
 RUN rebar3 as prod tar \
     && mkdir -p /opt/shop \
@@ -24,8 +28,10 @@ ENV PATH=/opt/shop/bin:$PATH \
 ENV SHOP_IP=0.0.0.0
 EXPOSE 8080
 
-# Only a release with crypto needs OpenSSL. Group 0 is for platforms that choose the user.
-RUN if ldd /opt/shop/lib/*/priv/lib/*.so 2>/dev/null | grep -q 'libcrypto.*not found'; then \
+# crypto needs OpenSSL, and TLS the CA certificates. Group 0 is for platforms that choose the user.
+RUN if ldd /opt/shop/lib/*/priv/lib/*.so 2>/dev/null | grep -q 'libcrypto.*not found' \
+        || { grep -qw public_key /opt/shop/releases/*/*.rel \
+            && [ ! -s /etc/ssl/certs/ca-certificates.crt ]; }; then \
         apt-get update \
         && apt-get install -y --no-install-recommends ca-certificates openssl \
         && rm -rf /var/lib/apt/lists/*; \

@@ -10,6 +10,7 @@ import { BUILD_COMMANDS } from '../build/commands.ts';
 import { releaseBreaks } from '../build/release-breaks.ts';
 import { shipsEnv } from '../build/release-losses.ts';
 import { wiring } from '../build/release-wiring.ts';
+import { OLDEST_OTP } from '../otp-versions.ts';
 import { type Piece, type StandardPiece, those } from '../piece.ts';
 import { unreadSettings } from '../unread-settings.ts';
 import { viewOf } from '../view.ts';
@@ -20,8 +21,6 @@ import {
   configOutputs,
   overlayNotes,
 } from './daemon-config.ts';
-
-const OLDEST_OTP = 25;
 
 export function startctl(): Change[] {
   return [...renderFolder('run/startctl', {}), keepingLf(STARTCTL)];

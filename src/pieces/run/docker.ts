@@ -4,8 +4,14 @@ import { shellWord } from '../../render/escape.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
 import { tarArguments } from '../build/commands.ts';
 import { isDone, release } from '../build/release.ts';
+import { allowedOtps, OLDEST_OTP } from '../otp-versions.ts';
 import { type StandardPiece, those } from '../piece.ts';
 import { viewOf } from '../view.ts';
+
+/** The newest whose image is known to have no newer system than debian:trixie-slim. */
+const USUAL_OTP = 28;
+/** The images of older ones link to an OpenSSL that Debian 13 no longer has. */
+const OLDEST_ON_DEBIAN = 26;
 
 /** The port of one of our servers, which NAME_IP moves off loopback. A heartbeat has no listener. */
 function listeningPort({ name, sourceDir, tree }: ExistingProject): string | undefined {
@@ -26,6 +32,10 @@ function newListeningPort({ settings }: Project): string | undefined {
   return setting('ip') && setting('port');
 }
 
+function depsCommand(profile: string): string {
+  return `rebar3 as ${shellWord(profile)} compile --deps_only`;
+}
+
 function files(project: Project): Output[] {
   const { name, layout } = project;
   return renderFolder('run/docker', {
@@ -35,14 +45,19 @@ function files(project: Project): Output[] {
     buildCommand: layout === 'rebar3' ? 'rebar3 as prod tar' : 'make release',
     releaseFolder: `_build/prod/rel/${name}`,
     script: name,
-    includesErts: true,
-    needsGit: false,
+    depsCommand: layout === 'rebar3' && depsCommand('prod'),
+    otp: USUAL_OTP,
+    runsOnDebian: true,
   });
 }
 
 function changes(project: ExistingProject): Output[] {
-  const { name, layout, release: theirs, appVersion } = project;
-  const versions = [appVersion, theirs?.version];
+  const { name, layout, release: theirs, appDir } = project;
+  const allowed = allowedOtps(project, OLDEST_OTP);
+  const otp = allowed.findLast((major) => major <= USUAL_OTP) ?? allowed[0];
+  const includesErts = theirs?.includesErts ?? true;
+  // Without the files of an umbrella's applications, rebar3 could choose other versions.
+  const namesAllDeps = layout === 'rebar3' && appDir === '' && project.applications().size === 1;
   return renderFolder('run/docker', {
     ...viewOf(project),
     image: imageName(name),
@@ -53,12 +68,10 @@ function changes(project: ExistingProject): Output[] {
     script: project.releases.some((other) => other !== theirs && other.name === name)
       ? (theirs?.name ?? name)
       : name,
-    includesErts: theirs?.includesErts ?? true,
+    depsCommand: namesAllDeps && depsCommand(theirs?.profile ?? 'prod'),
+    otp,
+    runsOnDebian: includesErts && otp >= OLDEST_ON_DEBIAN && otp <= USUAL_OTP,
     choices: { releaseName: theirs && theirs.name !== name ? theirs.name : false },
-    needsGit: versions.some(
-      (version) =>
-        version?.kind === 'git' || (version?.kind === 'command' && /\bgit\b/.test(version.command)),
-    ),
   });
 }
 

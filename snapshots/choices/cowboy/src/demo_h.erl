@@ -15,12 +15,16 @@ init(Req0, Limits) ->
                 headers => cowboy_req:headers(Req),
                 body => Body
             }),
-            {ok, cowboy_req:reply(Status, Headers, Reply, Req), Limits};
+            {ok, cowboy_req:reply(Status, headers(Headers, Req), Reply, Req), Limits};
         {refused, Status, #{version := 'HTTP/2'} = Req} ->
             {ok, cowboy_req:reply(Status, Req), Limits};
         {refused, Status, Req} ->
             {ok, cowboy_req:reply(Status, #{<<"connection">> => <<"close">>}, Req), Limits}
     end.
+
+%% HTTP/2 forbids the header that closes a connection.
+headers(Headers, #{version := 'HTTP/2'}) -> Headers;
+headers(Headers, _Req) -> demo_drain:headers(Headers).
 
 %% Cowboy holds only HTTP/1 to these limits.
 read('HTTP/2', Req, #{max_request_line_length := MaxUri, max_header_value_length := MaxValue}) ->

@@ -3,6 +3,7 @@
 -behaviour(gen_server).
 
 -export([child_spec/0, start_link/0, port/0]).
+-export([stop_accepting/0, connections/0, wind_down/0]).
 -export([init/1, handle_call/3, handle_cast/2, terminate/2]).
 
 -include_lib("kernel/include/logger.hrl").
@@ -20,6 +21,26 @@ start_link() ->
 -spec port() -> inet:port_number().
 port() ->
     gen_server:call(?MODULE, port).
+
+-spec stop_accepting() -> ok.
+stop_accepting() ->
+    ok = ranch:suspend_listener(?MODULE).
+
+-spec connections() -> [pid()].
+connections() ->
+    ranch:procs(?MODULE, connections).
+
+%% @doc Gives the connections to wait for. The idle ones end with the listener.
+-spec wind_down() -> [pid()].
+wind_down() ->
+    lists:filter(fun has_requests/1, connections()).
+
+has_requests(Connection) ->
+    try
+        supervisor:which_children(Connection) =/= []
+    catch
+        exit:_Gone -> false
+    end.
 
 -spec init({inet:ip_address(), inet:port_number()}) -> {ok, listening} | {stop, term()}.
 init({Ip, Port}) ->
@@ -51,6 +72,7 @@ listen(Ip, Port) ->
     Idle = demo_config:setting(idle_timeout),
     Transport = #{
         max_connections => 10000,
+        shutdown => brutal_kill,
         socket_opts => [{ip, Ip}, {port, Port}, {send_timeout, Idle}]
     },
     Limits = #{max_request_line_length => 8000, max_header_value_length => 10240},
@@ -74,5 +96,5 @@ load_modules() ->
     Apps = [demo, cowboy, cowlib, ranch],
     Lists = [application:get_key(App, modules) || App <- Apps],
     Modules = lists:append([List || {ok, List} <- Lists]),
-    _ = code:ensure_modules_loaded([io_lib_pretty, uri_string | Modules]),
+    _ = code:ensure_modules_loaded([io_lib_pretty, timer, uri_string | Modules]),
     ok.

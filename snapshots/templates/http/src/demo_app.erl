@@ -1,11 +1,16 @@
 -module(demo_app).
 -behaviour(application).
 
--export([start/2, stop/1]).
+-export([start/2, prep_stop/1, stop/1]).
 
 -spec start(application:start_type(), term()) -> {ok, pid()} | {error, term()}.
 start(_Type, _Args) ->
     demo_sup:start_link().
+
+-spec prep_stop(State) -> State.
+prep_stop(State) ->
+    demo_drain:run(),
+    State.
 
 -spec stop(term()) -> ok.
 stop(_State) ->

@@ -8,6 +8,7 @@
 
 -spec do(#mod{}) -> {proceed, [{response, {response, list(), iodata()}}]}.
 do(#mod{method = Method, request_uri = Uri, entity_body = Body, socket = Socket} = Mod) ->
+    demo_body:arrived(),
     tune_once(Socket),
     [Path | Query] = binary:split(list_to_binary(Uri), <<"?">>),
     {Status, Headers, Reply} = respond(#{
@@ -17,10 +18,11 @@ do(#mod{method = Method, request_uri = Uri, entity_body = Body, socket = Socket}
         headers => lists:foldl(fun add_header/2, #{}, Mod#mod.parsed_header),
         body => iolist_to_binary(Body)
     }),
+    Fields = maps:to_list(demo_drain:headers(Headers)),
     Head = [
         {code, Status},
         {content_length, integer_to_list(iolist_size(Reply))}
-        | [{binary_to_list(Name), text(Value)} || {Name, Value} <- maps:to_list(Headers)]
+        | [{binary_to_list(Name), text(Value)} || {Name, Value} <- Fields]
     ],
     {proceed, [{response, {response, Head, [Reply || Method =/= "HEAD"]}}]}.
 
@@ -32,7 +34,7 @@ add_header({Name, Value}, Headers) ->
 text(Value) ->
     binary_to_list(iolist_to_binary(Value)).
 
-%% httpd lets the last chunk of a body pass its limit, and would not log a route that crashes.
+%% A body in chunks had no length to refuse it by. httpd would not log a route that crashes.
 respond(#{method := Method, path := Path, body := Body} = Request) ->
     Fits = byte_size(Body) =< demo_config:setting(max_body_bytes),
     try Fits andalso demo_routes:respond(Request) of

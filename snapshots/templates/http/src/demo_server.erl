@@ -2,6 +2,7 @@
 -module(demo_server).
 
 -export([child_spec/0, start_link/0, port/0]).
+-export([stop_accepting/0, connections/0, wind_down/0]).
 
 -include_lib("kernel/include/logger.hrl").
 
@@ -24,18 +25,16 @@ start_link() ->
         {server_root, code:root_dir()},
         {document_root, code:root_dir()},
         {modules, [demo_h]},
+        {customize, demo_body},
         {max_clients, 10000},
         {max_uri_size, 8000},
         {max_header_size, 10240},
-        {max_body_size, demo_config:setting(max_body_bytes)},
         {keep_alive_timeout, IdleSeconds},
         %% Newer patch releases close a request that stalls for this long, and older ones ignore it.
         {request_timeout, IdleSeconds}
     ],
-    %% All that the older ones offer closes any connection that is silent for one second.
-    Strict = [{minimum_bytes_per_second, 1} || IdleSeconds =:= 1],
     load_modules(),
-    Server = start_httpd(Strict ++ Options),
+    Server = start_httpd(Options),
     true = register(?MODULE, Server),
     ?LOG_NOTICE("Listening on ~s port ~b", [inet:ntoa(Ip), port()]),
     {ok, Server}.
@@ -45,6 +44,28 @@ start_link() ->
 port() ->
     [{{httpd_instance_sup, _Ip, Port, _Profile}, _, _, _}] = supervisor:which_children(?MODULE),
     Port.
+
+-spec stop_accepting() -> ok.
+stop_accepting() ->
+    {Instance, Id, _} = part(httpd_acceptor_sup),
+    ok = supervisor:terminate_child(Instance, Id).
+
+-spec connections() -> [pid()].
+connections() ->
+    {_, _, Supervisor} = part(httpd_connection_sup),
+    [Connection || {_, Connection, _, _} <- supervisor:which_children(Supervisor)].
+
+%% @doc Gives the connections to wait for. They trap exits, so one in a route answers first.
+-spec wind_down() -> [pid()].
+wind_down() ->
+    Closing = [Pid || Pid <- connections(), not demo_body:is_arriving(Pid)],
+    lists:foreach(fun(Pid) -> exit(Pid, shutdown) end, Closing),
+    connections().
+
+part(Module) ->
+    [{_, Instance, _, _}] = supervisor:which_children(?MODULE),
+    {Id, Pid, _, _} = lists:keyfind([Module], 4, supervisor:which_children(Instance)),
+    {Instance, Id, Pid}.
 
 %% httpd buries the reason why it cannot have an address, so the address is tried first.
 await_address(Ip, Port, Tries) ->
@@ -75,7 +96,7 @@ start_httpd(Options) ->
 load_modules() ->
     Lists = [application:get_key(App, modules) || App <- [demo, inets]],
     Modules = lists:append([List || {ok, List} <- Lists]),
-    _ = code:ensure_modules_loaded([calendar, io_lib_pretty, uri_string | Modules]),
+    _ = code:ensure_modules_loaded([calendar, io_lib_pretty, timer, uri_string | Modules]),
     ok.
 
 family({_, _, _, _}) -> inet;

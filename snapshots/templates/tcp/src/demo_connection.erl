@@ -3,12 +3,12 @@
 -behaviour(gen_server).
 
 -export([start_link/0, serve/2]).
--export([init/1, handle_call/3, handle_cast/2, handle_info/2]).
+-export([init/1, handle_call/3, handle_cast/2, handle_info/2, terminate/2]).
 
 -define(MAX_LINE_BYTES, 16384).
 
 %% The state is the idle timeout. The socket comes with each message.
--type next() :: {noreply, timeout(), timeout()} | {stop, normal, timeout()}.
+-type next() :: {noreply, timeout(), timeout()} | {stop, term(), timeout()}.
 
 -spec start_link() -> gen_server:start_ret().
 start_link() ->
@@ -24,6 +24,8 @@ serve(Connection, Socket) ->
 
 -spec init(timeout()) -> {ok, timeout(), timeout()}.
 init(Idle) ->
+    %% So a stop waits for the line in hand, and calls terminate/2.
+    process_flag(trap_exit, true),
     {ok, Idle, Idle}.
 
 -spec handle_call(term(), gen_server:from(), timeout()) ->
@@ -52,8 +54,24 @@ handle_info({tcp_error, _Socket, _Reason}, Idle) ->
     {stop, normal, Idle};
 handle_info({tcp_closed, _Socket}, Idle) ->
     {stop, normal, Idle};
+handle_info({'EXIT', _Linked, normal}, Idle) ->
+    {noreply, Idle, Idle};
+handle_info({'EXIT', _Linked, Reason}, Idle) ->
+    {stop, Reason, Idle};
 handle_info(timeout, Idle) ->
     {stop, normal, Idle}.
+
+%% At a stop, the lines that have arrived are still answered.
+-spec terminate(term(), timeout()) -> ok.
+terminate(shutdown, Idle) ->
+    receive
+        {tcp, _Socket, _Line} = Message ->
+            _ = handle_info(Message, Idle),
+            terminate(shutdown, Idle)
+    after 10 -> ok
+    end;
+terminate(_Reason, _Idle) ->
+    ok.
 
 %% The protocol: a command is one more clause, such as answer(<<"PING">>) -> <<"PONG">>.
 answer(Text) ->

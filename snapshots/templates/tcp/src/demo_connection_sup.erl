@@ -18,6 +18,7 @@ init([]) ->
     Connection = #{
         id => demo_connection,
         start => {demo_connection, start_link, []},
-        restart => temporary
+        restart => temporary,
+        shutdown => demo_config:setting(drain_timeout)
     },
     {ok, {#{strategy => simple_one_for_one}, [Connection]}}.
