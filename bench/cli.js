@@ -1,4 +1,4 @@
-import { project, report, sh } from './measure.js';
+import { project, race, ratio, report, sh } from './measure.js';
 
 /** The peak memory of a command of the escript's, as so many megabytes pass through its pipe.
  * @param {string} cwd @param {string} command @param {number} megabytes @returns {number} */
@@ -20,4 +20,23 @@ export function cli() {
       large / small <= 1.2,
     );
   }
+}
+
+/** @returns {void} */
+export function binary() {
+  const cwd = project('--template cli');
+  sh(cwd, 'make binary');
+  process.env.XDG_CACHE_HOME = `${cwd}/cache`;
+  const argv = ['_build/binary/demo', '--version'];
+  const times = race(41, {
+    first: { cwd, argv, before: () => sh(cwd, 'rm -rf cache') },
+    later: { cwd, argv },
+    escript: { cwd, argv: ['_build/default/bin/demo', '--version'] },
+    bare: { cwd, argv: 'erl -noinput -boot no_dot_erlang +Q 65536 -s erlang halt'.split(' ') },
+  });
+  ratio('binary / its escript', times.later, times.escript, 1.05);
+  ratio('its first run / its escript', times.first, times.escript, 2);
+  ratio('binary / a bare VM', times.later, times.bare);
+  const megabytes = Number(sh(cwd, 'wc -c <_build/binary/demo')) / 1e6;
+  report('size of the binary', `${megabytes.toFixed(1)} MB (at most 4.5)`, megabytes <= 4.5);
 }

@@ -1,5 +1,5 @@
 import { cpus } from 'node:os';
-import { cli } from './cli.js';
+import { binary, cli } from './cli.js';
 import { add, generate, make } from './generator.js';
 import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
@@ -21,6 +21,7 @@ const BENCHMARKS = Object.entries({
   http,
   drain,
   cli,
+  binary,
 });
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !BENCHMARKS.some(([known]) => known === name));

@@ -1,5 +1,6 @@
 import { existing } from '../loose/starter.ts';
 import { app } from '../pieces/build/app.ts';
+import { binary } from '../pieces/build/binary.ts';
 import { dep } from '../pieces/build/dep.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { makefile } from '../pieces/build/makefile.ts';
@@ -32,6 +33,7 @@ export const PIECES = {
   daemon,
   tests,
   escript,
+  binary,
   makefile,
   release,
   systemd,

@@ -1,6 +1,7 @@
 import type { ChosenProject } from '../loose/adoption.ts';
 import { besideClone } from '../pieces/base/clone.ts';
 import { license } from '../pieces/base/license.ts';
+import { binary } from '../pieces/build/binary.ts';
 import { fetchDependency, startDependency } from '../pieces/build/dep.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { makefileFor } from '../pieces/build/makefile.ts';
@@ -25,7 +26,7 @@ import { gapIn } from '../render/layout.ts';
 import { TEMPLATES, type TemplateName } from './catalogue.ts';
 
 /** The pieces that `add` has too, each of which a new project gets if its choices call for it. */
-const STANDARD_PIECES = { daemon, escript, release, systemd };
+const STANDARD_PIECES = { daemon, escript, binary, release, systemd };
 
 /** Those that it gets only where --with names them. */
 const FURTHER_PIECES = { tests, docker, ci, format, proper };

@@ -55,7 +55,7 @@ function umbrellaOf(folder: string): Workspace | undefined {
 }
 
 /** Looks upward only, so it never walks a dependency or a symlink loop. */
-export function findWorkspace(cwd: string): Workspace {
+export function workspaceAround(cwd: string): Workspace | undefined {
   const above = ancestorsOf(cwd);
   const foreign = above.findLastIndex(
     (folder) => FOREIGN_FOLDERS.includes(basename(folder)) && isErlangProject(dirname(folder)),
@@ -64,6 +64,12 @@ export function findWorkspace(cwd: string): Workspace {
     refuseOtherLanguages(folder);
     if (isErlangProject(folder)) return umbrellaOf(folder) ?? new Workspace(folder);
   }
+  return undefined;
+}
+
+export function findWorkspace(cwd: string): Workspace {
+  const workspace = workspaceAround(cwd);
+  if (workspace) return workspace;
   throw new Refusal(
     `There is no Erlang project in or above ${cwd}: no src/NAME.app.src, ebin/NAME.app, ` +
       'rebar.config or erlang.mk.\n' +

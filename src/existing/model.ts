@@ -1,4 +1,5 @@
 import type { Project } from '../project/project.ts';
+import type { EscriptBuild } from './escript.ts';
 import type { ConfigFile, Release, Relx } from './relx.ts';
 import type { OtpRange, Tests } from './settings.ts';
 import type { SourceModule } from './source/module.ts';
@@ -44,6 +45,7 @@ export interface ExistingProject extends Project {
   minimumOtp: number | undefined;
   otpRange(): OtpRange;
 
+  escript: EscriptBuild | undefined;
   /** The settings of an escript that are not ours. */
   escriptSettings: string[];
   /** Whether rebar.config says which files erlfmt takes, or how. */

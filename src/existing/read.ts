@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path';
 import { quote, Refusal } from '../errors.ts';
 import { isPlainAtom } from '../project/names.ts';
 import { itemsOf, keyOf, lookup, textOf } from '../terms/term.ts';
+import { BINARY_BUILDER, ESCRIPT_SETTINGS, readEscript } from './escript.ts';
 import { entriesOf, findFile } from './folders.ts';
 import { localConfig } from './local-config.ts';
 import type { ExistingProject } from './model.ts';
@@ -16,8 +17,6 @@ import {
 import { readSurroundings } from './surroundings.ts';
 import { type Tree, tidy } from './tree.ts';
 import type { Workspace } from './workspace.ts';
-
-const ESCRIPT_SETTINGS = ['escript_main_app', 'escript_name', 'escript_emu_args'];
 
 function scriptOf(tree: Tree, name: string): ExistingProject['script'] {
   if (!tree.has(`bin/${name}`)) return undefined;
@@ -81,6 +80,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
   const appFile = workspace.appFileIn(appDir);
   const sourceDirs = workspace.sourceDirs(appDir).map((dir) => tidy(appDir + dir));
   const sourceDir = sourceDirs.find((dir) => dir === dirname(appFile ?? '')) ?? sourceDirs[0];
+  const layout = workspace.layoutFor(appFile);
   const releases = workspace.releases();
   const script = scriptOf(tree, name);
   const hasEscript = textOf(rebar.get('escript_emu_args'))?.includes(`${name}_cli`) ?? false;
@@ -90,7 +90,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     ...application,
     root,
     tree,
-    layout: workspace.layoutFor(appFile),
+    layout,
     appDir,
     sourceDir: sourceDir === '.' ? '' : `${sourceDir}/`,
     appVersion: version,
@@ -104,11 +104,12 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     shell: () => readShell(workspace, name),
     wrapsMain: /^ +\S+:main\(Args\)\.$/m.test(tree.text(`${appDir}src/${name}_cli.erl`) ?? ''),
     has: {
+      binary: tree.text(BINARY_BUILDER)?.includes('create-erlang-app') ?? false,
       config: tree.has('config/sys.config'),
       daemon: script !== undefined && script !== 'theirs',
       escript: hasEscript || tree.has('scripts/escriptize.escript'),
       format: hasFormatProfile(workspace),
-      ioServer: moduleFiles(workspace, appDir).has(`${name}_cli_stdio`),
+      ioServer: tree.has(`${sourceDir}/${name}_cli_stdio.erl`),
       release: releases.length > 0 || tree.has('scripts/release.escript'),
       systemd: tree.has(`config/${name}.service`),
       xrefChecks: rebar.get('xref_checks') !== undefined,
@@ -133,6 +134,11 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
     minimumOtp: minimumOtpOf([rebar]),
     otpRange: () => readOtpRange(workspace),
 
+    escript: readEscript(workspace, name, {
+      layout,
+      mainFile: `${sourceDir}/${name}.erl`,
+      buildDir,
+    }),
     escriptSettings: ESCRIPT_SETTINGS.filter((key) => !hasEscript && rebar.everywhere(key)[0]),
     configuresErlfmt: rebar.everywhere('erlfmt').length > 0,
     makeTargets: workspace.makefile?.targets(),

@@ -14,6 +14,7 @@ import { otpOwnerOf } from '../project/otp.ts';
 import { fingerprint } from '../terms/compare.ts';
 import { atomsIn, keyOf, lookup, type Term, textOf } from '../terms/term.ts';
 import type { OwnAppFile } from './adoption.ts';
+import { escriptProblem, hasShebang, nearbyEscripts } from './escripts.ts';
 import { type RunLine, readRunLines } from './run-lines.ts';
 
 export const MAX_MODULES = 10_000;
@@ -60,6 +61,8 @@ function nearbySources(root: string): string[] {
 
 function checkAmount(tree: Tree, files: string[]): void {
   const { root } = tree;
+  const scripts = files.length === 0 ? nearbyEscripts(tree) : [];
+  if (scripts.length > 0) refuseProblems(scripts.map((file) => escriptProblem(tree, file)));
   if (files.length === 0 && tree.has('Emakefile')) {
     throw new Refusal(
       `There is no Erlang in ${root}: its Emakefile names no .erl file that is there.\n` +
@@ -105,7 +108,9 @@ function readModules(tree: Tree, entries: EmakeEntry[], folders: string[]): Loos
     const headers = new Headers(tree, buildSettings(options, ['include', 'src', ...folders]));
     for (const file of files) {
       const [module, name] = [readModule(file, headers), basename(file, '.erl')];
-      const problem = nameProblem(module, modules.get(name)?.file);
+      const problem = hasShebang(tree, file)
+        ? escriptProblem(tree, file)
+        : nameProblem(module, modules.get(name)?.file);
       if (problem) problems.push(problem);
       // Only a supervisor's code is looked at again, and all of it would take much memory.
       if (!hasBehaviour(module, 'supervisor'))
@@ -113,7 +118,10 @@ function readModules(tree: Tree, entries: EmakeEntry[], folders: string[]): Loos
       modules.set(name, { ...module, name });
     }
   }
-  if (problems.length === 0) return modules;
+  return problems.length === 0 ? modules : refuseProblems(problems);
+}
+
+function refuseProblems(problems: string[]): never {
   const more = problems.length > 20 ? `\n  and ${problems.length - 20} more.` : '';
   throw new Refusal(
     'These files cannot be built as they are, so nothing was written:' +

@@ -4,6 +4,7 @@ import { those } from '../pieces/piece.ts';
 import { type Entry, entryText } from './adoption.ts';
 import { few, type LooseCode } from './code.ts';
 import { entriesIn } from './entries.ts';
+import { nearbyEscripts } from './escripts.ts';
 import type { Needs } from './needs.ts';
 
 export const ROLES: Record<Entry['kind'], string> = {
@@ -77,8 +78,10 @@ export function adoptionNotes(
   const missing = strangers.filter(
     (name) => !grammars.some((file) => file.slice(0, -4).endsWith(name)),
   );
+  const scripts = nearbyEscripts(tree);
   return those(
     ...tree.warnings,
+    scripts.length > 0 && `The build leaves these escripts as they are: ${few(scripts)}.`,
     ...doubtful
       .slice(0, 5)
       .map(({ file, doubt }) => `Cannot tell all that ${file} exports: ${doubt}.`),

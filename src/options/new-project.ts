@@ -187,7 +187,8 @@ export function newProject(flags: Flags & Names, around: Surroundings): ChosenPr
     has: {
       config: supervised || daemon,
       daemon,
-      escript: asks('escript') || (template !== 'lib' && (!code || entry !== undefined)),
+      binary: start === 'escript' || asks('binary'),
+      escript: asks('escript', 'binary') || (template !== 'lib' && (!code || entry !== undefined)),
       format: asks('format'),
       // A main/1 of the user's may read its input, however the project starts.
       ioServer: start === 'escript' || asks('escript') || !supervised || !!adoption?.hasMain,

@@ -2,7 +2,7 @@ import type { ExistingProject } from '../existing/model.ts';
 import type { LocateApplication } from '../project/dependencies.ts';
 import type { Layout, Project } from '../project/project.ts';
 import type { Choices } from '../project/written-for.ts';
-import type { Change } from '../render/files.ts';
+import type { Change, Output } from '../render/files.ts';
 
 /** What was asked for, beyond the piece's name. */
 export interface Request {
@@ -12,11 +12,20 @@ export interface Request {
   optional?: true | undefined;
 }
 
+export interface Standalone {
+  outputs: Output[];
+  advice: string;
+}
+
 /** A part that `add` can give to a project that exists. */
 export interface Piece {
   summary: string;
   /** What must follow the piece's name, if anything. */
   argument?: { label: string; question: string; example: string; isOptional?: true };
+  /** The piece that stands in for it where that argument is given. */
+  withArgument?: Piece;
+  /** What it writes in a folder that belongs to no project. */
+  alone?(argument: string): Standalone;
   /** The options that only some pieces take, as far as this one does. */
   takes?: ('under' | 'optional')[];
   /** The module of the user's that it is about, which tells the application. */

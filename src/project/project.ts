@@ -46,7 +46,15 @@ export interface Project {
   /** Whether its escript's arguments go to a main/1 of the user's, which may not know --help. */
   wrapsMain: boolean;
   has: Record<
-    'config' | 'daemon' | 'escript' | 'format' | 'ioServer' | 'release' | 'systemd' | 'xrefChecks',
+    | 'binary'
+    | 'config'
+    | 'daemon'
+    | 'escript'
+    | 'format'
+    | 'ioServer'
+    | 'release'
+    | 'systemd'
+    | 'xrefChecks',
     boolean
   >;
 }

@@ -11,6 +11,7 @@ export interface Choices {
   /** The parts that the Makefile has targets for. */
   daemon: boolean;
   escript: boolean;
+  binary: boolean;
   release: boolean;
   format: boolean;
   /** Whether those targets were written before their piece was there. */

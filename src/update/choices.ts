@@ -9,9 +9,9 @@ const LAYOUTS: Layout[] = ['rebar3', 'otp', 'erlang.mk', 'bare'];
 /** For a file whose mark does not say. */
 export function likelyChoices(project: ExistingProject): Choices {
   const { layout, supervised, has, releases, name } = project;
-  const { config, xrefChecks, daemon, escript, release } = has;
+  const { config, xrefChecks, daemon, escript, binary, release } = has;
   return {
-    ...{ layout, supervised, config, xrefChecks, daemon, escript, release },
+    ...{ layout, supervised, config, xrefChecks, daemon, escript, binary, release },
     start: daemon ? (has.systemd && release ? 'release' : 'daemon') : escript ? 'escript' : 'shell',
     // Added later, its targets count as an edit, and are kept as one.
     format: false,

@@ -1,5 +1,7 @@
+import { BINARY_BUILDER } from '../existing/escript.ts';
 import type { ExistingProject } from '../existing/model.ts';
 import type { Release } from '../existing/relx.ts';
+import { binary } from '../pieces/build/binary.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { existingMakefile } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
@@ -84,6 +86,7 @@ export const PARTS = {
     render: makefile,
   },
   buildScripts: { main: () => 'scripts/compile.escript', render: buildScripts },
+  binary: { main: () => BINARY_BUILDER, render: (project) => binary.files(project) },
   unit: { main: (name) => `config/${name}.service`, render: (project) => systemd.files(project) },
   image: {
     main: () => 'Dockerfile',

@@ -71,6 +71,15 @@ test.each([
     ['./re-named.v2 日本', 2, /^$/, /unknown command: .*日本/],
     ['./re-named.v2 upper nöne', 1, /^$/, /^demo: nöne: no such file/],
     ['./re-named.v2 upper latin.txt', 1, /^$/, /not UTF-8/],
+    ['./re-named.v2 count latin.txt é.txt --lines', 0, /^1\n$/, /^$/],
+    ['./re-named.v2 count --match=日 latin.txt -- é.txt', 0, /^1\n$/, /^$/],
+    ['./re-named.v2 -h', 0, /^Usage: demo.*--match=TEXT.*-h, --help/s, /^$/],
+    ['./re-named.v2 count --lines=2', 2, /^$/, /--lines takes no value/],
+    ['./re-named.v2 count --lines --chars', 2, /^$/, /takes one of/],
+    ['./re-named.v2 upper --lines', 2, /^$/, /--lines is an option of count/],
+    [`./re-named.v2 count "$(printf 'a\\377')"`, 2, /^$/, /^demo: not UTF-8: a<<255>>/],
+    ['./re-named.v2 count 0>/dev/null', 1, /^$/, /^demo: cannot read: bad file/],
+    ['./re-named.v2 count </', 1, /^$/, /^demo: cannot read: .*directory/],
     ['./re-named.v2 --help >/dev/full', 1, /^$/, /no space/],
   ];
   await expectAll(here, cases);
@@ -204,3 +213,87 @@ test.each(['rebar3', 'otp'])(
     expect(await demo.ok('create-erlang-app add escript')).toContain('Nothing to change');
   },
 );
+
+/** Requests that no function of io makes, and the replies to them. */
+const REQUESTS = `-module(requests).
+-export([main/1, word/2]).
+main(_) ->
+    Word = {get_until, unicode, "", ?MODULE, word, []},
+    Replies = lists:map(fun ask/1, [
+        {setopts, [{encoding, unicode}]},
+        {requests, [{put_chars, unicode, "a"}, {put_chars, latin1, io_lib, format, ["~b", [1]]}]},
+        {requests, [{put_chars, unicode, "b"}, nonsense, {put_chars, unicode, "never"}]},
+        {requests, []},
+        {put_chars, "old"},
+        {put_chars, io_lib, format, ["~s", ["er"]]},
+        {put_chars, unicode, erlang, exit, [oops]},
+        {get_line, unicode, {format, "~b? ", [2]}},
+        {get_line, 'atom? '},
+        {get_chars, "", 2},
+        Word,
+        {setopts, [binary]},
+        {requests, [{put_chars, unicode, "c"}, {get_chars, unicode, "", 3}]},
+        {setopts, [{flavour, sweet}]},
+        {get_geometry, columns},
+        nonsense
+    ]),
+    io:format(standard_error, "~w~n", [Replies]).
+ask(Request) ->
+    group_leader() ! {io_request, self(), reply, Request},
+    receive
+        {io_reply, reply, {error, _}} -> error;
+        {io_reply, reply, Reply} -> Reply
+    end.
+word(_SoFar, Chars) ->
+    {Word, Rest} = lists:splitwith(fun(Char) -> Char > 32 end, Chars),
+    {done, Word, Rest}.
+`;
+
+test("the I/O server answers the protocol's requests", async () => {
+  const demo = await scratch().create('demo', '--template cli --build otp');
+  demo.write({ 'src/requests.erl': REQUESTS });
+  demo.replace('src/demo_cli.erl', /^main\(Args\)/m, 'main([]) -> requests:main([]);\nmain(Args)');
+  await demo.ok('make escript');
+  const text = (word: string) => [...word].map((char) => char.codePointAt(0)).join();
+  expect(await demo.run('_build/default/bin/demo', 'one\ntwo\nabcé fg\n')).toMatchObject({
+    code: 0,
+    out: 'a1bolder2? atom? c',
+    err:
+      `[ok,ok,error,ok,ok,ok,error,[${text('one\n')}],[${text('two\n')}],[${text('ab')}],` +
+      `[${text('cé')}],ok,<<${text(' fg')}>>,error,error,error]\n`,
+  });
+});
+
+const SUMMARY = `run(["summary" | Files], Options) ->
+    Add = fun(Line, Counts) ->
+        [_Time, Level | _] = string:lexemes(Line, " \\n"),
+        maps:update_with(Level, fun(Count) -> Count + 1 end, 1, Counts)
+    end,
+    Counts = fold(fun demo_io:fold_lines/3, Add, #{}, Files),
+    Ranked = lists:reverse(lists:keysort(2, maps:to_list(Counts))),
+    Top = lists:sublist(Ranked, list_to_integer(maps:get(top, Options, "9"))),
+    lists:foreach(fun({Level, Count}) -> io:format("~ts ~b~n", [Level, Count]) end, Top);
+`;
+
+test("cli takes a log summariser, and the README's option and command", async () => {
+  const demo = await scratch().create('demo', '--template cli --build otp');
+  const [option, command] = [...demo.read('README.md').matchAll(/```erlang\n(.*?)```/gs)];
+  demo.replace('src/demo_cli.erl', '#{name => version', `${option[1]}#{name => version`);
+  demo.replace('src/demo_cli.erl', 'run([Other', `${SUMMARY}${command[1]}run([Other`);
+  await demo.ok('make escript && mv _build/default/bin/demo .');
+  // The lines cross every piece in which the input is read, and one is longer than several.
+  const lines = Array.from(
+    { length: 9000 },
+    (_, n) => `${n} ${n % 3 ? 'info' : 'avís'} 日本 ${n}\n`,
+  );
+  const tail = Buffer.from(`1 bad\xff ${'x'.repeat(70_000)}\r\n2 bad\xff`, 'latin1');
+  demo.write({ log: Buffer.concat([Buffer.from(lines.join('')), tail]) });
+  await expectAll(demo, [
+    ['./demo summary log', 0, /^info 6000\navís 3000\nbad\ufffd 2\n$/, /^$/],
+    ['cat log | ./demo summary - log --top=1', 0, /^info 12000\n$/, /^$/],
+    ['./demo -n2 number log', 0, /^1 0 avís 日本 0\n2 1 info 日本 1\n$/, /^$/],
+    ['./demo count --lines log; wc -l <log', 0, /^9001\n9001\n$/, /^$/],
+    ['./demo -h', 0, /-n, --top=N +print only the first N/, /^$/],
+    ['./demo summary --top', 2, /^$/, /--top needs a value/],
+  ]);
+});

@@ -36,6 +36,7 @@ function rows(file: string, heading: string) {
 const sorted = (names: unknown[]) => [...new Set(names.map(String))].sort();
 const verbs =
   /case \$verb:\$#.*?^ +esac/ms.exec(script)?.[0].match(/(?<=^ +|\| )[a-z][\w-]+(?=:)/gm) ?? [];
+const makefiles = generated.read('service/Makefile') + generated.read('cli/Makefile');
 
 test.each([
   ['Options', Object.keys(OPTIONS).map((name) => `--${name}`)],
@@ -43,7 +44,7 @@ test.each([
   ['Templates', Object.keys(TEMPLATES)],
   ['Start modes', Object.keys(START_MODES)],
   ['Pieces', Object.keys(PIECES)],
-  ['Make targets', generated.read('service/Makefile').match(/^\w+(?=:.*## )/gm) ?? []],
+  ['Make targets', makefiles.match(/^\w+(?=:.*## )/gm) ?? []],
 ])('the reference lists the %s that the code has', (heading, names) => {
   expect(sorted(rows('docs/reference.md', heading).map(([name]) => name))).toEqual(sorted(names));
 });

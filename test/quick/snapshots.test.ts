@@ -40,6 +40,10 @@ const demanding = (folder: Folder) =>
      {relx, [{release, {mall, "1"}, [shop]}, {sys_config_src, "etc/shop.config.src"}]}.`,
     { 'etc/shop.config.src': '[].\n' },
   );
+const withEscript = (folder: Folder) =>
+  shopWithConfig(folder, '{profiles, [{tool, [{escript_name, till}]}]}.', {
+    Makefile: 'all:\n\trebar3 compile\n',
+  });
 const withModules = (folder: Folder) => rebar3Shop(folder).write(under('src/', SHOP_MODULES));
 
 /** For each kind of loose files: the files, and the flags. */
@@ -76,6 +80,8 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
       ),
     'daemon',
   ],
+  script: [rebar3Shop, 'escript report'],
+  binary: [withEscript, 'binary'],
   'daemon-bare': [bareShop, 'daemon'],
   'daemon-erlang-mk': [(folder) => erlangMkShop(folder, ''), 'daemon'],
   'tests-strict': [demanding, 'tests'],
@@ -136,6 +142,12 @@ test.each(Object.entries(ADDITIONS))('the piece %s', async (name, [make, piece])
   expectSnapshot(`pieces/${name}`, `${name}: what add ${piece} changes`, project, before);
 });
 
+test('a script outside any project', async () => {
+  const folder = lastingFolder();
+  await folder.ok('create-erlang-app add escript report');
+  expectSnapshot('pieces/script-alone', 'what add escript report writes by itself', folder);
+});
+
 test('the snapshots hold each distinct file once', () => {
   const contents = Object.values(SNAPSHOTS.tree());
   expect(new Set(contents).size).toBe(contents.length);
@@ -145,7 +157,7 @@ test('there is no snapshot but these', () => {
   const groups = {
     choices: Object.keys(CHOICES),
     existing: Object.keys(LOOSE),
-    pieces: Object.keys(ADDITIONS),
+    pieces: [...Object.keys(ADDITIONS), 'script-alone'],
     templates: TEMPLATES,
   };
   for (const [group, names] of Object.entries(groups)) {

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum ad75071c: config escript layout=rebar3 start=escript supervised xrefChecks
+# Checksum 66f59cba: binary config escript layout=rebar3 start=escript supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
@@ -20,6 +20,10 @@ check: test ## Run the tests, xref and Dialyzer
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
 escript: ## Build one executable file in _build/default/bin
 	rm -rf _build/default/checkouts && $(REBAR3) do clean, escriptize
+
+.PHONY: binary
+binary: escript ## Build one file that runs without Erlang in _build/binary
+	escript scripts/binary.escript _build/default/bin/$(APP) _build/binary/$(APP)
 
 start: escript ## Build the escript and run it with ARGS
 	exec _build/default/bin/$(APP) --config config/sys.config $(ARGS)

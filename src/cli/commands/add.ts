@@ -1,12 +1,12 @@
 import { PIECES, type PieceName } from '../../catalogue/catalogue.ts';
 import { oneOf, quote, Refusal, UsageError } from '../../errors.ts';
 import { applicationLocator } from '../../existing/application.ts';
-import { findWorkspace } from '../../existing/find.ts';
+import { findWorkspace, workspaceAround } from '../../existing/find.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { appDirWith } from '../../existing/modules.ts';
 import { readProject } from '../../existing/read.ts';
 import type { Flags } from '../../options/options.ts';
-import type { Piece } from '../../pieces/piece.ts';
+import type { Piece, Standalone } from '../../pieces/piece.ts';
 import { those } from '../../pieces/piece.ts';
 import { namesOf } from '../../project/choices.ts';
 import { assembleIn, type Change } from '../../render/files.ts';
@@ -78,6 +78,17 @@ export function acceptedLosses(
   );
 }
 
+async function addAlone({ outputs, advice }: Standalone, flags: Flags): Promise<void> {
+  const steps = await deliver(process.cwd(), outputs, flags);
+  if (!steps) return;
+  const isSame = steps.every(({ action }) => action === 'same');
+  print(
+    isSame
+      ? 'Nothing to change: this is here already.'
+      : `Added to ${process.cwd()}\n${stepsText(steps)}\n\n${advice}`,
+  );
+}
+
 export async function add({
   operands: [typedPiece, typedArgument],
   flags,
@@ -90,6 +101,11 @@ export async function add({
   const named = typedPiece === undefined ? undefined : oneOf('piece', typedPiece, namesOf(PIECES));
   if (named) checkArgument(named, typedArgument, asks);
   if (named) checkOptions(named, flags);
+
+  const standIn = named && typedArgument !== undefined ? PIECES[named].withArgument : undefined;
+  if (standIn?.alone && !workspaceAround(process.cwd())) {
+    return addAlone(standIn.alone(typedArgument ?? ''), flags);
+  }
 
   const workspace = findWorkspace(process.cwd());
   const { root } = workspace;
@@ -107,9 +123,9 @@ export async function add({
   warn();
 
   const name = named ?? (await askPiece(project));
-  checkFit(name, project);
+  if (!standIn) checkFit(name, project);
   checkOptions(name, flags);
-  const piece = PIECES[name];
+  const piece = standIn ?? PIECES[name];
   const pieces = [...(piece.brings?.(project) ?? []), piece];
   if (flags.release !== undefined || pieces.some(({ needsRelease }) => needsRelease)) {
     project.release = await chooseRelease(project, flags.release, asks);

@@ -7,15 +7,21 @@ import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { buildStep, merged, REBAR_CONFIG } from '../rebar-config.ts';
 import { viewOf } from '../view.ts';
 import { buildDirLoss, targetAdvice } from './commands.ts';
+import { script } from './script.ts';
 
 /** What the README of a project says while its escript has no I/O server. */
 const NO_INPUT = /^It reads no input: `create-erlang-app add escript` brings .*\r?\n/m;
 
 function code(project: Project, ioServer: boolean): Output[] {
+  const view = {
+    ...viewOf(project),
+    ioServer,
+    isService: project.supervised && !project.wrapsMain,
+  };
   return those(
     project.supervised ? 'build/escript/service' : 'starters/cli',
     ioServer && 'build/escript/common',
-  ).flatMap((folder) => applicationFiles(project, folder, { ...viewOf(project), ioServer }));
+  ).flatMap((folder) => applicationFiles(project, folder, view));
 }
 
 /** Whether the flags fit on their line, or else erlfmt would move them. */
@@ -30,35 +36,29 @@ function files(project: Project): Change[] {
   return [...code(project, ioServer), ...buildStep(project, 'build/escript', view)];
 }
 
+/** The flags of an escript that starts the owner's module, and leaves standard input alone. */
+function leanFlags(name: string): RegExp {
+  const before = '"(?=[^"]*-noinput)[^"]*-escript +main +';
+  return new RegExp(String.raw`(\{escript_emu_args,)(\s*)(${before})${name}_cli\b`, 'g');
+}
+
 /** The escript of 1.0.0 has no server either, but was not written to take one. */
-function takesServer({ name, has, supervised, tree, sourceDir }: ExistingProject): boolean {
+function takesServer({ name, has, supervised, layout, tree, sourceDir }: ExistingProject): boolean {
   const isFirst = tree.text(`${sourceDir}${name}_cli.erl`)?.includes('apply_config(');
-  return has.escript && !has.ioServer && supervised && !isFirst;
+  const isLean = layout !== 'rebar3' || leanFlags(name).test(tree.text(REBAR_CONFIG) ?? '');
+  return !has.ioServer && supervised && isLean && !isFirst;
 }
 
 /** The server becomes the entry, and calls the owner's module, which stays as it is. */
 function serverChanges(project: ExistingProject): Change[] {
   const { name, layout, tree } = project;
   const server = `${name}_cli_stdio`;
-  const entry = new RegExp(
-    `(\\{escript_emu_args,)(\\s*)("[^"]*-escript +main +)${name}_cli\\b([^"]*)`,
-    'g',
-  );
-  const edit = (text: string): string => {
-    const edited = text.replace(entry, (_all, key, gap, before, after) => {
-      const input = `${before}${after}`.includes('-noinput') ? '' : ' -noinput';
-      return `${key}${gap === ' ' ? flagsGap(server) : gap}${before}${server}${input}${after}`;
-    });
-    if (edited !== text || text.includes(`main ${server}`)) {
-      return merged(edited, REBAR_CONFIG, `{cover_excl_mods, [${server}]}.`);
-    }
-    throw new Refusal(
-      `Cannot give the escript its I/O server: escript_emu_args does not start ${name}_cli.\n` +
-        `Have it say "-escript main ${name}_cli", then run this again.`,
-    );
-  };
+  const started = (_all: string, key: string, gap: string, before: string): string =>
+    key + (gap === ' ' ? flagsGap(server) : gap) + before + server;
+  const edit = (text: string): string =>
+    merged(text.replace(leanFlags(name), started), REBAR_CONFIG, `{cover_excl_mods, [${server}]}.`);
   return [
-    ...applicationFiles(project, 'build/escript/common', viewOf(project)),
+    ...applicationFiles(project, 'build/escript/common', { ...viewOf(project), isService: true }),
     ...(layout === 'rebar3' ? [{ path: REBAR_CONFIG, edit }] : []),
     ...(NO_INPUT.test(tree.text('README.md') ?? '')
       ? [{ path: 'README.md', edit: (text: string) => text.replace(NO_INPUT, '') }]
@@ -111,12 +111,19 @@ function notes({
     others.length > 0 &&
       `It starts ${name} and what that needs. Your release also lists ${others.join(', ')}.`,
     tree.has(`${appDir}priv`) &&
-      'Its priv is packed inside, where neither the file module nor a NIF can be loaded from it.',
+      'Its priv is packed inside, out of reach of the file module and of NIFs. In a binary it is not:  create-erlang-app add binary',
   );
 }
 
 export const escript: StandardPiece = {
-  summary: 'a main module, and the build of one executable file',
+  summary: 'a main module and its build; with SCRIPT, one source file that needs no build',
+  argument: {
+    label: 'SCRIPT',
+    question: 'Name of the script',
+    example: 'report',
+    isOptional: true,
+  },
+  withArgument: script,
   misfits: {
     'erlang.mk': 'erlang.mk has its own:  export main/1 from a module, and run make escript',
     bare: MOVE_TO_REBAR3,

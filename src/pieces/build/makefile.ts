@@ -11,6 +11,7 @@ import { keepingLf } from '../base/attributes.ts';
 import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
 import { startctl } from '../run/daemon.ts';
 import { flagsFor, viewOf } from '../view.ts';
+import { binaryView, OUR_BINARY } from './binary.ts';
 import { buildDirLoss, tarArguments } from './commands.ts';
 import { verdict } from './verdict.ts';
 
@@ -54,9 +55,9 @@ function newCodeView(start: StartMode): View {
 /** The choices for a Makefile with the targets of `planned`, which may be more than the project has. */
 function choicesFor(project: Project, start: StartMode, planned: Project['has']): Choices {
   const { name, layout, supervised, has } = project;
-  const { config, xrefChecks, daemon, escript, release, format } = planned;
+  const { config, xrefChecks, daemon, escript, binary, release, format } = planned;
   return {
-    ...{ layout, start, supervised, config, xrefChecks, daemon, escript, release, format },
+    ...{ layout, start, supervised, config, xrefChecks, daemon, escript, binary, release, format },
     lacksScript: daemon && !has.daemon,
     lacksEscript: escript && !has.escript,
     lacksRelease: release && !has.release,
@@ -95,6 +96,7 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
     targets: targets.join(' '),
     shell: { isRebar3: !flags, flags: (flags || []).map((line) => ` \\\n\t\t${line}`).join('') },
     release: OUR_RELEASE,
+    binary: OUR_BINARY,
     newCode: newCodeView(start),
     coverageFlag: false,
     checksLayout: true,
@@ -126,6 +128,7 @@ function releaseView(project: ExistingProject): View {
 export function existingMakefile(project: ExistingProject, choices: Choices): Change[] {
   const makefile = rendered(project, choices, {
     release: releaseView(project),
+    binary: binaryView(project),
     coverageFlag: project.tests().coverageFlag ?? false,
   });
   // install and clean are jobs of that file, whichever script the release has.

@@ -175,6 +175,10 @@ function notes(project: ExistingProject): string[] {
   const release = theirs(project);
   const replaces = release && !shipsConfigFolder(project, release);
   return those(
+    !project.supervised &&
+      project.escript &&
+      'A release runs a node, and not your escript. For the escript as one file that needs no ' +
+        `Erlang:  ${project.has.binary ? 'make binary' : 'create-erlang-app add binary'}`,
     project.layout === 'rebar3' && !project.release && versionNote(project),
     ...(replaces ? replacementNotes(project, release) : newReleaseNotes(project)),
   );

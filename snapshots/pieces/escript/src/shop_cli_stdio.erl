@@ -6,6 +6,8 @@
 -export([main/1, stop/1, read_some/0, log_to_standard_error/0]).
 -export([log/2]).
 
+-include_lib("kernel/include/file.hrl").
+
 -record(state, {
     output :: port(),
     original :: pid(),
@@ -41,7 +43,7 @@ stop(Status) ->
 %% @doc The bytes that standard input has ready. It waits only while there are none.
 -spec read_some() -> {ok, binary()} | eof.
 read_some() ->
-    ask(get_some).
+    ask(user, get_some).
 
 %% @doc Keeps the logs out of the data.
 -spec log_to_standard_error() -> ok.
@@ -62,11 +64,11 @@ log(Event, #{formatter := {Formatter, Config}}) ->
 flush() ->
     Handlers = logger:get_handler_config(),
     _ = [logger_std_h:filesync(Id) || #{id := Id, module := logger_std_h} <- Handlers],
-    ok = ask(flush).
+    ok = ask(user, flush).
 
-ask(Request) ->
+ask(Server, Request) ->
     Ref = make_ref(),
-    user ! {io_request, self(), Ref, Request},
+    Server ! {io_request, self(), Ref, Request},
     receive
         {io_reply, Ref, Reply} -> Reply
     end.
@@ -83,28 +85,32 @@ loop(State) ->
         Message -> loop(handle(Message, State))
     end.
 
-handle({io_request, _From, _Ref, {get_geometry, _}} = Message, State) ->
-    State#state.original ! Message,
-    State;
 handle({io_request, From, Ref, Request}, State) ->
-    {Reply, Next} =
-        try
-            request(Request, State)
-        catch
-            error:_ -> {{error, badarg}, State}
-        end,
+    {Reply, Next} = answer(Request, State),
     From ! {io_reply, Ref, Reply},
     Next;
 handle({'EXIT', Output, epipe}, #state{output = Output}) ->
     %% The reader has seen enough, as head does.
     halt(0);
-handle({'EXIT', Port, Reason}, #state{output = Output}) when is_port(Port), Reason =/= normal ->
-    Verb = maps:get(Port, #{Output => "write"}, "read"),
-    Why = file:format_error(Reason),
-    io:format(standard_error, "shop: cannot ~s: ~s~n", [Verb, Why]),
-    halt(1);
+handle({'EXIT', Output, Reason}, #state{output = Output}) ->
+    cannot("write", Reason);
+handle({'EXIT', Port, Reason}, _State) when is_port(Port), Reason =/= normal ->
+    cannot("read", Reason);
 handle(_Other, State) ->
     State.
+
+-spec cannot(string(), term()) -> no_return().
+cannot(Verb, Reason) ->
+    Why = file:format_error(Reason),
+    io:format(standard_error, "shop: cannot ~s: ~s~n", [Verb, Why]),
+    halt(1).
+
+answer(Request, State) ->
+    try
+        request(Request, State)
+    catch
+        _:_ -> {{error, badarg}, State}
+    end.
 
 %% The file module asks in latin1, and so reads and writes plain bytes.
 request({put_chars, Encoding, Module, Function, Args}, State) ->
@@ -116,6 +122,10 @@ request({put_chars, Encoding, Chars}, #state{output = Output} = State) ->
 request({get_line, Encoding, Prompt}, State) ->
     {Line, Next} = take(line, <<>>, prompt(Prompt, State)),
     {text(binary:replace(Line, <<"\r\n">>, <<"\n">>), Encoding, State), Next};
+request({get_chars, _Encoding, _Prompt, 0}, #state{binary = true} = State) ->
+    {<<>>, State};
+request({get_chars, _Encoding, _Prompt, 0}, State) ->
+    {"", State};
 request({get_chars, Encoding, Prompt, Count}, State) ->
     {Bytes, Next} = take({encoding(Encoding, State), Count}, <<>>, prompt(Prompt, State)),
     {text(Bytes, Encoding, State), Next};
@@ -138,11 +148,31 @@ request(flush, #state{output = Output} = State) ->
             end
     end;
 request({setopts, Options}, State) ->
-    {ok, lists:foldl(fun option/2, State, Options)};
+    try
+        {ok, lists:foldl(fun option/2, State, Options)}
+    catch
+        error:function_clause -> {{error, enotsup}, State}
+    end;
 request(getopts, #state{binary = Binary, encoding = Encoding} = State) ->
     {[{binary, Binary}, {encoding, Encoding}], State};
+request({get_geometry, What}, #state{original = Original} = State) ->
+    {ask(Original, {get_geometry, What}), State};
+request({requests, Requests}, State) ->
+    lists:foldl(fun unless_failed/2, {ok, State}, Requests);
+%% The forms from before there were encodings.
+request(Old, State) when
+    {element(1, Old), tuple_size(Old)} =:= {put_chars, 2};
+    {element(1, Old), tuple_size(Old)} =:= {put_chars, 4};
+    {element(1, Old), tuple_size(Old)} =:= {get_line, 2};
+    {element(1, Old), tuple_size(Old)} =:= {get_chars, 3};
+    {element(1, Old), tuple_size(Old)} =:= {get_until, 5}
+->
+    request(erlang:insert_element(2, Old, latin1), State);
 request(_Other, State) ->
     {{error, request}, State}.
+
+unless_failed(_Request, {{error, _}, _} = Failed) -> Failed;
+unless_failed(Request, {_Reply, State}) -> answer(Request, State).
 
 option(Mode, State) when Mode =:= binary; Mode =:= list -> State#state{binary = Mode =:= binary};
 option({binary, Binary}, State) -> State#state{binary = Binary};
@@ -156,7 +186,7 @@ encoding(unicode, State) -> State#state.encoding.
 prompt(Empty, State) when Empty =:= ""; Empty =:= '' ->
     State;
 prompt(Prompt, State) ->
-    {ok, Next} = request({put_chars, unicode, io_lib:format("~ts", [Prompt])}, State),
+    {ok, Next} = request({put_chars, unicode, io_lib:format_prompt(Prompt, unicode)}, State),
     Next.
 
 text(<<>>, _Encoding, _State) ->
@@ -177,11 +207,17 @@ scan(Scan, SoFar, Encoding, State) ->
         {more, Further} ->
             scan(Scan, Further, Encoding, Resumed);
         {done, Result, eof} ->
-            {Result, Resumed};
+            {scanned(Result, Encoding, State), Resumed};
         {done, Result, Rest} ->
             Unread = unicode:characters_to_binary(Rest, Encoding, encoding(Encoding, State)),
-            {Result, Resumed#state{input = iolist_to_binary([Unread, Next#state.input])}}
+            Input = iolist_to_binary([Unread, Next#state.input]),
+            {scanned(Result, Encoding, State), Resumed#state{input = Input}}
     end.
+
+scanned(Chars, Encoding, #state{binary = true}) when is_list(Chars) ->
+    unicode:characters_to_binary(Chars, unicode, Encoding);
+scanned(Result, _Encoding, _State) ->
+    Result.
 
 take(Wanted, Taken, #state{input = Input} = State) ->
     {Size, StillWanted} = measure(Wanted, Input, 0),
@@ -223,11 +259,25 @@ await(Port, State) ->
             true = port_close(Port),
             arrived(Port, [Event], State);
         {io_request, _, _, Request} = Message when
-            element(1, Request) =:= put_chars; Request =:= flush
+            Request =:= flush;
+            Request =:= getopts;
+            element(1, Request) =:= put_chars;
+            element(1, Request) =:= get_geometry
         ->
             await(Port, handle(Message, State));
         {'EXIT', _, _} = Exit ->
             await(Port, handle(Exit, State))
+    after 500 ->
+        check_input(),
+        await(Port, State)
+    end.
+
+%% The port says nothing of a read that fails, as on a folder, or on the input that nohup leaves.
+check_input() ->
+    case {file:read_file_info("/dev/fd/0", [raw]), file:read_link_info("/dev/fd/0", [raw])} of
+        {{ok, #file_info{type = directory}}, _} -> cannot("read", eisdir);
+        {_, {ok, #file_info{mode = Mode}}} when Mode band 8#600 =:= 8#200 -> cannot("read", ebadf);
+        _ -> ok
     end.
 
 arrived(Port, Events, #state{input = Input} = State) ->

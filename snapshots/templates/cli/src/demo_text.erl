@@ -1,7 +1,7 @@
 %% @doc The logic behind the commands, free of arguments, files and exit codes.
 -module(demo_text).
 
--export([count/3, upper/1]).
+-export([count/3, matches/2, upper/1]).
 -export_type([unit/0]).
 
 -type unit() :: lines | words | chars.
@@ -21,6 +21,14 @@ count(chars, Text, {Count, Last}) ->
 
 words(Text) ->
     length(binary:split(Text, [<<" ">>, <<"\t">>, <<"\r">>, <<"\n">>], [global, trim_all])).
+
+%% @doc 1 for a line that holds the text, and 0 for any other.
+-spec matches(binary(), string()) -> 0 | 1.
+matches(Line, Text) ->
+    case string:find(Line, Text) of
+        nomatch -> 0;
+        _ -> 1
+    end.
 
 -spec upper(binary()) -> unicode:chardata().
 upper(Text) ->

@@ -11,6 +11,10 @@ counts_wherever_the_text_is_cut_test_() ->
      || {Unit, Expected} <- [{lines, 2}, {words, 4}, {chars, 20}]
     ].
 
+matches_test() ->
+    ?assertEqual(1, demo_text:matches(<<"a naïve line\n"/utf8>>, "ïve")),
+    ?assertEqual(0, demo_text:matches(<<"another\n">>, "ïve")).
+
 upper_test() ->
     ?assert(string:equal("NAÏVE", demo_text:upper(<<"naïve"/utf8>>))).
 
