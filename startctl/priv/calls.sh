@@ -16,15 +16,24 @@ peer() {
     chmod go= "$state/.erlang.cookie" 2>/dev/null
     case ${node#*@} in *[.:]*) vm_flags=-name ;; *) vm_flags=-sname ;; esac
     vm_flags="$vm_flags undefined@${node#*@} -start_epmd false -erl_epmd_port $port"
-    [ "$via" != erl ] || vm_flags="$vm_flags -args_file .start/peer.args"
+    [ -z "$via" ] || vm_flags="$vm_flags -args_file .start/peer.args"
     export ERL_INETRC="$state/inetrc"
+}
+
+# A stop removes the file pid, and a start writes it anew.
+# shellcheck disable=SC3013 # every sh has -nt
+name_dump() {
+    { IFS= read -r dump <"$private/dump"; } 2>/dev/null || dump=$state/erl_crash.dump
+    if [ -e "$state/pid" ] && [ -s "$dump" ] && [ ! "$state/pid" -nt "$dump" ]; then
+        report="$report It has crashed, and left $dump"
+    fi
 }
 
 # Sets phase and report, and returns the exit code of status. A node that the script of
 # create-erlang-app 1.0.0 started has no second line in its file, and none of our modules.
 probe() {
     phase=stopped report="$app is stopped (state folder: $state)." via=
-    running || return 3
+    running || { name_dump; return 3; }
     phase=starting report="$app (pid $pid) is still starting."
     { read -r ip port node bindir && { read -r via || :; }; } 2>/dev/null <"$state/node" || return 4
     [ "$via" != erl ] || find_libexec
@@ -89,14 +98,19 @@ environment() {
         printf "%d:%s=%s", length(name "=" ENVIRON[name]), name, ENVIRON[name] }'
 }
 
+# shellcheck disable=SC2120 # eval sets the arguments
 remote_console() {
     reach
     # At the end of piped input, the remote shell of OTP 26 and 27 halts the node.
     { [ -t 0 ] && [ -t 1 ]; } || fail 1 "This needs a terminal. In a script, use: $0 eval EXPR"
-    find_erlang && peer && cd "$state" || exit
+    find_libexec
+    eval "set -- $(startctl shell-flags)"
+    peer
+    cd "$state" || exit
     echo "Leave with Ctrl-C twice. Beware that q() and halt() stop $app itself."
     # shellcheck disable=SC2086 # a word for each flag
-    TERM=xterm ERL_CRASH_DUMP_SECONDS=0 exec_erl -boot "$boot" $vm_flags -remsh "$node"
+    TERM=xterm ERL_CRASH_DUMP_SECONDS=0 exec_erl -boot "$boot" -env HOME "${HOME:-$state}" \
+        $vm_flags "$@" -remsh "$node"
 }
 
 attach() {

@@ -62,17 +62,16 @@ versions() {
     startctl versions "$ran"
 }
 
-holder_of() { state=$1 inode='' && await 5 claim && echo "$pid"; }
-
-# The same kind of lock as the node's. What a killed deploy has left goes with it.
+# What a killed deploy has left goes with its lock.
 lock_releases() {
     deploys=$root/releases/.deploy
     { (umask 022 && mkdir -p "$deploys") && [ -w "$deploys" ]; } 2>/dev/null ||
         fail 1 "Cannot write to $root/releases. Run this as its owner, or as root."
-    holder=$(holder_of "$deploys")
+    holder=$(deploy_lock await 5 claim)
     [ "$holder" = $$ ] || fail 1 "Another deploy is at work (pid $holder). Wait for it to end."
     trap '[ -e "$root/releases/switch" ] || { tidy; rm -rf "$deploys"; }' EXIT
     trap 'exit 1' INT TERM HUP
+    take_turn
     finish_switch || fail 1 "Cannot finish $root/releases/switch."
     find_files && find_libexec && tidy
     work=$deploys/$$.$(date +%s)

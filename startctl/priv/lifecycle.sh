@@ -27,13 +27,15 @@ reveal_state() {
         mkdir "$0" && mount -c --bind . "$0") && exec "$@"' "$real" sh -c "$resume" "$script" "$@"
 }
 
+# The reason of a failed start is written over blanks, so that a full disk has room for it.
 prepare() {
     finish_switch || fail 1 "A deploy was cut short. To finish it, run as root: $0 status"
     link_logs_for_relx
-    { [ -d "$state/log" ] && [ -d "$private" ]; } ||
+    if [ ! -d "$state/log" ] || [ ! -d "$private" ]; then
         (umask 077 && mkdir -p "$state/log" "$private") 2>/dev/null
-    { echo $$ >"$private/probe"; } 2>/dev/null ||
-        fail 1 "Cannot write to $state. Set ${prefix}_STATE_DIR to a folder that you can write to."
+    fi
+    { printf %32768s '' >"$private/reason"; } 2>/dev/null ||
+        fail 1 "Cannot write to $state: no space left, or no right. ${prefix}_STATE_DIR moves it."
     for file in "$state" "$state/log" "$state/log/console.log" "$state/pid"; do
         [ ! -e "$file" ] || [ -w "$file" ] || fail 1 "Cannot write to $file. Give it to $(id -un)."
     done
@@ -42,13 +44,15 @@ prepare() {
 
 # become_vm MODE OCCASION [ERL_ARGUMENT...]: the shell execs the VM, so the lock names the VM.
 become_vm() {
-    await 10 claim || fail 1 "Cannot make the symlink $state/lock"
+    [ "$1" != attached ] || exec 2<>"$private/reason"
+    await 10 claim lock || fail 1 "Cannot make the symlink $state/lock"
+    end_turn
     case $1:$pid in
-    "daemon:$$" | "attached:$$") exec 2>"$private/start.log" ;;
     *:"$$") ;;
     daemon:* | attached:*) exit ;;
     *) fail 1 "$app is already running (pid $pid)." ;;
     esac
+    : >"$private/start.log"
     echo $$ >"$state/pid"
     [ "$1" = attached ] || [ ! -p "$state/pipe.r" ] || rm -f "$state"/pipe.[rw]
     extra=$(startctl plan "$@") || exit
@@ -76,7 +80,18 @@ settled() {
     if kill -0 "$child" 2>/dev/null; then ready && running && ready; else ! running || ready; fi
 }
 
-past() { probe; [ "$phase" != "$1" ]; }
+# Sets phase as probe does, once a node that is on its way up or down has got there.
+# One that was killed a moment ago is silent, and still holds the lock.
+await_phase() {
+    probe
+    case $phase in
+    starting) end_turn && child='' && await "$start_timeout" settled ;;
+    stopping) await "$stop_timeout" gone "$owner" ;;
+    silent) await 3 gone "$owner" || return ;;
+    *) return ;;
+    esac
+    probe
+}
 
 # A daemon must not hold its caller's pipes and locks. dash cannot close a descriptor above 9.
 # shellcheck disable=SC2016 # the inner shell expands these
@@ -90,27 +105,28 @@ start() {
     occasion=$1 mode=daemon
     shift
     [ "${1:-}" != --attachable ] || { mode=attached && shift; }
-    # A node that is stopping, or was killed a moment ago, still holds the lock.
-    if running && ready; then
-        await "$stop_timeout" past stopping && await 5 past silent
-        case $phase in
-        running) echo "$app is already running (pid $pid)." && return ;;
-        stopping | silent | without) fail 1 "$report To replace it, run: $0 restart" ;;
-        esac
-    fi
+    await_phase
+    case $phase in
+    stopped) ;;
+    running) echo "$app is already running (pid $pid)." && return ;;
+    *) fail 1 "$report To replace it, run: $0 restart" ;;
+    esac
     prepare
     printed=$({ wc -c <"$state/log/console.log"; } 2>/dev/null)
     launch "$@"
     if ! await "$start_timeout" settled; then
         # A node that somebody else is starting is theirs to give up on.
-        kill -0 "$child" 2>/dev/null && running && kill_node
+        if kill -0 "$child" 2>/dev/null && running; then kill_node; fi
         failed "was not up in $start_timeout seconds (${prefix}_START_TIMEOUT)"
+    elif ! running; then
+        # A VM that dies of a flag does not say where that flag stands.
+        if ! grep -Eqv '^(Note: | *$)' "$private/reason"; then
+            problem=$(startctl check "$occasion" "$@" 2>&1) || fail 1 "$problem"
+        fi
+        wait "$child"
+        failed "failed to start (exit status $?)"
     fi
-    if ! running; then
-        problem=$(startctl check "$occasion" "$@" 2>&1) || fail 1 "$problem"
-        failed 'failed to start'
-    fi
-    grep '^Note: ' "$private/start.log" >&2
+    grep '^Note: ' "$private/reason" >&2
     echo "$app is running (pid $pid)."
 }
 
@@ -125,16 +141,21 @@ launch() {
     # In a session of its own the VM outlives our terminal. macOS has no setsid.
     if command -v setsid >/dev/null; then set -- setsid "$@"; else set -- nohup "$@"; fi
     command -v bash >/dev/null && shell='bash' || shell='sh'
-    "$shell" -c "$close_and_run" sh "$@" </dev/null >/dev/null 2>&1 &
+    "$shell" -c "$close_and_run" sh "$@" </dev/null >/dev/null 2<>"$private/reason" &
     child=$!
 }
 
+# Shows what was logged, what was printed, and the reason, which console.log has too.
 failed() {
-    fail 1 "$app $1:
-$({ tail -n 200 "$private/start.log" && tail -c "+$((${printed:-0} + 1))" "$state/log/console.log" |
-        tail -n 40; } 2>/dev/null | awk '!seen[$0]++')
-There may be more in: $0 logs"
-}
+    export LC_ALL=C
+    echo "$app $1:"
+    tail -n 200 "$private/start.log"
+    tail -c "+$((${printed:-0} + 1))" "$state/log/console.log" | tail -n 200 |
+        awk 'NR == FNR { told[$0]; next } !($0 in told)' "$private/reason" -
+    echo >>"$state/log/console.log" || echo "No space is left in $state/log, so output was lost."
+    printf '%s\n' "$(sed '$s/ *$//' "$private/reason")" "There may be more in: $0 logs"
+    exit 1
+} >&2 2>/dev/null
 
 # heart, a grandchild of the VM, would start it again. The VM is held, or it would do so for heart.
 kill_node() {
@@ -147,12 +168,21 @@ kill_node() {
     await 5 gone "$owner" || fail 1 "Cannot kill $app (pid $pid)."
 }
 
+# True once the node is gone. A VM that is still booting may miss TERM, so it gets one each second.
+ask_to_stop() {
+    gone "$owner" && return
+    if [ -z "$heard" ] && [ $((waited % 100)) = 0 ]; then
+        if ready; then heard=yes; fi
+        kill -TERM "$pid" || gone "$owner" || fail 1 "Run this as the owner of $app."
+    fi
+    return 1
+}
+
 stop() {
     running || { echo "$app is stopped already." && return; }
-    # A VM that is still booting may not hear the signal yet.
+    heard=''
     await 1 ready
-    gone "$owner" || kill -TERM "$pid" || gone "$owner" || fail 1 "Run this as the owner of $app."
-    if ! await "$stop_timeout" gone "$owner"; then
+    if ! await "$stop_timeout" ask_to_stop; then
         echo "$app did not stop in $stop_timeout seconds (${prefix}_STOP_TIMEOUT); killing it." >&2
         kill_node
     fi

@@ -1,13 +1,15 @@
-# The lock on the state folder, which names the node's process.
+# The locks in the state folder: one names the node's process, and one the verb that changes it.
 
 # await SECONDS COMMAND...: repeats the command until it succeeds, or fails at the deadline.
+# The pauses are counted, in hundredths of a second, since the clock may be stepped.
 await() {
-    limit=$1 deadline=''
+    limit=$(($1 * 100)) waited=0
     shift
     until "$@"; do
-        now=$(date +%s)
-        [ "$now" -le "${deadline:=$((now + limit))}" ] || return 1
-        sleep 0.02 2>/dev/null || sleep 1
+        [ "$waited" -lt "$limit" ] || return 1
+        pause=$((waited < 100 ? 1 : 5))
+        sleep "0.0$pause" 2>/dev/null || { pause=100 && sleep 1; }
+        waited=$((waited + pause))
     done
 }
 
@@ -37,29 +39,65 @@ alive() { [ -n "$1" ] && identify "${1%%:*}" && [ "$identity" = "$1" ]; }
 gone() { ! alive "$1"; }
 ready() { [ -e "$state/node" ]; }
 
-# The lock is a symlink whose text is its owner's identity. Sets owner and pid.
-running() {
-    [ ! -d "$state" ] || [ -x "$state" ] || fail 4 "Cannot look into $state: run this as its owner."
+# is_held LOCK: a lock is a symlink whose text is its owner's identity. Sets owner and pid.
+is_held() {
     owner=
-    [ ! -L "$state/lock" ] || owner=$(readlink "$state/lock")
+    [ ! -L "$state/$1" ] || owner=$(readlink "$state/$1")
     pid=${owner%%:*}
     alive "$owner"
 }
 
-# Succeeds once a live process holds the lock. Only one process can make the link that is named
-# after a dead owner, so only one succeeds that owner, however many try at once.
+running() {
+    [ ! -d "$state" ] || [ -x "$state" ] || fail 4 "Cannot look into $state: run this as its owner."
+    is_held lock
+}
+
+# claim LOCK: succeeds once a live process holds it. Only one process can make the link that is
+# named after a dead owner, so only one succeeds that owner, however many try at once.
 claim() {
-    running && return
-    heir=$owner
-    while [ -L "$state/lock.$heir" ] && next=$(readlink "$state/lock.$heir") && gone "$next"; do
+    is_held "$1" && return
+    lock=$state/$1 heir=$owner
+    while [ -L "$lock.$heir" ] && next=$(readlink "$lock.$heir") && gone "$next"; do
         heir=$next
     done
-    identify $$ && ln -s "$identity" "$state/lock.$heir" 2>/dev/null || return
-    if [ "$(readlink "$state/lock")" = "$owner" ]; then
-        rm -f "$state/node" && mv -f "$state/lock.$heir" "$state/lock" &&
-            rm -f "$state"/lock.*:* "$state/lock."
-    else
-        rm -f "$state/lock.$heir"
+    identify $$ && ln -s "$identity" "$lock.$heir" 2>/dev/null || return
+    if [ "$(readlink "$lock")" != "$owner" ]; then
+        rm -f "$lock.$heir"
+        return 1
     fi
-    running
+    [ "$1" != lock ] || rm -f "$state/node"
+    mv -f "$lock.$heir" "$lock" || return
+    [ "$heir" = "$owner" ] || rm -f "$lock".*:* "$lock."
+    owner=$identity pid=$$
+}
+
+# A deploy holds the same kind of lock on the release. For a subshell: it prints the owner's pid.
+deploy_lock() { state=$root/releases/.deploy inode='' && "$@" lock && echo "$pid"; }
+
+# Where no link can be made, as on a full disk, stop must still work.
+is_turn() {
+    if [ -L "$root/releases/.deploy/lock" ] && pid=$(deploy_lock is_held); then
+        [ "$pid" = $$ ] || return
+    fi
+    [ -d "$state" ] || return 0
+    if claim .turn; then
+        [ "$pid" = $$ ]
+    else
+        ! { ln -s "$identity" "$state/.turn$$" && rm "$state/.turn$$"; } 2>/dev/null
+    fi
+}
+
+# Waits for the verbs that came first. The turn ends with this process, or at end_turn.
+take_turn() {
+    if ! await 1 is_turn; then
+        echo "Waiting for another verb to end (pid $pid)." >&2
+        await "$((start_timeout + stop_timeout))" is_turn ||
+            fail 1 "Another verb is still changing $app (pid $pid). End it, or try again later."
+    fi
+    startctl_turn=$$
+}
+
+end_turn() {
+    [ -n "${startctl_turn:-}" ] || return 0
+    case $(readlink "$state/.turn") in "$startctl_turn":*) rm -f "$state/.turn" ;; esac
 }

@@ -26,6 +26,14 @@ Further arguments to start, restart, foreground and console go to erl.
   ${prefix}_START_TIMEOUT, ${prefix}_STOP_TIMEOUT, ${prefix}_EVAL_TIMEOUT  in seconds (60, 30, 600)"
 }
 
+# A deploy that came first may have brought another script.
+in_turn() {
+    before=$release
+    take_turn && find_files
+    [ "$release" = "$before" ] || exec sh "$script" "$@"
+    resume="startctl_turn=$$ $resume"
+}
+
 run_verb() {
     root=${script%/*/*}
     if [ -e "$root/releases/switch" ] && finish_switch 2>/dev/null; then exec sh "$script" "$@"; fi
@@ -36,6 +44,13 @@ run_verb() {
     resume="$resume && . \"\$startctl\""
 
     verb=${1:-}
+    case ${startctl_turn:+taken}$verb in
+    start | daemon | restart | foreground | console)
+        [ -d "$state" ] || (umask 077 && mkdir -p "$state") 2>/dev/null
+        in_turn "$@"
+        ;;
+    stop | reboot | force-reload | reload | load) in_turn "$@" ;;
+    esac
     [ $# -eq 0 ] || shift
     case $verb:$#:${1:-} in
     start:*) start start "$@" ;;

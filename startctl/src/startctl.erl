@@ -108,6 +108,9 @@ run(<<"remove">>, Versions, Context) ->
 run(<<"arguments">>, [], Context) ->
     #{arguments := Arguments} = startctl_previous:with_arguments(Context),
     [[$\s, startctl_text:quote(Word)] || Word <- Arguments];
+run(<<"shell-flags">>, [], Context) ->
+    Words = startctl_network:shared(startctl_sources:of_caller(Context)),
+    [[$\s, startctl_text:quote(Word)] || Word <- Words];
 run(<<"watch">>, [], Context) ->
     [startctl_watch:await(Context), $\n];
 run(<<"outdate">>, [], Context) ->

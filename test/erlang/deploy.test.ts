@@ -279,6 +279,21 @@ test('of two deploys at once, one is turned away or follows the other', async ()
   expect(await running(shop)).toBe(results[0].code === 0 ? '"0.2.0"' : '"0.3.0"');
 });
 
+test('a verb that comes during a deploy waits, and then finds the new version', async () => {
+  const shop = await host(tarballs.first);
+  for (const [verb, tarball] of [
+    ['start', tarballs.second],
+    ['stop', tarballs.first],
+  ]) {
+    const deploy = shop.spawn(`bin/demo deploy ${tarball}`);
+    await until(() => deploy.output.out.includes('Unpacking'), 'the deploy to begin');
+    await shop.ok(`bin/demo ${verb}`);
+    expect((await deploy.done).code).toBe(0);
+    if (verb === 'start') expect(await running(shop)).toBe('"0.2.0"');
+  }
+  expect(shop.vms()).toEqual([]);
+});
+
 describe('a deploy that is killed', () => {
   const whole = ['{"0.1.0","Hello",{ok,<<"x">>}}', '{"0.2.0","Second",{ok,<<"x">>}}'];
   const facts =

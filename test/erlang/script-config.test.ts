@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { built, evaluate, failure, pidOf, setting, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
+import { terminal } from '../support/terminal.ts';
 
 const SECRET = 'a"b\'\\c&$(touch ran)\nü';
 const SECRET_SHOWN = '"a\\"b\'\\\\c&$(touch ran)\\nü"';
@@ -157,8 +158,32 @@ test('HUP reloads, and a mistake goes to the log', async () => {
 });
 
 describe('distribution', () => {
-  test('listens on the port that vm.args fixes', async () => {
-    const demo = (await built()).write({ 'config/vm.args': '-erl_epmd_port 9100' });
+  test('finds epmd on the port that env names', async () => {
+    const demo = (await built()).write({
+      'config/env': 'ERL_EPMD_PORT=4400\nDEMO_NODE=a@127.0.0.1',
+    });
+    const script = 'bin/demo start; epmd -port 4400 -names';
+    expect(await demo.ok(isolated('--net --pid --fork --mount-proc', script))).toContain(
+      'name a at',
+    );
+  });
+
+  test("remote_console has the node's tick, and the caller's settings for a shell", async () => {
+    const demo = (await built()).write({ 'config/sys.config': '[{kernel, [{net_ticktime, 4}]}].' });
+    await demo.ok('bin/demo start');
+    const history = "ERL_AFLAGS='-kernel shell_history enabled'";
+    const screen = await terminal(demo, `env HOME="$PWD" ${history} bin/demo remote_console`);
+    await screen.shows('(demo@127.0.0.1)1>');
+    await screen.enter('erpc:call(node(group_leader()), net_kernel, get_net_ticktime, []) * 111.');
+    await screen.shows('444');
+    expect(demo.has('.cache/erlang-history')).toBe(true);
+  });
+
+  test.each([
+    ['vm.args', '-erl_epmd_port 9100'],
+    ['sys.config', '[{kernel, [{erl_epmd_node_listen_port, 9100}]}].'],
+  ])('listens on the port that %s fixes', async (file, text) => {
+    const demo = (await built()).write({ [`config/${file}`]: text });
     const script = 'bin/demo start; bin/demo status; ss -Hltn';
     expect(await demo.ok(isolated('--net', script))).toContain('127.0.0.1:9100');
   });

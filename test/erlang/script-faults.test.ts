@@ -21,6 +21,24 @@ describe('start', () => {
     expect((await demo.run('bin/demo status')).code).toBe(3);
   });
 
+  test('gives the whole reason once, with the lines that repeat', async () => {
+    const reason = '{error, [{N, lists:duplicate(70, $x), same} || N <- lists:seq(1, 150)]}';
+    const demo = await withApplication(await built(), reason);
+    const { err } = await demo.run('bin/demo start');
+    expect(err.slice(err.indexOf('did not start')).match(/x{70}/g)).toHaveLength(150);
+  });
+
+  test('gives the reason on a disk that is full, or that the application fills', async () => {
+    const fill = 'file:write_file("more", <<0:8000000>>), {error, no_database}';
+    const demo = await withApplication(await built(), fill);
+    const script = `mkdir _run; for size in 40 64 400; do mount -t tmpfs -o size=\${size}k none _run
+      bin/demo start 2>&1 || echo "exit $?"; done`;
+    const reports = (await demo.ok(isolated('--mount', script))).split('exit 1');
+    expect(reports).toEqual(
+      [/no space left/, /no space left/, /no_database/, /^$/].map((p) => expect.stringMatching(p)),
+    );
+  });
+
   test('names the dependency that failed, however deep it lies', async () => {
     const demo = await built();
     const app = (name: string, rest: string) => ({
@@ -160,6 +178,27 @@ describe('stop', () => {
     expect([demo.has('_run/clean'), demo.vms()]).toEqual([true, []]);
   });
 
+  test('repeats a TERM that the booting VM has missed', async () => {
+    const deaf = `os:set_signal(sigterm, ignore), file:write_file("deaf", ""), timer:sleep(3000),
+      os:set_signal(sigterm, handle), ${SUPERVISOR}`;
+    const demo = await withApplication(await built(), deaf);
+    demo.spawn('bin/demo start');
+    await until(() => demo.has('_run/deaf'), 'the boot');
+    expect(await demo.ok('bin/demo stop 2>&1')).toBe('demo is stopped.');
+  });
+
+  test('does not read the clock, and needs no room on the disk', async () => {
+    const cleanUp = 'timer:sleep(1500), io:format("clean~n")';
+    const demo = await withApplication(await built(), SUPERVISOR, cleanUp);
+    demo.write({ 'tools/date': '#!/bin/sh\necho >>hours; echo $(($(wc -l <hours) * 3600))\n' });
+    const script = `mkdir _run; mount -t tmpfs -o nr_inodes=60 none _run; bin/demo start >/dev/null
+      for n in $(seq 60); do touch _run/$n 2>/dev/null || break; done
+      PATH=$PWD/tools:$PATH bin/demo stop 2>&1; tail -n 1 _run/log/console.log`;
+    expect(await demo.ok(isolated('--mount', script))).toMatch(
+      /^(Wait.*\n)?demo is stopped.\nclean$/,
+    );
+  });
+
   test('kills after the deadline, and says so', async () => {
     const demo = await withApplication(await built(), SUPERVISOR, 'timer:sleep(infinity)');
     const result = await demo.run('bin/demo start && DEMO_STOP_TIMEOUT=1 bin/demo stop');
@@ -193,6 +232,28 @@ describe('stop', () => {
     expect((await starting.done).code).toBe(1);
     expect(demo.vms()).toEqual([]);
   });
+});
+
+test('the verbs that change the node take turns', async () => {
+  const cleanUp = 'file:write_file("stopping", ""), timer:sleep(2000)';
+  const demo = await withApplication(await built(), SUPERVISOR, cleanUp);
+  await demo.ok('bin/demo start');
+  const restart = demo.spawn('bin/demo restart');
+  await until(() => demo.has('_run/stopping'), 'the restart to begin');
+  expect(await demo.run('bin/demo stop')).toMatchObject(failure(0, /is stopped.*Waiting/s));
+  await restart.done;
+  expect(demo.vms()).toEqual([]);
+});
+
+test('status names the dump of a crash, and not that of an earlier one', async () => {
+  const demo = (await built()).write({ 'config/env': 'ERL_CRASH_DUMP=log/last.dump' });
+  await demo.ok('bin/demo start');
+  await demo.run(`bin/demo eval 'halt("on purpose")'`);
+  await until(() => demo.vms().length === 0, 'the VM to end');
+  expect(await demo.run('bin/demo status')).toMatchObject(failure(3, /crashed.*log\/last\.dump/));
+  await demo.ok('bin/demo start && kill -9 "$(bin/demo pid)"');
+  await until(() => demo.vms().length === 0, 'the VM to end');
+  expect(await demo.run('bin/demo status')).toMatchObject(failure(3, /^(?!.*crashed)/));
 });
 
 test('no verb hangs on a frozen node', async () => {

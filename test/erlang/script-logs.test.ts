@@ -3,6 +3,9 @@ import { built, evaluate, failure, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 
+const BURST =
+  '[logger:error("order ~b", [N]) || N <- lists:seq(1, 3000)], logger_std_h:filesync(default)';
+
 test("a failed start shows what was logged and printed, and nothing of an earlier run's", async () => {
   const demo = await built();
   await demo.ok(`bin/demo start && bin/demo eval 'io:format(user, "earlier~n", [])' && make stop`);
@@ -66,6 +69,39 @@ test('printing and logging go on once a full disk has room again', async () => {
     head -c 1M /dev/zero >_run/log/filler 2>/dev/null || ${say('lists:duplicate(9000, $x)')}
     rm _run/log/filler; ${say('"again\\n"')}; grep -c 'again\\|could not be written' _run/log/*`;
   expect(await demo.ok(isolated('--mount', script))).toMatch(/console.log:3\n.*demo.log:2$/);
+});
+
+test('the logs come back after their folder was removed, and keep a burst', async () => {
+  const demo = await built();
+  await demo.ok('bin/demo start && rm -r _run/log');
+  await evaluate(demo, `${BURST}, io:format(user, "printed~n", [])`);
+  expect(demo.read('_run/log/demo.log').match(/order \d/g)).toHaveLength(3000);
+  expect(demo.read('_run/log/console.log')).toBe('printed\n');
+});
+
+test("foreground keeps a burst too, but for a limit of the user's", async () => {
+  const demo = await built();
+  const kept = async () =>
+    (await demo.ok(`bin/demo foreground -eval ${q(`${BURST}, halt()`)}`)).match(/order \d/g)
+      ?.length;
+  expect(await kept()).toBe(3000);
+  const limit = '#{config => #{burst_limit_max_count => 9, burst_limit_window_time => 60000}}';
+  demo.write({
+    'config/sys.config': `[{kernel, [{logger, [{handler, default, logger_std_h, ${limit}}]}]}].`,
+  });
+  expect(await kept()).toBeLessThan(10);
+});
+
+test('eval shows a large value whole, in a node with little room', async () => {
+  const demo = await built();
+  await demo.ok('ulimit -d 1000000; bin/demo start');
+  const size = async (value: string) => Number(await demo.ok(`bin/demo eval ${q(value)} | wc -c`));
+  expect(await size('binary:copy(<<"a">>, 20000000)')).toBe(20_000_007);
+  expect(await size('#{a => [{<<0:80000000>>}]}')).toBeGreaterThan(20_000_000);
+  expect(await demo.run(`bin/demo eval 'ok = binary:copy(<<"a">>, 20000000)'`)).toMatchObject(
+    failure(1, /no match/),
+  );
+  await demo.ok('bin/demo status');
 });
 
 test('eval prints as it goes, and all of a flood', async () => {

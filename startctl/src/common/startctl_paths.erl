@@ -3,6 +3,8 @@
 
 -export([private/2, prepare/1, write/2, beside/1, same/2, ebins/2]).
 
+-import(startctl_text, [done/2]).
+
 -include_lib("kernel/include/file.hrl").
 
 %% What the script and OTP keep in the state folder, and what would mislead git there.
@@ -32,47 +34,42 @@ prepare(#{root := Root, state := State} = Context) ->
     _ = file:change_mode(private(Context, "."), 8#700),
     _ = file:change_mode(filename:join(State, "cookie"), 8#600),
     Ignore = filename:join(State, ".gitignore"),
-    startctl_text:exists(Ignore) orelse holds(State, Root) orelse write(Ignore, "*\n"),
-    Record = private(Context, "links"),
+    case startctl_text:exists(Ignore) orelse holds(State, Root) of
+        true -> ok;
+        false -> write(Ignore, "*\n")
+    end,
+    link_root(Root, State, private(Context, "links")).
+
+%% The record tells our links from the user's, so it is written before they are made.
+link_root(Root, State, Record) ->
     Old =
         case file:read_file(Record) of
             {ok, <<_, _/binary>> = Bytes} -> binary_to_term(Bytes);
             _ -> []
         end,
-    Ours = [Link || {Name, Target} = Link <- Old, target(filename:join(State, Name)) =:= Target],
+    Link = fun(Name) -> filename:join(State, Name) end,
+    Ours = [Pair || {Name, Target} = Pair <- Old, target(Link(Name)) =:= Target],
+    All = [{Name, filename:join(Root, Name)} || Name <- startctl_text:list(Root) -- ?RESERVED],
     Wanted = [
         {Name, Target}
-     || Name <- startctl_text:list(Root) -- ?RESERVED,
-        Target <- [filename:join(Root, Name)],
-        lists:keymember(Name, 1, Ours) orelse is_free(filename:join(State, Name)),
+     || {Name, Target} <- All,
+        lists:keymember(Name, 1, Ours) orelse is_free(Link(Name)),
         lists:member({Name, Target}, Ours) orelse not holds(Target, State)
     ],
-    [ok = file:delete(filename:join(State, Name)) || {Name, _} <- Ours -- Wanted],
-    Wanted =:= Old orelse write(Record, term_to_binary(Wanted)),
-    lists:foreach(
-        fun({Name, Target}) -> ok = file:make_symlink(Target, filename:join(State, Name)) end,
-        Wanted -- Ours
-    ).
+    lists:foreach(fun({Name, _}) -> done(file:delete(Link(Name)), Link(Name)) end, Ours -- Wanted),
+    write(Record, term_to_binary(Wanted)),
+    Make = fun({Name, Target}) -> done(file:make_symlink(Target, Link(Name)), Link(Name)) end,
+    lists:foreach(Make, Wanted -- Ours).
 
 %% Whole or not at all, and for the owner alone.
 -spec write(binary(), iodata()) -> true.
 write(File, Bytes) ->
     New = <<File/binary, ".new">>,
     _ = file:delete(New),
-    Steps = [
-        fun() -> file:write_file(New, Bytes, [raw]) end,
-        fun() -> file:change_mode(New, 8#600) end,
-        fun() -> file:rename(New, File) end
-    ],
-    lists:all(
-        fun(Step) ->
-            case Step() of
-                ok -> true;
-                {error, Why} -> startctl_text:refuse(File, "~ts", [file:format_error(Why)])
-            end
-        end,
-        Steps
-    ).
+    done(file:write_file(New, Bytes, [raw]), File),
+    done(file:change_mode(New, 8#600), File),
+    done(file:rename(New, File), File),
+    true.
 
 %% The folder of a file, and for a link also that of its target.
 -spec beside(binary()) -> [binary(), ...].

@@ -2,8 +2,8 @@
 %% Paths, flags and variables are bytes, so that no locale can change them.
 -module(startctl_text).
 
--export([refuse/2, refuse/3, refuse_syntax/2, note/2, note/3, where/1, explain/3, attempt/1]).
--export([read/3, decode/1, check_comment/2, term/1, consult/1]).
+-export([refuse/2, refuse/3, refuse_syntax/2, ensure/4, done/2, note/2, note/3, note_if/4]).
+-export([where/1, explain/3, attempt/1, read/3, decode/1, check_comment/2, term/1, consult/1]).
 -export([bytes/1, string/1, quote/1, list/1, find/2, exists/1]).
 -export_type([place/0]).
 
@@ -24,6 +24,17 @@ refuse(Place, Format, Terms) ->
 refuse_syntax(File, {Location, Module, Why}) ->
     refuse({File, erl_anno:line(erl_anno:new(Location))}, "~ts", [Module:format_error(Why)]).
 
+-spec ensure(boolean(), place(), string(), [term()]) -> ok.
+ensure(true, _Place, _Format, _Terms) -> ok;
+ensure(false, Place, Format, Terms) -> refuse(Place, Format, Terms).
+
+%% The result of a function of the module file, or a refusal in its words.
+-spec done(ok | {ok, Value} | {error, term()}, binary()) -> ok | Value.
+done(ok, _Path) -> ok;
+done({ok, Value}, _Path) -> Value;
+done({error, {_, _, _} = Error}, Path) -> refuse_syntax(Path, Error);
+done({error, Why}, Path) -> refuse(Path, "~ts", [file:format_error(Why)]).
+
 -spec note(string(), [term()]) -> ok.
 note(Format, Terms) ->
     io:put_chars(io_lib:format("Note: " ++ Format ++ "~n", Terms)).
@@ -31,6 +42,10 @@ note(Format, Terms) ->
 -spec note(place(), string(), [term()]) -> ok.
 note(Place, Format, Terms) ->
     note("~ts: " ++ Format, [where(Place) | Terms]).
+
+-spec note_if(boolean(), place(), string(), [term()]) -> ok.
+note_if(true, Place, Format, Terms) -> note(Place, Format, Terms);
+note_if(false, _Place, _Format, _Terms) -> ok.
 
 -spec where(place()) -> binary().
 where({File, Line}) -> <<File/binary, $:, (integer_to_binary(Line))/binary>>;
@@ -55,21 +70,12 @@ attempt(Step) ->
 %% From is the place that names the file.
 -spec read(binary(), pos_integer(), place() | none) -> binary().
 read(File, MaxBytes, From) ->
-    Result =
-        case file:read_file_info(File, [raw, {time, posix}]) of
-            {ok, #file_info{type = regular, size = Size}} when Size > MaxBytes ->
-                {error, io_lib:format("~b bytes, where the limit is ~b", [Size, MaxBytes])};
-            {ok, #file_info{type = Type}} when Type =/= regular ->
-                {error, "not a plain file"};
-            _ ->
-                file:read_file(File)
-        end,
     Subject = iolist_to_binary([[[where(From), ": "] || From =/= none], File]),
-    case Result of
-        {ok, Bytes} -> Bytes;
-        {error, Why} when is_atom(Why) -> refuse(Subject, "~ts", [file:format_error(Why)]);
-        {error, Why} -> refuse(Subject, "~ts", [Why])
-    end.
+    Info = done(file:read_file_info(File, [raw, {time, posix}]), Subject),
+    #file_info{type = Type, size = Size} = Info,
+    ensure(Type =:= regular, Subject, "not a plain file", []),
+    ensure(Size =< MaxBytes, Subject, "~b bytes, where the limit is ~b", [Size, MaxBytes]),
+    done(file:read_file(File), Subject).
 
 %% Takes off a byte-order mark, and turns UTF-16 into UTF-8.
 -spec decode(binary()) -> binary().
@@ -105,11 +111,7 @@ term(Bytes) ->
 
 -spec consult(binary()) -> [term()].
 consult(File) ->
-    case file:consult(File) of
-        {ok, Terms} -> Terms;
-        {error, {_, _, _} = Error} -> refuse_syntax(File, Error);
-        {error, Why} -> refuse(File, "~ts", [file:format_error(Why)])
-    end.
+    done(file:consult(File), File).
 
 %% Between a name as this VM gives it, and its bytes.
 -spec bytes(file:filename_all()) -> binary().

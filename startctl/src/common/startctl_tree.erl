@@ -1,20 +1,23 @@
 %% Trees of files, as a deploy handles them. Paths below a folder are relative binaries.
 -module(startctl_tree).
 
--export([files/1, contents/1, sums/1, write/3, move/2, copy/2, folder/1, settle/2, done/2]).
+-export([files/1, contents/1, sums/1, write/3, move/2, copy/2, folder/1, settle/2]).
+
+-import(startctl_text, [done/2]).
 
 -include_lib("kernel/include/file.hrl").
 
 %% A link counts as a file.
 -spec files(binary()) -> [binary()].
 files(Folder) ->
-    lists:append([
+    Below = fun(Name) ->
+        Path = filename:join(Folder, Name),
         case file:read_link_info(Path, [raw, {time, posix}]) of
             {ok, #file_info{type = directory}} -> [filename:join(Name, F) || F <- files(Path)];
             _ -> [Name]
         end
-     || Name <- startctl_text:list(Folder), Path <- [filename:join(Folder, Name)]
-    ]).
+    end,
+    lists:flatmap(Below, startctl_text:list(Folder)).
 
 -spec contents(binary()) -> #{binary() => binary()}.
 contents(Folder) ->
@@ -66,20 +69,19 @@ settle(Path, Like) ->
 
 settle(Path, Owner, Group) ->
     {ok, #file_info{type = Type, mode = Mode}} = file:read_link_info(Path, [raw, {time, posix}]),
-    Runs = Type =:= directory orelse Mode band 8#100 > 0,
-    done(file:change_mode(Path, hd([8#755 || Runs] ++ [8#644])), Path),
     %% Only root can, and only root needs to.
     _ = file:change_owner(Path, Owner, Group),
     case Type of
         directory ->
+            done(file:change_mode(Path, 8#755), Path),
             Each = fun(Name) -> settle(filename:join(Path, Name), Owner, Group) end,
             lists:foreach(Each, startctl_text:list(Path));
         _ ->
-            {ok, File} = file:open(Path, [read, raw]),
+            done(file:change_mode(Path, readable(Mode)), Path),
+            File = done(file:open(Path, [read, raw]), Path),
             done(file:sync(File), Path),
             done(file:close(File), Path)
     end.
 
--spec done(ok | {error, term()}, binary()) -> ok.
-done(ok, _Path) -> ok;
-done({error, Why}, Path) -> startctl_text:refuse(Path, "~ts", [file:format_error(Why)]).
+readable(Mode) when Mode band 8#100 > 0 -> 8#755;
+readable(_Mode) -> 8#644.

@@ -4,7 +4,7 @@
 -export([current/0, flag_variables/0, own/2, read/1, reference/3]).
 -export_type([variables/0, entries/0]).
 
--import(startctl_text, [refuse/3]).
+-import(startctl_text, [ensure/4, note/3, refuse/3]).
 
 -type variables() :: #{binary() => binary()}.
 -type entries() :: #{binary() => {binary(), startctl_text:place()}}.
@@ -32,21 +32,14 @@ flag_variables() ->
 %% The name of one of the script's own variables.
 -spec own(atom(), string()) -> binary().
 own(App, Suffix) ->
-    Upper = [
-        if
-            C >= $a, C =< $z -> C - ($a - $A);
-            true -> C
-        end
-     || C <- atom_to_list(App)
-    ],
-    iolist_to_binary([Upper, $_, Suffix]).
+    iolist_to_binary([string:to_upper(atom_to_list(App)), $_, Suffix]).
 
 -spec read(binary()) -> entries().
 read(File) ->
     Bytes = startctl_text:decode(startctl_text:read(File, ?MAX_BYTES, none)),
     Text = binary:replace(Bytes, [<<"\r\n">>, <<"\r">>], <<"\n">>, [global]),
-    binary:match(Text, <<0>>) =:= nomatch orelse
-        refuse({File, 1}, "it holds a zero byte, which no variable can. Save it as UTF-8.", []),
+    IsText = binary:match(Text, <<0>>) =:= nomatch,
+    ensure(IsText, {File, 1}, "it holds a zero byte, which no variable can. Save it as UTF-8.", []),
     lines(binary_to_list(Text), {File, 1}, #{}).
 
 lines([], _Place, Entries) ->
@@ -106,7 +99,7 @@ reference(Text, Variables, Place) ->
         {"}" ++ Rest, {ok, Value}} ->
             {value, Value, Rest};
         {"}" ++ Rest, error} ->
-            startctl_text:note(Place, "~s is not set, so it is empty.", [Name]),
+            note(Place, "~s is not set, so it is empty.", [Name]),
             {value, <<>>, Rest};
         {":-" ++ More, Found} ->
             case {default(More, 0, Place, []), Found} of
@@ -114,11 +107,8 @@ reference(Text, Variables, Place) ->
                 {{Default, Rest}, _} -> {default, Default ++ Rest}
             end;
         _ ->
-            startctl_text:note(
-                Place, "${~s stays as it is: only ${NAME} and ${NAME:-default} are filled in.", [
-                    Name
-                ]
-            ),
+            Rule = "${~s stays as it is: only ${NAME} and ${NAME:-default} are filled in.",
+            note(Place, Rule, [Name]),
             none
     end.
 

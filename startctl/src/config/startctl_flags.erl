@@ -4,7 +4,7 @@
 -export([read/1, included/1, named/2, words/1, show/1]).
 -export_type([source/0, flag/0, flags/0]).
 
--import(startctl_text, [refuse/3]).
+-import(startctl_text, [ensure/4]).
 
 %% The folders are those in which a file that the source names is looked for.
 -type source() ::
@@ -66,8 +66,8 @@ file(File, From, Variables, Folders, Within, Found) ->
 
 split(File, From, Variables) ->
     Text = startctl_text:decode(startctl_text:read(File, ?MAX_BYTES, From)),
-    binary:match(Text, <<0>>) =:= nomatch orelse
-        refuse({File, 1}, "erl reads nothing after a zero byte. Save the file as UTF-8.", []),
+    IsText = binary:match(Text, <<0>>) =:= nomatch,
+    ensure(IsText, {File, 1}, "erl reads nothing after a zero byte. Save the file as UTF-8.", []),
     startctl_words:split(Text, {File, 1}, Variables).
 
 %% erl ends each source with "--", so that a flag takes no value from the next.
@@ -89,10 +89,10 @@ expand([#{text := <<"-args_file">>, place := Place} = Word | More], Folders, Wit
     {[#{text := Name}], Rest} = take(1, Word, More),
     File = startctl_text:find(Name, Folders),
     #{includes := Includes} = Found,
-    lists:any(fun(Outer) -> startctl_paths:same(Outer, File) end, Within) andalso
-        refuse(Place, "-args_file ~ts makes a loop: that file includes this one.", [Name]),
-    length(Includes) < ?MAX_FILES orelse
-        refuse(Place, "more than ~b files are included with -args_file.", [?MAX_FILES]),
+    Loops = lists:any(fun(Outer) -> startctl_paths:same(Outer, File) end, Within),
+    ensure(not Loops, Place, "-args_file ~ts makes a loop: that file includes this one.", [Name]),
+    HasRoom = length(Includes) < ?MAX_FILES,
+    ensure(HasRoom, Place, "more than ~b files are included with -args_file.", [?MAX_FILES]),
     Inner = file(File, Place, none, Folders, Within, Found#{includes := [File | Includes]}),
     expand(Rest, Folders, Within, Inner);
 expand([Word | Rest], Folders, Within, #{words := Words} = Found) ->
@@ -137,6 +137,6 @@ take(Count, #{text := Name, place := Place} = Word, Words) ->
     IsValue = fun(#{text := Text, place := Where} = Next) ->
         Text =/= <<"--">> andalso (Where =:= Place orelse not is_flag(Next))
     end,
-    Words =/= [] andalso IsValue(hd(Words)) orelse refuse(Place, "~ts lacks a value.", [Name]),
+    ensure(Words =/= [] andalso IsValue(hd(Words)), Place, "~ts lacks a value.", [Name]),
     {Values, Rest} = take(Count - 1, Word, tl(Words)),
     {[hd(Words) | Values], Rest}.

@@ -4,7 +4,8 @@
 -export([choose/3, running/1, cookie/2]).
 -export_type([identity/0, offer/0]).
 
--import(startctl_text, [note/2, note/3, refuse/3, where/1]).
+-import(startctl_env, [own/2]).
+-import(startctl_text, [ensure/4, note/2, note_if/4, refuse/3, where/1]).
 
 %% variable is NAME_NODE, which joins a cluster, and text a cookie that was given as such.
 -type offer() :: {variable | long | short | file | text, binary(), startctl_text:place()}.
@@ -12,6 +13,7 @@
 -type identity() :: #{name | cookie => {offer() | none, offer() | none}}.
 
 -define(KEPT, <<"the node that ran before">>).
+-define(UNKNOWN, {text, <<>>, ?KEPT}).
 
 -spec choose(startctl:context(), startctl_sources:sources(), identity()) -> identity().
 choose(#{app := App} = Context, #{flags := Flags} = Sources, Before) ->
@@ -21,47 +23,40 @@ choose(#{app := App} = Context, #{flags := Flags} = Sources, Before) ->
      || #{name := <<"-setcookie">>, values := [Text], place := Place} <- Flags,
         not is_made_up(Text, Place)
     ],
-    Node = variable(startctl_env:own(App, "NODE"), Sources),
-    File = variable(startctl_env:own(App, "COOKIE_FILE"), Sources),
+    Node = [{variable, Name, Place} || {Name, Place} <- variable(own(App, "NODE"), Sources)],
+    File = [
+        {file, absolute(Path, Place, Context), Place}
+     || {Path, Place} <- variable(own(App, "COOKIE_FILE"), Sources)
+    ],
+    Relx = [{text, Text, Place} || {Text, Place} <- variable(<<"RELX_COOKIE">>, Sources)],
     #{
-        name => pick(
-            name, [{variable, Name, Place} || {Name, Place} <- Node] ++ lists:reverse(Names), Before
-        ),
-        cookie => pick(
-            cookie,
-            [{file, absolute(Path, Place, Context), Place} || {Path, Place} <- File] ++
-                [{text, Text, Place} || {Text, Place} <- variable(<<"RELX_COOKIE">>, Sources)] ++
-                lists:reverse(Cookies),
-            Before
-        )
+        name => pick(name, Node ++ lists:reverse(Names), Before),
+        cookie => pick(cookie, File ++ Relx ++ lists:reverse(Cookies), Before)
     }.
 
 %% The first offer wins. What came from outside the files is kept, unless it is set anew.
 pick(What, Offers, Before) ->
     {InFiles, Outside} = lists:partition(fun({_, _, Place}) -> is_tuple(Place) end, Offers),
     FromFiles = hd(InFiles ++ [none]),
-    Kept = [
-        {Kind, Value, ?KEPT}
-     || Outside =:= [],
-        #{What := {{Kind, Value, Place}, Then}} <- [Before],
-        not is_tuple(Place),
-        Then =:= none andalso FromFiles =:= none orelse value(Then) =:= value(FromFiles) orelse
-            Place =:= ?KEPT andalso Then =:= {text, <<>>, ?KEPT}
-    ],
-    case Kept ++ Offers of
-        [] ->
-            {none, none};
-        [{_, Value, Place} = Winner | Losers] ->
-            Kept =:= [] orelse note("The node keeps the ~s that it ran with.", [What]),
-            [
-                note(Loser, "this ~s is not used: the one from ~ts wins.", [What, where(Place)])
-             || {_, Other, Loser} <- Losers, Other =/= Value
-            ],
-            {Winner, FromFiles}
+    case Before of
+        #{What := {{Kind, Value, <<_/binary>>}, Then}} when
+            Outside =:= [],
+            Then =:= ?UNKNOWN orelse Then =:= FromFiles orelse
+                element(2, Then) =:= element(2, FromFiles)
+        ->
+            note("The node keeps the ~s that it ran with.", [What]),
+            {winner(What, [{Kind, Value, ?KEPT} | Offers]), FromFiles};
+        _ ->
+            {winner(What, Offers), FromFiles}
     end.
 
-value(none) -> none;
-value({_, Value, _}) -> Value.
+winner(_What, []) ->
+    none;
+winner(What, [{_, Value, Place} = Winner | Losers]) ->
+    Text = "this ~s is not used: the one from ~ts wins.",
+    Note = fun({_, Other, From}) -> note_if(Other =/= Value, From, Text, [What, where(Place)]) end,
+    lists:foreach(Note, Losers),
+    Winner.
 
 name_offer(#{name := <<"-name">>, values := [Name], place := Place}) -> {long, Name, Place};
 name_offer(#{name := <<"-sname">>, values := [Name], place := Place}) -> {short, Name, Place};
@@ -84,7 +79,7 @@ is_made_up(Cookie, {File, _} = Place) ->
     MadeUp =
         filename:basename(filename:dirname(filename:dirname(File))) =:= <<"releases">> andalso
             binary:match(Text, iolist_to_binary(Head)) =/= nomatch,
-    MadeUp andalso note(Place, "relx made this cookie up from the name, so it is not used.", []),
+    note_if(MadeUp, Place, "relx made this cookie up from the name, so it is not used.", []),
     MadeUp;
 is_made_up(_Cookie, _Place) ->
     false.
@@ -101,44 +96,36 @@ running(Context) ->
 first_release(#{app := App, root := Root, state := State}) ->
     Read = fun(Path) ->
         case file:read_file(filename:join(State, Path)) of
-            {ok, Bytes} -> Bytes;
+            {ok, Bytes} -> binary:replace(Bytes, [<<"\r">>, <<"\n">>], <<>>, [global]);
             {error, _} -> <<>>
         end
     end,
-    Environment = Read(<<"/proc/", (string:trim(Read("pid")))/binary, "/environ">>),
-    [Node, File] = [startctl_env:own(App, Suffix) || Suffix <- ["NODE", "COOKIE_FILE"]],
-    Environment =/= <<>> orelse
-        note("If the node was started with ~ts or ~ts, give them again.", [Node, File]),
-    Variables = [
-        binary:split(Entry, <<"=">>)
-     || Entry <- binary:split(Environment, <<0>>, [global])
-    ],
+    Environment = Read(<<"/proc/", (Read("pid"))/binary, "/environ">>),
+    Variables = [binary:split(Pair, <<"=">>) || Pair <- binary:split(Environment, <<0>>, [global])],
+    [Node, File] = [own(App, Suffix) || Suffix <- ["NODE", "COOKIE_FILE"]],
+    Advice = "if the node was started with ~ts or ~ts, give them again.",
+    note_if(Environment =:= <<>>, State, Advice, [Node, File]),
     Cookie = Read(".erlang.cookie"),
-    CookieOffer = fun(Path) ->
-        case string:trim(Read(filename:join(Root, Path))) of
-            Cookie -> {file, filename:join(Root, Path), ?KEPT};
-            _ -> {text, Cookie, ?KEPT}
-        end
+    Offer = fun
+        ([Name, <<_, _/binary>> = Value]) when Name =:= Node ->
+            [{name, {{variable, Value, ?KEPT}, ?UNKNOWN}}];
+        ([Name, <<_, _/binary>> = Path]) when Name =:= File ->
+            case Read(filename:join(Root, Path)) of
+                Cookie -> [{cookie, {{file, filename:join(Root, Path), ?KEPT}, ?UNKNOWN}}];
+                _ -> [{cookie, {{text, Cookie, ?KEPT}, ?UNKNOWN}}]
+            end;
+        (_) ->
+            []
     end,
-    Unknown = {text, <<>>, ?KEPT},
-    maps:from_list(
-        [
-            {name, {{variable, V, ?KEPT}, Unknown}}
-         || [K, <<_, _/binary>> = V] <- Variables, K =:= Node
-        ] ++
-            [
-                {cookie, {CookieOffer(V), Unknown}}
-             || [K, <<_, _/binary>> = V] <- Variables, K =:= File
-            ]
-    ).
+    maps:from_list(lists:flatmap(Offer, Variables)).
 
 %% The cookie, and the file that has to be made for it, if any.
 -spec cookie(identity(), startctl:context()) -> {binary(), [binary()]}.
 cookie(#{cookie := {{text, Cookie, Place}, _}}, _Context) ->
     {valid(Cookie, Place), []};
 cookie(#{cookie := {{file, File, Place}, _}}, _Context) ->
-    startctl_text:exists(filename:dirname(File)) orelse
-        refuse(Place, "there is no folder for the cookie file ~ts.", [File]),
+    HasFolder = startctl_text:exists(filename:dirname(File)),
+    ensure(HasFolder, Place, "there is no folder for the cookie file ~ts.", [File]),
     cookie_file(File);
 cookie(#{cookie := {none, _}}, #{state := State}) ->
     cookie_file(filename:join(State, "cookie")).
@@ -152,11 +139,10 @@ cookie_file(File) ->
             {ok, Device} = file:open("/dev/urandom", [read, raw, binary]),
             {ok, Random} = file:read(Device, 24),
             ok = file:close(Device),
-            {<<<<(lists:nth(N + 1, "0123456789abcdef"))>> || <<N:4>> <= Random>>, [File]}
+            {<<<<(string:to_lower(C))>> || <<C>> <= binary:encode_hex(Random)>>, [File]}
     end.
 
 valid(Cookie, Place) ->
-    Printable = <<<<C>> || <<C>> <= Cookie, C >= $\s, C =< $~>>,
-    Cookie =:= Printable andalso Cookie =/= <<>> andalso byte_size(Cookie) =< 255 orelse
-        refuse(Place, "a cookie is 1 to 255 printable ASCII characters.", []),
+    IsCookie = re:run(Cookie, "\\A[ -~]{1,255}\\z") =/= nomatch,
+    ensure(IsCookie, Place, "a cookie is 1 to 255 printable ASCII characters.", []),
     Cookie.

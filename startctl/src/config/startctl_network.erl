@@ -1,12 +1,13 @@
 %% The flags for Erlang's distribution. One of ours is left out wherever the user has theirs.
 -module(startctl_network).
 
--export([choose/4]).
+-export([choose/4, shared/1]).
 -export_type([network/0]).
 
 -import(startctl_flags, [named/2]).
+-import(startctl_text, [ensure/4, note_if/4]).
 
-%% peer holds the flags that another VM needs to reach this one; erl_call does without them.
+%% peer holds the flags without which no other VM reaches this one, nor erl_call at all.
 -type network() :: #{
     node := binary(),
     flags := [binary()],
@@ -42,33 +43,45 @@ choose(App, #{name := {Offer, _}}, Flags, Settings) ->
             [Own, Other] -> {Own, Other, address(Other)}
         end,
     Node = <<Name/binary, $@, Host/binary>>,
-    is_name(Name, "") andalso is_name(Host, ".:") andalso byte_size(Node) =< 255 orelse
-        startctl_text:refuse(Place, "~ts is no name for a node. Write it as name@host.", [Given]),
-    Address =:= any orelse tuple_size(Address) =:= tuple_size(Loopback) orelse
-        startctl_text:refuse(
-            Place, "for ~ts, -proto_dist must be of the same kind: inet6_tcp for IPv6.", [Host]
-        ),
-    NameFlag =
-        case binary:match(Host, [<<".">>, <<":">>]) of
-            nomatch -> <<"-sname">>;
-            _ -> <<"-name">>
-        end,
-    lists:member({Kind, NameFlag}, [{long, <<"-sname">>}, {short, <<"-name">>}]) andalso
-        startctl_text:note(Place, "~ts calls for ~ts, which is used.", [Node, NameFlag]),
-    IsPrivate = Kind =/= variable andalso Address =:= Loopback,
+    IsName = re:run(Node, "\\A(?=[!-z]{3,255}\\z)[-\\w]+@[-.:\\w]+\\z") =/= nomatch,
+    ensure(IsName, Place, "~ts is no name for a node. Write it as name@host.", [Given]),
+    IsOfKind = Address =:= any orelse tuple_size(Address) =:= tuple_size(Loopback),
+    ensure(IsOfKind, Place, "for ~ts, -proto_dist must be of the same kind: inet6_tcp for IPv6.", [
+        Host
+    ]),
+    NameFlag = name_flag(Node),
+    Differs = lists:member({Kind, NameFlag}, [{long, <<"-sname">>}, {short, <<"-name">>}]),
+    note_if(Differs, Place, "~ts calls for ~ts, which is used.", [Node, NameFlag]),
+    IsPrivate = Kind =/= variable andalso Address =:= Loopback andalso not wants_epmd(Flags),
     {Interface, InterfacePlace, InterfaceFlag} = interface(Address, Place, Settings),
+    IsPlain = Protocols =:= [] orelse Protocols =:= [<<"inet_tcp">>],
+    Transport = named(["-proto_dist", "-ssl_dist_opt", "-ssl_dist_optfile"], Flags),
     #{
         node => Node,
-        flags => [NameFlag, Node] ++ [Word || IsPrivate, Word <- no_epmd(Flags)] ++ InterfaceFlag,
-        peer => startctl_flags:words([
-            Flag
-         || Protocols =/= [],
-            Protocols =/= [<<"inet_tcp">>],
-            Flag <- named(["-proto_dist", "-ssl_dist_opt", "-ssl_dist_optfile"], Flags)
-        ]),
+        flags =>
+            [NameFlag, Node] ++ no_epmd(IsPrivate, Flags) ++
+                listen_port(IsPrivate, Flags, Settings) ++ InterfaceFlag,
+        peer => startctl_flags:words([Flag || not IsPlain, Flag <- Transport]),
         interface => Interface,
         place => InterfacePlace
     }.
+
+%% As flags, the settings that both ends of a connection must share, and those of a shell.
+-spec shared(startctl_settings:settings()) -> [binary()].
+shared(Settings) ->
+    [
+        unicode:characters_to_binary(io_lib:format(Format, [Term]))
+     || {{App, Key}, {Value, _}} <- maps:to_list(Settings),
+        App =:= kernel orelse App =:= stdlib,
+        re:run(atom_to_list(Key), "^(net_|shell_|inet_dist_connect_options)") =/= nomatch,
+        {Format, Term} <- [{"-~s", App}, {"~w", Key}, {" ~w", Value}]
+    ].
+
+name_flag(Node) ->
+    case binary:match(Node, [<<".">>, <<":">>]) of
+        nomatch -> <<"-sname">>;
+        _ -> <<"-name">>
+    end.
 
 interface(_Address, _Place, #{{kernel, inet_dist_use_interface} := {Theirs, Place}}) ->
     {Theirs, Place, []};
@@ -79,21 +92,39 @@ interface(Address, Place, _Settings) ->
     Term = iolist_to_binary([${, Numbers, $}]),
     {Address, Place, [<<"-kernel">>, <<"inet_dist_use_interface">>, Term]}.
 
+wants_epmd(Flags) ->
+    lists:member(<<"true">>, startctl_flags:words(named(["-start_epmd"], Flags))).
+
 %% A private node keeps away from epmd, even from one that runs: nothing listens on port 0.
-no_epmd(Flags) ->
-    WantsEpmd = [Flag || #{values := [<<"true">>]} = Flag <- named(["-start_epmd"], Flags)] =/= [],
-    [
-        list_to_binary(Word)
-     || not WantsEpmd,
-        [Name, _] = Ours <- [
-            ["-start_epmd", "false"], ["-epmd_port", "0"], ["-erl_epmd_port", "0"]
-        ],
-        named([Name], Flags) =:= [],
-        Word <- Ours
-    ].
+no_epmd(true, Flags) ->
+    unless_given("-start_epmd", "false", Flags) ++ unless_given("-epmd_port", "0", Flags);
+no_epmd(false, _Flags) ->
+    [].
+
+%% The setting succeeds the flag. An erl_epmd that knows it refuses to have both.
+listen_port(_IsPrivate, Flags, #{{kernel, erl_epmd_node_listen_port} := {Port, Place}}) ->
+    IsPort = is_integer(Port) andalso Port >= 0 andalso Port =< 65535,
+    ensure(IsPort, Place, "erl_epmd_node_listen_port takes a port, from 0 to 65535.", []),
+    IsAlone = named(["-erl_epmd_port"], Flags) =:= [],
+    ensure(IsAlone, Place, "-erl_epmd_port names the port too. Remove that flag.", []),
+    {ok, {_, [{atoms, Atoms}]}} = beam_lib:chunks(code:which(erl_epmd), [atoms]),
+    case lists:keymember(erl_epmd_node_listen_port, 2, Atoms) of
+        true -> [];
+        false -> [<<"-erl_epmd_port">>, integer_to_binary(Port)]
+    end;
+listen_port(true, Flags, _Settings) ->
+    unless_given("-erl_epmd_port", "0", Flags);
+listen_port(false, _Flags, _Settings) ->
+    [].
+
+unless_given(Name, Value, Flags) ->
+    case named([Name], Flags) of
+        [] -> [list_to_binary(Name), list_to_binary(Value)];
+        _ -> []
+    end.
 
 address(Host) ->
-    case inet_parse:strict_address(binary_to_list(Host)) of
+    case inet:parse_strict_address(binary_to_list(Host)) of
         {ok, Address} -> Address;
         {error, _} -> any
     end.
@@ -104,10 +135,3 @@ short_host() ->
 
 long_host() ->
     list_to_binary(string:trim(os:cmd("hostname -f 2>/dev/null || uname -n"))).
-
-is_name(Name, Marks) ->
-    IsPlain = fun(C) ->
-        C >= $a andalso C =< $z orelse C >= $A andalso C =< $Z orelse C >= $0 andalso C =< $9 orelse
-            lists:member(C, "_-" ++ Marks)
-    end,
-    Name =/= <<>> andalso lists:all(IsPlain, binary_to_list(Name)).

@@ -1,10 +1,10 @@
 %% Reads a sys.config, or a file of its kind, by the rules of OTP's application controller.
 -module(startctl_settings).
 
--export([read/4, included/1, format/1]).
+-export([read/4, included/1, file_name/1, format/1]).
 -export_type([settings/0, file/0]).
 
--import(startctl_text, [refuse/3]).
+-import(startctl_text, [ensure/4, refuse/3]).
 
 -type settings() :: #{{App :: atom(), Key :: atom()} => {term(), startctl_text:place()}}.
 %% With as_is, OTP reads the same settings from the file; without, it needs a copy.
@@ -61,7 +61,7 @@ included(Path) ->
 outer_strings([], _Depth) ->
     [];
 outer_strings([{string, _, Name} | Rest], 1) ->
-    [include_name(Name) | outer_strings(Rest, 1)];
+    [file_name(Name) | outer_strings(Rest, 1)];
 outer_strings([{Mark, _} | Rest], Depth) when Mark =:= '['; Mark =:= '{' ->
     outer_strings(Rest, Depth + 1);
 outer_strings([{Mark, _} | Rest], Depth) when Mark =:= ']'; Mark =:= '}' ->
@@ -80,13 +80,9 @@ entries(Path, From, Variables) ->
     Decoded = startctl_text:decode(Bytes),
     Text =
         case Variables of
-            none when Decoded =/= Bytes ->
-                refuse(
-                    {Path, 1},
-                    "Erlang reads no byte-order mark or UTF-16. Save it as plain UTF-8.",
-                    []
-                );
             none ->
+                Rule = "Erlang reads no byte-order mark or UTF-16. Save it as plain UTF-8.",
+                ensure(Decoded =:= Bytes, {Path, 1}, Rule, []),
                 characters(Bytes, Path);
             _ ->
                 startctl_fill:terms(characters(Decoded, Path), Path, Variables)
@@ -107,18 +103,19 @@ characters(Bytes, Path) ->
     end.
 
 parse(Text, Path) ->
-    case erl_scan:string(Text, 1, [return_comments]) of
-        {ok, All, _} ->
-            [startctl_text:check_comment(C, place(T, Path)) || {comment, _, C} = T <- All],
-            Tokens = [Token || Token <- All, element(1, Token) =/= comment],
-            case lists:splitwith(fun(Token) -> element(1, Token) =/= dot end, Tokens) of
-                {[], _} -> not_a_list({Path, 1});
-                {_, []} -> refuse(place(lists:last(Tokens), Path), "a full stop is missing.", []);
-                {_, [_, Next | _]} -> not_a_list(place(Next, Path));
-                {_, [_]} -> form(erl_parse:parse_exprs(Tokens), Path)
-            end;
-        {error, Error, _} ->
-            startctl_text:refuse_syntax(Path, Error)
+    All =
+        case erl_scan:string(Text, 1, [return_comments]) of
+            {ok, Scanned, _} -> Scanned;
+            {error, Error, _} -> startctl_text:refuse_syntax(Path, Error)
+        end,
+    {Comments, Tokens} = lists:partition(fun(Token) -> element(1, Token) =:= comment end, All),
+    Check = fun({_, _, Body} = Token) -> startctl_text:check_comment(Body, place(Token, Path)) end,
+    lists:foreach(Check, Comments),
+    case lists:splitwith(fun(Token) -> element(1, Token) =/= dot end, Tokens) of
+        {[], _} -> not_a_list({Path, 1});
+        {_, []} -> refuse(place(lists:last(Tokens), Path), "a full stop is missing.", []);
+        {_, [_, Next | _]} -> not_a_list(place(Next, Path));
+        {_, [_]} -> form(erl_parse:parse_exprs(Tokens), Path)
     end.
 
 form({ok, [Form]}, _Path) -> Form;
@@ -130,7 +127,7 @@ items({nil, _}, _Path) -> [];
 items(Form, Path) -> not_a_list(place(Form, Path)).
 
 entry({string, _, Name}, Place) ->
-    {include, include_name(Name), Place};
+    {include, file_name(Name), Place};
 entry({tuple, _, [{atom, _, App}, List]}, {Path, _} = Place) when
     element(1, List) =:= cons; element(1, List) =:= nil
 ->
@@ -140,8 +137,8 @@ entry(_Form, Place) ->
     refuse(Place, "expected {Application, [{Key, Value}, ...]}, or the name of a file.", []).
 
 setting(App, {tuple, _, [{atom, _, Key}, Form]}, Place, Found) ->
-    is_map_key({App, Key}, Found) andalso
-        refuse(Place, "~tp stands twice under ~tp. Give each key once.", [Key, App]),
+    IsNew = not is_map_key({App, Key}, Found),
+    ensure(IsNew, Place, "~tp stands twice under ~tp. Give each key once.", [Key, App]),
     try
         Found#{{App, Key} => {erl_parse:normalise(Form), Place}}
     catch
@@ -150,8 +147,9 @@ setting(App, {tuple, _, [{atom, _, Key}, Form]}, Place, Found) ->
 setting(App, _Form, Place, _Found) ->
     refuse(Place, "expected {Key, Value} under ~tp, with an atom for Key.", [App]).
 
-include_name(Name) ->
-    unicode:characters_to_binary([filename:rootname(Name, ".config"), ".config"]).
+-spec file_name(string() | binary()) -> binary().
+file_name(Name) when is_list(Name) -> file_name(unicode:characters_to_binary(Name));
+file_name(Name) -> <<(filename:rootname(Name, <<".config">>))/binary, ".config">>.
 
 place(TokenOrForm, Path) ->
     {Path, erl_anno:line(element(2, TokenOrForm))}.

@@ -2,10 +2,10 @@
 -module(startctl_sources).
 
 -export([read/1, settings/2, app_flags/2, files/1, file_in/2, is_configured/1]).
--export([write_copies/1, hidden/1]).
+-export([of_caller/1, write_copies/1, hidden/1]).
 -export_type([sources/0]).
 
--import(startctl_text, [exists/1, note/3, refuse/3]).
+-import(startctl_text, [ensure/4, exists/1, note/3, note_if/4, refuse/3]).
 
 -type sources() :: #{
     %% The entries of the file env that the real environment leaves in force.
@@ -25,38 +25,48 @@ read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Co
     Env = env(Context),
     Variables = maps:merge(Environment, maps:map(fun(_, {Value, _}) -> Value end, Env)),
     Usual = [State, Root],
-    Typed = [Caller | Usual],
-    Variable = fun(Name) -> {variable, Name, maps:get(Name, Variables, <<>>), Typed} end,
-    [First | Last] = lists:map(Variable, startctl_env:flag_variables()),
+    [First | Last] = flag_variables(Variables, [Caller | Usual]),
     VmArgs = choose(<<"vm.args">>, Variables, Context),
     #{flags := Flags, extra := Extra, includes := Includes} = startctl_flags:read(
-        startctl_relx:flags(Variables, Typed) ++
+        epmd_port(Env, Usual) ++ startctl_relx:flags(Variables, Usual) ++
             [First | [{file, File, Fill, Usual} || {File, Fill} <- VmArgs]] ++
             [{arguments, Arguments, [maps:get(typed_in, Context, Caller) | Usual]} | Last]
     ),
-    Configs =
-        [
-            startctl_settings:read(File, none, Fill, Usual)
-         || {File, Fill} <- choose(<<"sys.config">>, Variables, Context)
-        ] ++
-            [
-                startctl_settings:read(
-                    startctl_text:find(config_name(Name), Folders), Place, none, Usual
-                )
-             || #{name := <<"-config">>, values := Names, place := Place, folders := Folders} <-
-                    Flags,
-                Name <- Names
-            ],
+    SysConfig = [{File, none, How} || {File, How} <- choose(<<"sys.config">>, Variables, Context)],
+    Named = [
+        {startctl_text:find(startctl_settings:file_name(Name), Folders), Place, none}
+     || #{name := <<"-config">>, values := Names, place := Place, folders := Folders} <- Flags,
+        Name <- Names
+    ],
+    Read = fun({File, From, Fill}) -> startctl_settings:read(File, From, Fill, Usual) end,
+    ForErl = [
+        {Name, Value}
+     || #{name := <<"-env">>, values := [<<"ERL_", _/binary>> = Name, Value | _]} <- Flags
+    ],
     #{
         env => Env,
-        variables => Variables,
+        variables => maps:merge(Variables, maps:from_list(ForErl)),
         kept => maps:with(startctl_relx:kept_variables(), Environment),
         flags => Flags,
         extra => Extra,
-        configs => Configs,
-        other_files =>
-            [File || {File, _} <- VmArgs] ++ Includes ++ [EnvFile || exists(EnvFile)]
+        configs => lists:map(Read, SysConfig ++ Named),
+        other_files => [File || {File, _} <- VmArgs] ++ Includes ++ [EnvFile || exists(EnvFile)]
     }.
+
+%% What ERL_FLAGS and its kind would set in an erl of the caller's.
+-spec of_caller(startctl:context()) -> startctl_settings:settings().
+of_caller(#{environment := Variables, caller := Caller}) ->
+    #{flags := Flags} = startctl_flags:read(flag_variables(Variables, [Caller])),
+    lists:foldl(fun add_flag/2, #{}, app_flags(Flags, [kernel, stdlib])).
+
+flag_variables(Variables, Folders) ->
+    [{variable, K, maps:get(K, Variables, <<>>), Folders} || K <- startctl_env:flag_variables()].
+
+%% erl makes a flag of this variable before it comes to -env, by which it gets those of the file.
+epmd_port(#{<<"ERL_EPMD_PORT">> := {<<_, _/binary>> = Port, Place}}, Folders) ->
+    [{variable, startctl_text:where(Place), <<"-epmd_port ", Port/binary>>, Folders}];
+epmd_port(_Env, _Folders) ->
+    [].
 
 %% What the node's applications will see: a later file wins, and a flag over any file.
 -spec settings(sources(), [atom()]) -> startctl_settings:settings().
@@ -76,10 +86,11 @@ files(#{configs := Configs, other_files := Others}) ->
 -spec file_in(binary(), binary()) -> [binary()].
 file_in(Folder, Name) ->
     Plain = filename:join(Folder, Name),
-    [
-        File
-     || File <- [<<Plain/binary, ".src">>, Plain], element(1, file:read_link_info(File)) =:= ok
-    ].
+    lists:filter(fun is_entry/1, [<<Plain/binary, ".src">>, Plain]).
+
+%% A link that leads nowhere counts, so that it is reported.
+is_entry(Path) ->
+    element(1, file:read_link_info(Path)) =:= ok.
 
 -spec is_configured(binary()) -> boolean().
 is_configured(Folder) ->
@@ -90,32 +101,23 @@ is_configured(Folder) ->
 write_copies(#{context := Context, sources := #{configs := Configs}} = Plan) ->
     {_, Hidden} = hidden(Plan),
     All = Configs ++ [#{as_is => false, settings => Hidden} || Hidden =/= #{}],
-    [
-        case Config of
-            #{as_is := true, path := Path} ->
-                Path;
-            #{settings := Settings} ->
-                Copy = startctl_paths:private(
-                    Context, lists:concat(["settings", Number, ".config"])
-                ),
-                startctl_paths:write(Copy, startctl_settings:format(Settings)),
-                Copy
-        end
-     || {Number, Config} <- lists:enumerate(All)
-    ].
+    Path = fun
+        ({_, #{as_is := true, path := Original}}) ->
+            Original;
+        ({Number, #{settings := Settings}}) ->
+            Copy = startctl_paths:private(Context, lists:concat(["settings", Number, ".config"])),
+            startctl_paths:write(Copy, startctl_settings:format(Settings)),
+            Copy
+    end,
+    lists:map(Path, lists:enumerate(All)).
 
 %% ps shows every flag, so an application whose flags hold a variable gets them in a file.
 -spec hidden(startctl_plan:plan()) -> {[startctl_flags:flag()], startctl_settings:settings()}.
 hidden(#{flags := Flags, settings := Settings, code := #{apps := Apps}}) ->
-    Owners = [
-        App
-     || #{name := App} <- Apps,
-        lists:any(fun(#{filled := Filled}) -> Filled end, app_flags(Flags, [App]))
-    ],
-    {
-        app_flags(Flags, Owners),
-        maps:filter(fun({App, _}, _) -> lists:member(App, Owners) end, Settings)
-    }.
+    Filled = [Flag || #{filled := true} = Flag <- Flags],
+    Owners = [App || #{name := App} <- Apps, app_flags(Filled, [App]) =/= []],
+    IsOwned = fun({App, _}, _) -> lists:member(App, Owners) end,
+    {app_flags(Flags, Owners), maps:filter(IsOwned, Settings)}.
 
 choose(Name, Given, Context) ->
     Variables = maps:merge(Given, startctl_relx:for_filling(Context)),
@@ -124,17 +126,11 @@ choose(Name, Given, Context) ->
         [Source, Plain] ->
             note(Plain, "not read, since ~ts beside it wins.", [filename:basename(Source)]),
             [{Source, Variables}];
-        [File] ->
-            case Replaces orelse filename:extension(File) =:= <<".src">> of
-                true -> [{File, Variables}];
-                false -> [{File, none}]
-            end;
-        [] ->
-            []
+        [File] when Replaces; binary_part(File, byte_size(File), -4) =:= <<".src">> ->
+            [{File, Variables}];
+        Files ->
+            [{File, none} || File <- Files]
     end.
-
-config_name(Name) ->
-    <<(filename:rootname(Name, <<".config">>))/binary, ".config">>.
 
 add_flag(#{values := []}, Settings) ->
     Settings;
@@ -146,46 +142,35 @@ add_flag(#{name := Name, values := [Key, Text | Rest], place := Place} = Flag, S
     case {startctl_text:term(Key), startctl_text:term(Text)} of
         {{ok, Atom}, {ok, Value}} when is_atom(Atom) ->
             Id = {binary_to_atom(App), Atom},
-            [
-                note(Place, "~ts ~ts is also set at ~ts, and OTP takes either. Remove one.", [
-                    Name, Key, startctl_text:where(Other)
-                ])
-             || #{Id := {Earlier, Other}} <- [Settings], Earlier =/= Value
-            ],
+            {Earlier, Other} = maps:get(Id, Settings, {Value, Place}),
+            Twice = "~ts ~ts is also set at ~ts, and OTP takes either. Remove one.",
+            note_if(Earlier =/= Value, Place, Twice, [Name, Key, startctl_text:where(Other)]),
             add_flag(Flag#{values := Rest}, Settings#{Id => {Value, Place}});
         _ ->
-            refuse(
-                Place, "~ts ~ts needs an atom and an Erlang term. Write text as '\"text\"'.", [
-                    Name, Key
-                ]
-            )
+            Rule = "~ts ~ts needs an atom and an Erlang term. Write text as '\"text\"'.",
+            refuse(Place, Rule, [Name, Key])
     end.
 
 env(#{app := App, env_file := File, environment := Environment}) ->
     Entries =
-        case file:read_link_info(File) of
-            {ok, _} -> startctl_env:read(File);
-            {error, _} -> #{}
+        case is_entry(File) of
+            true -> startctl_env:read(File);
+            false -> #{}
         end,
-    Folder = startctl_env:own(App, "CONFIG_DIR"),
-    [
-        refuse(Place, "~ts says where this file is, so set it in the environment.", [Folder])
-     || #{Folder := {_, Place}} <- [Entries]
-    ],
-    [
-        refuse(Place, "~ts=~ts: give whole seconds, such as 30.", [Name, Value])
-     || Suffix <- ["START_TIMEOUT", "STOP_TIMEOUT", "EVAL_TIMEOUT"],
-        Name <- [startctl_env:own(App, Suffix)],
-        #{Name := {Value, Place}} <- [Entries],
-        re:run(Value, "\\A([1-9][0-9]{0,5})?\\z") =:= nomatch
-    ],
-    %% To the script, one of its own variables is unset if it is empty.
     Own = startctl_env:own(App, ""),
-    IsUnset = fun(Name, _) ->
-        case Environment of
-            #{Name := <<>>} -> binary:longest_common_prefix([Name, Own]) =:= byte_size(Own);
-            #{Name := _} -> false;
-            #{} -> true
-        end
+    IsInForce = fun
+        (<<Prefix:(byte_size(Own))/binary, Key/binary>> = Name, Entry) when Prefix =:= Own ->
+            validate_own(binary_to_list(Key), Name, Entry),
+            %% To the script, one of its own variables is unset if it is empty.
+            maps:get(Name, Environment, <<>>) =:= <<>>;
+        (Name, _Entry) ->
+            not is_map_key(Name, Environment)
     end,
-    maps:filter(IsUnset, Entries).
+    maps:filter(IsInForce, Entries).
+
+validate_own("CONFIG_DIR", Name, {_, Place}) ->
+    refuse(Place, "~ts says where this file is, so set it in the environment.", [Name]);
+validate_own(Key, Name, {Value, Place}) ->
+    IsTimeout = lists:member(Key, ["START_TIMEOUT", "STOP_TIMEOUT", "EVAL_TIMEOUT"]),
+    IsValid = not IsTimeout orelse re:run(Value, "\\A([1-9][0-9]{0,5})?\\z") =/= nomatch,
+    ensure(IsValid, Place, "~ts=~ts: give whole seconds, such as 30.", [Name, Value]).

@@ -105,7 +105,7 @@ mirror(Path, Original, Sources) ->
         [] when Source =:= none ->
             ok;
         [] ->
-            startctl_tree:done(file:make_symlink(Source, Path), Path);
+            startctl_text:done(file:make_symlink(Source, Path), Path);
         Below ->
             startctl_tree:folder(Path),
             Names = lists:usort(startctl_text:list(Source) ++ proplists:get_keys(Below)),

@@ -1,18 +1,23 @@
 %% The I/O protocol of a device that can only be written to.
 -module(startctl_device).
 
--export([answer/1]).
+-export([answer/1, replace/2]).
+
+%% Gives another group leader to the processes that have this one.
+-spec replace(pid() | undefined, pid() | undefined) -> ok.
+replace(Old, New) ->
+    Move = fun(Process) -> startctl_text:attempt(fun() -> group_leader(New, Process) end) end,
+    IsLed = fun(Process) -> process_info(Process, group_leader) =:= {group_leader, Old} end,
+    lists:foreach(Move, lists:filter(IsLed, processes())).
 
 %% Gives the reply to a request, and the UTF-8 that it writes.
 -spec answer(term()) -> {term(), binary()}.
 answer({put_chars, Encoding, Text}) ->
     answer({put_chars, Encoding, erlang, hd, [[Text]]});
 answer({put_chars, Encoding, Module, Function, Arguments}) ->
-    try
-        <<_/binary>> =
-            Bytes =
-            unicode:characters_to_binary(apply(Module, Function, Arguments), Encoding),
-        {ok, Bytes}
+    try unicode:characters_to_binary(apply(Module, Function, Arguments), Encoding) of
+        <<_/binary>> = Bytes -> {ok, Bytes};
+        _ -> {{error, Function}, <<>>}
     catch
         _:_ -> {{error, Function}, <<>>}
     end;

@@ -14,7 +14,8 @@
 -record(log, {
     path :: binary(),
     kind :: log | console,
-    file = none :: none | {file:io_device(), Inode :: non_neg_integer()},
+    file = none :: none | file:io_device(),
+    inode = none :: none | non_neg_integer(),
     lost = 0 :: non_neg_integer()
 }).
 
@@ -22,9 +23,10 @@
 start(Path, Kind) ->
     spawn(fun() -> loop(prepare(#log{path = Path, kind = Kind})) end).
 
--spec of_handlers() -> [file:filename_all()].
+-spec of_handlers() -> [binary()].
 of_handlers() ->
-    [File || #{config := #{file := File}} <- logger:get_handler_config(), is_list(File)].
+    Handlers = logger:get_handler_config(),
+    [startctl_text:bytes(File) || #{config := #{file := File}} <- Handlers, is_list(File)].
 
 loop(Log) ->
     receive
@@ -46,61 +48,67 @@ loop(Log) ->
 write(<<>>, Log) ->
     Log;
 write(Bytes, Before) ->
-    #log{file = Open, lost = Lost} = Log = prepare(Before),
+    #log{file = File, lost = Lost} = Log = prepare(Before),
     Gap = [["\n[", integer_to_list(Lost), " bytes could not be written]\n"] || Lost > 0],
-    case Open =/= none andalso file:write(element(1, Open), [Gap, Bytes]) of
+    case file:write(File, [Gap, Bytes]) of
         ok -> Log#log{lost = 0};
-        _ -> Log#log{lost = Lost + byte_size(Bytes)}
+        {error, _} -> Log#log{lost = Lost + byte_size(Bytes)}
     end.
 
-%% Follows a file that logrotate has moved. Without a free descriptor, it goes on in the old one.
-prepare(#log{path = Path, file = Open} = Log) ->
-    case {file:read_file_info(Path, [raw, {time, posix}]), Open} of
-        {{ok, #file_info{inode = Inode, size = Size}}, {_, Inode}} when Size < ?MAX_BYTES -> Log;
-        {{ok, #file_info{inode = Inode, size = Size}}, {_, Inode}} -> rotate(Size, Log);
+%% Follows a file that was moved or removed. Without a free descriptor, it goes on in the old one.
+prepare(#log{path = Path, inode = Inode} = Log) ->
+    case file:read_file_info(Path, [raw, {time, posix}]) of
+        {ok, #file_info{inode = Inode, size = Size}} when Size < ?MAX_BYTES -> Log;
+        {ok, #file_info{inode = Inode, size = Size}} -> rotate(Size, Log);
         _ -> reopen(Log)
     end.
 
-reopen(#log{path = Path, file = Open} = Log) ->
+reopen(#log{path = Path, file = Old} = Log) ->
+    _ = file:make_dir(filename:dirname(Path)),
     case file:open(Path, [append, raw, binary]) of
         {ok, File} ->
-            _ = Open =/= none andalso file:close(element(1, Open)),
+            close(Old),
             {ok, #file_info{inode = Inode}} = file:read_file_info(File, [{time, posix}]),
-            Log#log{file = {File, Inode}};
+            Log#log{file = File, inode = Inode};
         {error, _} ->
             Log
     end.
 
+close(none) -> ok;
+close(File) -> startctl_text:attempt(fun() -> file:close(File) end).
+
 rotate(_Size, #log{kind = log, path = Path} = Log) ->
     Names = [Path | [<<Path/binary, $., (N + $0)>> || N <- lists:seq(0, ?ARCHIVES - 1)]],
     Moves = lists:reverse(lists:zip(lists:droplast(Names), tl(Names))),
-    _ = [file:rename(From, To) || {From, To} <- Moves],
+    lists:foreach(fun({From, To}) -> file:rename(From, To) end, Moves),
     reopen(Log);
 %% The VM's own descriptors cannot be opened anew, so the console is copied and cut.
-rotate(Size, #log{kind = console, path = Path, file = {File, _}} = Log) ->
+rotate(Size, #log{kind = console, path = Path, file = File} = Log) ->
     case is_shared(Path) of
         true ->
             reopen(Log#log{path = filename:join(filename:dirname(Path), "stdout.log")});
         false ->
-            Old = <<(filename:rootname(Path))/binary, ".old">>,
-            (copy_end(Path, Size, Old) orelse Size > 2 * ?MAX_BYTES) andalso
-                file:position(File, bof) =:= {ok, 0} andalso file:truncate(File),
+            startctl_text:attempt(fun() -> cut(Path, Size, File) end),
             Log
     end.
 
 %% lager writes a log/console.log by default, and rotates it itself.
 is_shared(Path) ->
-    IsPath = fun(File) -> startctl_paths:same(startctl_text:bytes(File), Path) end,
+    IsPath = fun(File) -> startctl_paths:same(File, Path) end,
     filename:basename(Path) =:= <<"console.log">> andalso
         (whereis(lager_event) =/= undefined orelse lists:any(IsPath, of_handlers())).
 
-copy_end(Path, Size, Copy) ->
-    case file:open(Path, [read, raw, binary]) of
-        {ok, File} ->
-            Limit = ?MAX_BYTES + ?MAX_BYTES div 10,
-            Read = file:pread(File, max(0, Size - Limit), Limit),
-            _ = file:close(File),
-            [Bytes || {ok, Bytes} <- [Read], file:write_file(Copy, Bytes, [raw]) =:= ok] =/= [];
-        {error, _} ->
-            false
+%% Where there is no room for a copy, the file may grow to twice its limit before it is lost.
+cut(Path, Size, File) ->
+    Limit = ?MAX_BYTES + ?MAX_BYTES div 10,
+    {ok, Reader} = file:open(Path, [read, raw, binary]),
+    Read = file:pread(Reader, max(0, Size - Limit), Limit),
+    _ = file:close(Reader),
+    {ok, Bytes} = Read,
+    case file:write_file(<<(filename:rootname(Path))/binary, ".old">>, Bytes, [raw]) of
+        {error, _} when Size =< 2 * ?MAX_BYTES ->
+            ok;
+        _ ->
+            {ok, 0} = file:position(File, bof),
+            file:truncate(File)
     end.

@@ -37,7 +37,8 @@
     startctl_code,
     startctl_load,
     startctl_processes,
-    startctl_release
+    startctl_release,
+    startctl_show
 ]).
 %% How long a start waits for the user's own -s, -run and -eval, which need not ever return.
 -define(PATIENCE, 2000).

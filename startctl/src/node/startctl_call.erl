@@ -95,23 +95,10 @@ from_peer(Node, Seconds) ->
     Source = os:getenv("STARTCTL_CALL", ""),
     _ = timer:apply_after(Seconds * 1000, erlang, halt, [1]),
     net_kernel:connect_node(Node) =:= true orelse halt(1),
-    Caller = self(),
-    {_, Monitor} = spawn_monitor(fun() ->
-        group_leader(Caller, self()),
-        {ok, _} = erpc:call(Node, erl_eval, eval_str, [Source ++ ".\n"])
-    end),
-    printed(Monitor).
-
-printed(Monitor) ->
-    receive
-        {io_request, From, Tag, Request} ->
-            {Reply, Bytes} = startctl_device:answer(Request),
-            From ! {io_reply, Tag, Reply},
-            [Bytes | printed(Monitor)];
-        {'DOWN', Monitor, _, _, normal} ->
-            [];
-        {'DOWN', Monitor, _, _, _} ->
-            halt(1)
+    Call = fun() -> {ok, _} = erpc:call(Node, erl_eval, eval_str, [Source ++ ".\n"]) end,
+    case gather(spawn(fun() -> relay(Call, Seconds) end), <<>>) of
+        {ok, Printed} -> Printed;
+        {failed, _} -> halt(1)
     end.
 
 start(Job, Seconds) ->
@@ -136,10 +123,7 @@ relay(Job, Seconds) ->
     #relay{held = Held} = loop(#relay{job = Pid}),
     %% What the job has spawned may go on printing.
     User = whereis(user),
-    _ = [
-        startctl_text:attempt(fun() -> group_leader(User, Process) end)
-     || Process <- processes(), process_info(Process, group_leader) =:= {group_leader, Relay}
-    ],
+    startctl_device:replace(Relay, User),
     release(Held),
     hand_on(User).
 
@@ -211,7 +195,8 @@ evaluate(Source) ->
     Body = lists:dropwhile(fun(Token) -> element(1, Token) =:= dot end, lists:reverse(Tokens)),
     Expressions = parsed(erl_parse:parse_exprs(lists:reverse(Body, [{dot, erl_anno:new(1)}]))),
     {value, Value, _} = erl_eval:exprs(Expressions, []),
-    io:format("~tp~n", [Value]).
+    startctl_show:term(Value),
+    io:nl().
 
 parsed(Result) ->
     case tuple_to_list(Result) of

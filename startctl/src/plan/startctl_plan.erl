@@ -60,13 +60,13 @@ write(Mode, Occasion, #{state := State} = Context) ->
     #{cookie := {Cookie, NewFiles}, network := #{peer := Peer}, sources := #{extra := Extra}} =
         Plan,
     %% The node has the environment already, and it may hold secrets.
-    #{sources := Sources} = Plan,
+    #{sources := Sources, settings := Settings} = Plan,
     Occasion =:= restart andalso startctl_previous:note_dropped(Sources, Context),
     Orders = Plan#{context := Context#{environment := #{}}, sources := Sources#{variables := #{}}},
     Files = [
         {filename:join(State, ".erlang.cookie"), Cookie},
         {private(Context, "args"), lines(arguments(Plan))},
-        {private(Context, "peer.args"), lines(Peer)},
+        {private(Context, "peer.args"), lines(Peer ++ startctl_network:shared(Settings))},
         {private(Context, "plan"), term_to_binary(Orders)}
         | [{File, Cookie} || File <- NewFiles]
     ],
