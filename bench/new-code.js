@@ -33,46 +33,87 @@ export function load() {
   sh('.', `'${relx}' stop`);
 }
 
+/** @param {string} pid @returns {string[]} */
+function childrenOf(pid) {
+  return readdirSync(`/proc/${pid}/task`).flatMap(
+    (task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [],
+  );
+}
+
 /** Clock ticks that a process and its live descendants have used. @param {string} pid @returns {number} */
 function ticks(pid) {
   const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];
-  const children = readdirSync(`/proc/${pid}/task`).flatMap(
-    (task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [],
+  return [...fields.slice(11, 15).map(Number), ...childrenOf(pid).map(ticks)].reduce(
+    (a, b) => a + b,
   );
-  return [...fields.slice(11, 15).map(Number), ...children.map(ticks)].reduce((a, b) => a + b, 0);
 }
 
-/** @returns {Promise<void>} */
-export async function watch() {
-  const [cwd, alone] = [project(), project()];
-  sh(cwd, 'make start');
+/** The memory of the VMs below a process, in MB. @param {string} pid @returns {number} */
+function memoryBelow(pid) {
+  const own = /^Name:\s+beam.*^VmRSS:\s+(\d+)/ms.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  return own
+    ? Number(own[1]) / 1000
+    : childrenOf(pid).reduce((sum, one) => sum + memoryBelow(one), 0);
+}
+
+/** @param {number} count @returns {Promise<void>} */
+async function watchAmong(count) {
+  const [cwd, alone] = [withModules(count), folder()];
+  write(cwd, { 'src/marker.erl': marker(0) });
+  sh(cwd, `make && cp -a . '${alone}' && make -C '${alone}' && make start`);
   const watcher = spawn('make', ['watch'], { cwd, stdio: ['ignore', 'pipe', 'ignore'] });
+  const pid = `${watcher.pid}`;
   /** @param {string} words @returns {Promise<void>} */
   const said = async (words) => {
     while (!`${(await once(watcher.stdout, 'data'))[0]}`.includes(words));
+  };
+  let value = 0;
+  const save = async () => {
+    const saved = performance.now();
+    write(cwd, { 'src/marker.erl': marker(++value) });
+    await said('Loaded marker');
+    return performance.now() - saved;
   };
   await said('No module');
   const [saves, compiles] = /** @type {[number[], number[]]} */ ([[], []]);
   for (let round = 0; round < 9; round++) {
     await sleep(1100 + round * 11);
-    const saved = performance.now();
-    write(cwd, { 'src/marker.erl': marker(round) });
-    await said('Loaded marker');
-    saves.push(performance.now() - saved);
+    saves.push(await save());
     await sleep(500);
-    write(alone, { 'src/marker.erl': marker(round) });
+    write(alone, { 'src/marker.erl': marker(value) });
     const began = performance.now();
     sh(alone, 'make');
     compiles.push(performance.now() - began);
   }
-  ratio('from a save to the new code / make', median(saves), median(compiles), 1.3);
+  ratio(
+    `from a save to the new code / make, ${count} modules`,
+    median(saves),
+    median(compiles),
+    0.3,
+  );
   await sleep(3000);
-  const before = ticks(`${watcher.pid}`);
+  const before = ticks(pid);
   await sleep(20_000);
-  const share = (ticks(`${watcher.pid}`) - before) / 20;
-  report('an idle watch, in % of a core', `${share.toFixed(1)} (under 2)`, share < 2);
+  const share = (ticks(pid) - before) / 20;
+  report('  the idle watch, in % of a core', `${share.toFixed(1)} (under 2)`, share < 2);
+  if (count < 100) {
+    while (value < 100) await save();
+    const first = memoryBelow(pid);
+    while (value < 600) await save();
+    const last = memoryBelow(pid);
+    report(
+      '  its memory over 500 saves',
+      `${first.toFixed(0)} MB, then ${last.toFixed(0)}`,
+      last < first * 1.1,
+    );
+  }
   watcher.kill();
   sh(cwd, 'make stop');
+}
+
+/** @returns {Promise<void>} */
+export async function watch() {
+  for (const count of [10, 1000]) await watchAmong(count);
 }
 
 /** @returns {Promise<boolean>} */

@@ -26,7 +26,8 @@ load() {
     on_code load
 }
 
-# watch COMPILE LOAD: the commands of make watch. The VM that looks for saves ends at each.
+# watch COMPILE LOAD: the commands of make watch. A VM looks for saves, and ends at one that it
+# cannot compile by itself. It may try only while all else is built, and no release is made of it.
 watch() {
     probe || echo "Note: $report Until it runs, saves are only compiled." >&2
     echo 'Watching the sources and the settings. Ctrl-C ends it.'
@@ -38,14 +39,27 @@ watch() {
     outdate && echo code >"$saves"
     while :; do
         read -r kinds <"$saves"
-        case $kinds in *code*) eval "$1" && running && eval "$2" ;; esac
+        case $kinds in *code*)
+            quick=''
+            if eval "$1"; then
+                case $1 in *' all') quick=$2 ;; esac
+                if running; then eval "$2"; fi
+            fi
+            ;;
+        esac
         case $kinds in *settings*) running && (reload) ;; esac
         mkdir -p "$root/_build" && find_libexec
-        become_startctl watch >"$saves" &
+        become_watcher "${quick:-}" 4>&1 >"$saves" &
         watcher=$!
         wait "$watcher" || fail 1 'The watch has stopped.'
         watcher=''
     done
+}
+
+# It takes file names as the build's VM does, and its idle threads must not spin.
+become_watcher() {
+    vm_flags="$vm_flags +fna +sbwt none +sbwtdio none"
+    become_startctl watch "$1"
 }
 
 outdate() { mkdir -p "$root/_build" && find_libexec && startctl outdate; }

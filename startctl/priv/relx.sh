@@ -23,7 +23,7 @@ link_logs_for_relx() {
     (umask 077 && mkdir -p "$state") && ln -s "$logs" "$state/log"
 }
 
-# relx_escript FILE [ARGUMENT...]: as with relx, the file and the working folder count from the root.
+# relx_escript FILE [ARGUMENT...]: as with relx, paths count from the root.
 relx_escript() {
     find_erlang && cd "$root" || exit
     [ -f "$1" ] || fail 1 "There is no escript $1 in $root."

@@ -111,10 +111,11 @@ run(<<"arguments">>, [], Context) ->
 run(<<"shell-flags">>, [], Context) ->
     Words = startctl_network:shared(startctl_sources:of_caller(Context)),
     [[$\s, startctl_text:quote(Word)] || Word <- Words];
-run(<<"watch">>, [], Context) ->
-    [startctl_watch:await(Context), $\n];
+run(<<"watch">>, [Load], Context) ->
+    startctl_watch:run(Load, Context);
 run(<<"outdate">>, [], Context) ->
-    startctl_watch:outdate(Context);
+    ok = startctl_saves:outdate(Context),
+    [];
 run(<<"version">>, [], Context) ->
     [startctl_code:version(Context), $\n];
 run(<<"call">>, [Node, Seconds], _Context) ->

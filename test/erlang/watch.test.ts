@@ -1,0 +1,139 @@
+// make watch, held to the build: whatever is saved, the node ends with the modules of a clean one.
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { built, erl, evaluate } from '../support/built.ts';
+import { type Folder, q } from '../support/folder.ts';
+import { until } from '../support/processes.ts';
+
+const EBIN = '_build/default/lib/demo/ebin';
+const NAMES = ['one', 'two', 'three'];
+
+interface Source {
+  value: number;
+  includes: boolean;
+  exportsAll: boolean;
+}
+
+function source(name: string, { value, includes, exportsAll }: Source, more = '') {
+  return `-module(${name}).
+${exportsAll ? '-compile([export_all, nowarn_export_all]).' : '-export([value/0]).'}
+${includes ? '-include("h.hrl").' : '-define(H, none).'}
+value() -> {${value}, ?H, ?FILE, ?LINE, hidden()}.
+hidden() -> ?MODULE.
+${more}`;
+}
+
+const PLAIN = { value: 0, includes: false, exportsAll: false };
+
+async function watched(build: string) {
+  const demo = await built(`--build ${build}`, 'dé mo');
+  demo.write({ 'include/h.hrl': '-define(H, 0).\n' });
+  for (const name of NAMES) demo.write({ [`src/${name}.erl`]: source(name, PLAIN) });
+  await demo.ok('make start');
+  const { child, output, done } = demo.spawn('exec make watch 2>&1');
+  const says = (pattern: RegExp, from = 0) =>
+    until(() => pattern.test(output.out.slice(from)), `${pattern}`, 120);
+  await says(/No module has changed/);
+  const end = () => child.kill('SIGTERM') && done;
+  return { demo, output, says, end };
+}
+
+const sumsOf = (names: string[], sum: string) =>
+  `[{M, binary:encode_hex(${sum})} || M <- [${names}]]`;
+
+async function cleanSums(demo: Folder, names: string[]) {
+  // In the same folder, since a beam holds the path of its source.
+  await demo.ok('make clean all');
+  const sum = `element(2, element(2, beam_lib:md5(lists:concat(["${EBIN}/", M]))))`;
+  return erl(demo, sumsOf(names, sum));
+}
+
+describe.each(['rebar3', 'otp'])('--build %s', (build) => {
+  test("a save takes one line and gives the build's beam, and an error the build's words", async () => {
+    const { demo, output, says, end } = await watched(build);
+    const save = async (text: string, said: RegExp) => {
+      const from = output.out.length;
+      demo.write({ 'src/.swap': text });
+      await demo.ok('mv src/.swap src/one.erl');
+      await says(said, from);
+      return output.out.slice(from);
+    };
+    expect(await save(source('one', { ...PLAIN, value: 1 }), /\n/)).toMatch(
+      /^Loaded one in \d+ ms\.\n$/,
+    );
+
+    await save(source('one', { ...PLAIN, value: 2 }, 'unused() -> ok.\n'), /unused\/0 is unused/);
+    await save(source('one', { ...PLAIN, value: 2 }, '('), /syntax error/);
+    // While one file is broken, make load would load no other.
+    const from = output.out.length;
+    demo.write({ 'src/two.erl': source('two', { ...PLAIN, value: 2 }) });
+    await says(/syntax error/, from);
+    expect(await evaluate(demo, '[element(1, M:value()) || M <- [one, two]]')).toBe('[1,0]');
+    await save(source('one', { ...PLAIN, value: 3 }), /Loaded one, two\./);
+
+    await save(source('one', { ...PLAIN, value: 4 }), /Loaded one in/);
+    await end();
+    await demo.ok(`cp ${EBIN}/one.beam quick.beam`);
+    expect(await demo.ok('make -s load')).toContain('No module has changed');
+    await demo.ok(`make clean all && cmp quick.beam ${q(EBIN)}/one.beam`);
+  });
+
+  test('after seeded edits, the node has the modules of a clean build', async () => {
+    const { demo, output, end } = await watched(build);
+    const edit = fc.record({
+      kind: fc.constantFrom(
+        'value',
+        'value',
+        'value',
+        'pair',
+        'shape',
+        'header',
+        'break',
+        'delete',
+      ),
+      name: fc.constantFrom(...NAMES),
+      flags: fc.record({ includes: fc.boolean(), exportsAll: fc.boolean() }),
+      // Some come in the middle of a compile, and some once it is over.
+      pause: fc.constantFrom(0, 15, 60, 400, 'settled' as const),
+    });
+    const count = process.env.FULL_MATRIX ? 200 : 16;
+    const edits = fc.sample(edit, { seed: build.length, numRuns: count });
+    const now = new Map(NAMES.map((name) => [name, PLAIN]));
+    let header = 0;
+    const save = (name: string, change: Partial<Source>) => {
+      const next = { ...(now.get(name) ?? PLAIN), ...change };
+      now.set(name, next);
+      demo.write({ [`src/${name}.erl`]: source(name, next) });
+    };
+    const settled = () => {
+      const wanted = [...now].map(([, one]) => `{${one.value},${one.includes ? header : 'none'}}`);
+      const values = `[{element(1, M:value()), element(2, M:value())} || M <- [${[...now.keys()]}]]`;
+      return until(
+        async () => (await demo.run(`bin/demo eval ${q(values)}`)).out.trim() === `[${wanted}]`,
+        `the node to have ${wanted}`,
+        120,
+      );
+    };
+    for (const [at, { kind, name, flags, pause }] of edits.entries()) {
+      const value = at + 1;
+      if (kind === 'header') {
+        header = value;
+        demo.write({ 'include/h.hrl': `-define(H, ${value}).\n` });
+      } else if (kind === 'delete') {
+        await demo.ok(`rm -f src/${name}.erl`);
+        now.delete(name);
+      } else {
+        if (kind === 'break') await demo.ok(`echo '(' >>src/${name}.erl && sleep 0.1`);
+        save(name, { value, ...(kind === 'shape' && flags) });
+        if (kind === 'pair') save(NAMES[at % NAMES.length], { value });
+      }
+      await (pause === 'settled' ? settled() : demo.ok(`sleep ${pause / 1000}`));
+    }
+    await settled();
+    await end();
+    expect(output.out).toMatch(/^Loaded .* in \d+ ms/m);
+    const names = [...now.keys()];
+    const loaded = await evaluate(demo, sumsOf(names, 'M:module_info(md5)'));
+    expect(loaded).toBe(await cleanSums(demo, names));
+  });
+});
