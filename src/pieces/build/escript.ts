@@ -2,6 +2,7 @@ import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Project } from '../../project/project.ts';
 import type { Change, Output } from '../../render/files.ts';
+import { gapIn } from '../../render/layout.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { buildStep, merged, REBAR_CONFIG } from '../rebar-config.ts';
@@ -26,7 +27,9 @@ function code(project: Project, ioServer: boolean): Output[] {
 
 /** Whether the flags fit on their line, or else erlfmt would move them. */
 function flagsGap(main: string): string {
-  return main.length > 24 ? '\n    ' : ' ';
+  return gapIn(
+    `{escript_emu_args, "%%! -escript main ${main} -noinput +fnu +pc unicode +Q 65536\\n"}.`,
+  );
 }
 
 function files(project: Project): Change[] {
