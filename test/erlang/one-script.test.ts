@@ -28,7 +28,9 @@ test.each([
       failure(1, /^report: shop is not compiled yet. Run: rebar3 compile\n$/),
     );
   }
-  expect(await shop.ok(/^Try it: +(.*)/m.exec(said)?.[1] ?? 'false')).toMatch(/report 2\.0\.0$/);
+  expect(await shop.at('src').ok(/^Try it: +(.*)/m.exec(said)?.[1] ?? 'false')).toMatch(
+    /report 2\.0\.0$/,
+  );
   const away = shop.at('..');
   await away.ok('mkdir bin && ln -s ../shop-master/scripts/report bin/linked');
   expect(await away.ok('bin/linked')).toBe('Hello, shop_main.beam!');

@@ -37,8 +37,12 @@ main(Args) ->
 %% @doc Ends the program, once its logs and its output are written.
 -spec stop(non_neg_integer()) -> no_return().
 stop(Status) ->
-    flush(),
-    halt(Status).
+    %% Where the VM is going down already, the flush may fail.
+    try
+        flush()
+    after
+        halt(Status)
+    end.
 
 %% @doc The bytes that standard input has ready. It waits only while there are none.
 -spec read_some() -> {ok, binary()} | eof.

@@ -130,5 +130,9 @@ print(Text) ->
 fail(Status, Message) ->
     io:put_chars(standard_error, ["demo: ", Message]),
     Handlers = [Id || #{id := Id, module := logger_std_h} <- logger:get_handler_config()],
-    lists:foreach(fun logger_std_h:filesync/1, Handlers),
-    halt(Status).
+    %% After a failed start, a handler may be gone already.
+    try
+        lists:foreach(fun logger_std_h:filesync/1, Handlers)
+    after
+        halt(Status)
+    end.
