@@ -1,6 +1,6 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { COMMAND, folder, project, REPOSITORY, race, ratio, report, sh } from './measure.js';
+import { COMMAND, folder, REPOSITORY, race, ratio, report, sh } from './measure.js';
 
 /** @param {string} cwd @param {string[]} argv @param {string[]} made @returns {import('./measure.js').Job} */
 function job(cwd, argv, made = ['demo']) {
@@ -85,16 +85,4 @@ function existing() {
   const times = race(9, { none: adopting(0), hundred: adopting(100), thousand: adopting(1000) });
   ratio('100 loose modules / 1', times.hundred, times.none);
   ratio('reading 1,000 modules / 100', times.thousand - times.none, times.hundred - times.none, 11);
-}
-
-/** @returns {void} */
-export function make() {
-  const [cwd, otp] = [project(), project('--build otp')];
-  const times = race(20, {
-    make: { cwd, argv: ['make'] },
-    rebar3: { cwd, argv: ['rebar3', 'compile'] },
-    otp: { cwd: otp, argv: ['make'] },
-  });
-  ratio('idle make / rebar3 compile', times.make, times.rebar3, 1.1);
-  ratio('idle make, --build otp / rebar3 compile', times.otp, times.rebar3, 1.1);
 }

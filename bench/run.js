@@ -1,6 +1,7 @@
 import { cpus } from 'node:os';
+import { make, only } from './builds.js';
 import { binary, cli } from './cli.js';
-import { add, generate, make } from './generator.js';
+import { add, generate } from './generator.js';
 import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
 import { deploy, load, watch } from './new-code.js';
@@ -12,6 +13,7 @@ const BENCHMARKS = Object.entries({
   add,
   update,
   make,
+  only,
   script,
   starts,
   load,

@@ -8,9 +8,9 @@ export function relxScript() {
   return join(peer, 'peer/_build/prod/rel/peer/bin/peer');
 }
 
-/** A compiled project with this many more modules, of 20 functions. @param {number} count @returns {string} */
-export function withModules(count) {
-  const cwd = project();
+/** A compiled project with this many more modules, of 20 functions. @param {number} count @param {string} [flags] @returns {string} */
+export function withModules(count, flags = '') {
+  const cwd = project(flags);
   const functions = Array.from({ length: 20 }, (_, n) => `f${n}(X) -> [{${n}, Y} || Y <- X].`);
   const text = `-compile([export_all, nowarn_export_all]).\n${functions.join('\n')}\n`;
   for (let n = 0; n < count; n++) write(cwd, { [`src/m${n}.erl`]: `-module(m${n}).\n${text}` });

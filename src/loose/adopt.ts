@@ -159,7 +159,7 @@ export function adopt(code: LooseCode, choices: Choices): [Adoption, Build, Need
     findings: findings(code, entry, found),
     notes: [
       ...(obstacle && !choices.build ? [`It is built with --build otp, since ${obstacle}.`] : []),
-      ...adoptionNotes(code, entry, asked.length > 0 ? [] : found.strangers),
+      ...adoptionNotes(code, entry, asked.length > 0 ? [] : found.strangers, build),
     ],
   };
   return [adoption, build, needs];

@@ -2,14 +2,15 @@ import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { Refusal } from '../errors.ts';
 import { asApplication } from '../existing/application.ts';
-import { type EmakeEntry, readEmakefile } from '../existing/emakefile.ts';
+import { type EmakeEntry, emakeGrammars, readEmakefile } from '../existing/emakefile.ts';
 import { hasBuildFile } from '../existing/find.ts';
 import { entriesOf } from '../existing/folders.ts';
 import { hasBehaviour } from '../existing/source/behaviour.ts';
-import { buildSettings, sourcesIn } from '../existing/source/files.ts';
+import { buildSettings, GRAMMAR, sourcesIn } from '../existing/source/files.ts';
 import { readModule, type SourceModule } from '../existing/source/module.ts';
 import { Headers } from '../existing/source/preprocess.ts';
 import { isInside, Tree } from '../existing/tree.ts';
+import type { Build } from '../project/choices.ts';
 import { otpOwnerOf } from '../project/otp.ts';
 import { fingerprint } from '../terms/compare.ts';
 import { atomsIn, keyOf, lookup, type Term, textOf } from '../terms/term.ts';
@@ -30,6 +31,8 @@ export interface LooseCode {
   sourceDirs: string[];
   /** The .erl files nearby that the build will not compile. */
   leftOut: string[];
+  /** The grammars here, and those of them that each build makes modules of. */
+  grammars: Record<'all' | Build, string[]>;
   appFile: OwnAppFile | undefined;
   runLines: RunLine[];
   emakeOptions: Term[] | undefined;
@@ -52,11 +55,25 @@ export function few(names: string[]): string {
   return names.length > 8 ? `${shown} and ${names.length - 8} more` : shown;
 }
 
-function nearbySources(root: string): string[] {
+function nearbySources(root: string, kind?: RegExp): string[] {
   return entriesOf(root)
     .filter((entry) => entry.isDirectory() && !/^([._]|(test|deps|node_modules)$)/.test(entry.name))
-    .flatMap(({ name }) => [name, `${name}/src`].flatMap((dir) => sourcesIn(root, dir, false)))
-    .concat(sourcesIn(root, '.', false));
+    .flatMap(({ name }) =>
+      [name, `${name}/src`].flatMap((dir) => sourcesIn(root, dir, false, kind)),
+    )
+    .concat(sourcesIn(root, '.', false, kind));
+}
+
+function readGrammars(tree: Tree, folders: string[]): LooseCode['grammars'] {
+  const inside = (folder: string): string[] =>
+    sourcesIn(tree.root, folder, folder === 'src', GRAMMAR);
+  return {
+    all: [
+      ...new Set([...nearbySources(tree.root, GRAMMAR), ...['src', ...folders].flatMap(inside)]),
+    ],
+    rebar3: inside('src'),
+    otp: tree.has('Emakefile') ? emakeGrammars(tree) : ['.', 'src'].flatMap(inside),
+  };
 }
 
 function checkAmount(tree: Tree, files: string[]): void {
@@ -205,6 +222,7 @@ export function readLooseCode(root: string): LooseCode {
     modules: readModules(tree, entries, sourceDirs),
     sourceDirs,
     leftOut: nearbySources(root).filter((file) => !files.has(file)),
+    grammars: readGrammars(tree, sourceDirs),
     appFile: readAppFile(tree, sourceDirs),
     runLines: readRunLines(tree),
     emakeOptions: hasEmakefile

@@ -1,6 +1,7 @@
-import { join } from 'node:path';
+import { join, parse } from 'node:path';
 import { entriesOf } from '../existing/folders.ts';
 import { those } from '../pieces/piece.ts';
+import type { Build } from '../project/choices.ts';
 import { type Entry, entryText } from './adoption.ts';
 import { few, type LooseCode } from './code.ts';
 import { entriesIn } from './entries.ts';
@@ -58,13 +59,14 @@ export function adoptionNotes(
   code: LooseCode,
   entry: Entry | undefined,
   strangers: string[],
+  build: Build,
 ): string[] {
-  const { tree, modules, leftOut, sourceDirs } = code;
+  const { tree, modules, leftOut, sourceDirs, grammars } = code;
   const all = [...modules.values()];
   const beside = ['src', ...sourceDirs].flatMap((dir) =>
     entriesOf(join(tree.root, dir)).map(({ name }) => join(dir, name)),
   );
-  const grammars = beside.filter((file) => /\.[xy]rl$/.test(file));
+  const unbuilt = grammars.all.filter((file) => !grammars[build].includes(file));
   const configs = beside.filter((file) => /^(?!sys\.config$)[^/]+\.config$/.test(file));
   const suites = all.filter(({ name }) => name.endsWith('_SUITE')).map(({ file }) => file);
   const doubtful = all.filter(({ doubt }) => doubt);
@@ -76,7 +78,7 @@ export function adoptionNotes(
   );
   const starters = all.filter(({ exports }) => exports.has('start/1')).map(({ name }) => name);
   const missing = strangers.filter(
-    (name) => !grammars.some((file) => file.slice(0, -4).endsWith(name)),
+    (name) => !grammars.all.some((file) => parse(file).name === name),
   );
   const scripts = nearbyEscripts(tree);
   return those(
@@ -102,6 +104,11 @@ export function adoptionNotes(
         'For a library:  create-erlang-app add dep SPEC',
     leftOut.length > 0 &&
       `The build does not compile ${few(leftOut)}: it follows ${code.emakeOptions ? 'the Emakefile' : 'the folder itself and src/'}.`,
+    unbuilt.length > 0 &&
+      `The build does not compile ${few(unbuilt)}: ` +
+        (build === 'otp'
+          ? 'name such a grammar in the Emakefile.'
+          : 'move such a grammar into src/.'),
     suites.length > 0 && `make test runs the suites in test/, and so not ${few(suites)}.`,
     configs.length > 0 &&
       `The node's settings are in config/sys.config, and not in ${few(configs)}.`,

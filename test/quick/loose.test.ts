@@ -114,6 +114,7 @@ test.each<[Files, string, RegExp]>([
   [{ 'a.erl': starter('a', 'jsx:encode(1)') }, '', /neither here nor in OTP: jsx\./],
   [{ 'a.erl': starter('a', 'halt()') }, '', /a:start\/0 may end the VM/],
   [{ ...TICKER, 'old/a.erl': '' }, '', /does not compile old\/a.erl/],
+  [{ ...TICKER, 'sum.yrl': '', 'src/lex.xrl': '' }, '', /not compile sum.yrl: move/],
   [{ ...TICKER, 'a.erl': '', Emakefile: 'ticker.' }, '', /built with --build otp, since/],
   [{ 'a.erl': source('a', '?API') }, '--run a:go', /Cannot tell all that a.erl exports/],
   [{ ...TICKER, 'demo_sup.erl': source('demo_sup', '') }, '', /create +src\/demo_top_sup.erl/],

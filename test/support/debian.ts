@@ -41,17 +41,30 @@ export async function copyLibraries(into: Folder, ...names: string[]) {
   for (const name of names) await into.ok(`cp -r ${plugins}/${name}-[0-9]* ${name}`);
 }
 
-/** The real erlang.mk, which Debian has only within the source of RabbitMQ. */
-export function erlangMk() {
-  const folder = cached(
-    'erlang.mk',
+/** The source of RabbitMQ, as far as Debian has these nowhere else: erlang.mk and Cowboy's. */
+function rabbitSource() {
+  return cached(
+    'rabbitmq-source',
     `mkdir -p sources lists/partial
     cat /etc/apt/sources.list 2>/dev/null | sed 's/^deb /deb-src /' > sources/all.list
     cat /etc/apt/sources.list.d/debian.sources 2>/dev/null | sed 's/^Types:.*/Types: deb-src/' > sources/all.sources
     set -- -o Dir::Etc::sourcelist=/dev/null -o Dir::Etc::sourceparts="$PWD/sources" -o Dir::State::lists="$PWD/lists"
     apt-get "$@" update; apt-get "$@" source --download-only --tar-only rabbitmq-server
-    tar -xf ./*.orig.tar.* --strip-components=1 --wildcards --no-wildcards-match-slash '*/erlang.mk'
+    tar -xf ./*.orig.tar.* --strip-components=1 --wildcards --no-wildcards-match-slash '*/erlang.mk' \\
+      '*/deps/cowboy' '*/deps/cowlib' '*/deps/ranch'
     rm -r sources lists ./*.tar.*`,
   );
-  return readFileSync(join(folder, 'erlang.mk'));
+}
+
+export function erlangMk() {
+  return readFileSync(join(rabbitSource(), 'erlang.mk'));
+}
+
+/** Copies the sources of Cowboy, cowlib and ranch. RabbitMQ leaves out the last one's .app file. */
+export async function copyCowboySources(into: Folder) {
+  await into.ok(`cp -r ${q(rabbitSource())}/deps/* .`);
+  into.write({
+    'ranch/ebin/ranch.app':
+      '{application, ranch, [{vsn, "2.1.0"}, {applications, [kernel, stdlib, ssl]}, {mod, {ranch_app, []}}]}.',
+  });
 }

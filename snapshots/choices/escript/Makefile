@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 66f59cba: binary config escript layout=rebar3 start=escript supervised xrefChecks
+# Checksum 3bb24897: binary config escript layout=rebar3 start=escript supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
@@ -18,8 +18,10 @@ check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) do xref, dialyzer
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
+OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
+
 escript: ## Build one executable file in _build/default/bin
-	rm -rf _build/default/checkouts && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
 
 .PHONY: binary
 binary: escript ## Build one file that runs without Erlang in _build/binary

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum c21efd7e: config daemon escript layout=rebar3 release start=release supervised xrefChecks
+# Checksum e1e98b30: config daemon escript layout=rebar3 release start=release supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
@@ -25,12 +25,14 @@ check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) do xref, dialyzer
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
+OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
+
 escript: ## Build one executable file in _build/default/bin
-	rm -rf _build/default/checkouts && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)
-	rm -rf _build/prod/checkouts && $(REBAR3) as prod do clean, tar
+	rm -rf $(OWN:%=_build/prod/%) && $(REBAR3) as prod do clean, tar
 
 start: release ## Build a release and start that; ARGS go to erl
 	$(SCRIPT) start $(ARGS)

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 061ceef3: config escript format layout=rebar3 start=shell supervised xrefChecks
+# Checksum 94ea4a0c: config escript format layout=rebar3 start=shell supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 
@@ -17,8 +17,10 @@ check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) do xref, dialyzer
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
+OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
+
 escript: ## Build one executable file in _build/default/bin
-	rm -rf _build/default/checkouts && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
 
 start: shell ## The same as make shell
 

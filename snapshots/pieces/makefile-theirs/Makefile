@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 4acc0dc0: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
+# Checksum ceec0ab6: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 PREFIX ?= /usr/local
@@ -25,14 +25,16 @@ check: test ## Run the tests, xref and Dialyzer
 		io:format(\"xref: ~p~n\", [Found]), halt(length(Found))"
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
+OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
+
 escript: ## Build one executable file in _build/default/bin
 	@grep -qs escript_ rebar.config || \
 		{ echo 'There is no escript yet. Run: create-erlang-app add escript' >&2; exit 1; }
-	rm -rf _build/default/checkouts && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	rm -f $(REL)/*.tar.gz
-	rm -rf _build/prod/checkouts && $(REBAR3) as prod do clean, tar
+	rm -rf $(OWN:%=_build/prod/%) && $(REBAR3) as prod do clean, tar
 
 start: all bin/$(APP) ## Start in the background; ARGS go to erl
 	bin/$(APP) start $(ARGS)

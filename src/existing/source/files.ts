@@ -6,15 +6,23 @@ import type { BuildSettings } from './preprocess.ts';
 /** What a tool made or fetched, and the start script's own modules. */
 const NOT_SOURCES = /^(_build|_checkouts|_run|_rel|deps|node_modules|libexec)$/;
 
-/** The .erl files of a folder, below the root. Links to folders are not followed. */
-export function sourcesIn(root: string, folder: string, recursive: boolean): string[] {
+/** What yecc and leex make modules of. */
+export const GRAMMAR = /\.[xy]rl$/;
+
+/** The .erl files of a folder, or those of another kind. Links to folders are not followed. */
+export function sourcesIn(
+  root: string,
+  folder: string,
+  recursive: boolean,
+  kind = /\.erl$/,
+): string[] {
   return entriesOf(join(root, folder))
     .filter(({ name }) => !name.startsWith('.'))
     .flatMap((entry) => {
       const path = join(folder, entry.name);
-      if (!entry.isDirectory()) return path.endsWith('.erl') ? path : [];
+      if (!entry.isDirectory()) return kind.test(path) ? path : [];
       const isForeign = folder === '.' && NOT_SOURCES.test(entry.name);
-      return recursive && !isForeign ? sourcesIn(root, path, true) : [];
+      return recursive && !isForeign ? sourcesIn(root, path, true, kind) : [];
     });
 }
 

@@ -92,6 +92,7 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
     ...{ lacksScript, lacksEscript, lacksRelease },
     start: flagsFor(namesOf(START_MODES), start),
     installs,
+    ships: planned.escript || planned.release,
     escriptHasHelp: !project.wrapsMain,
     targets: targets.join(' '),
     shell: { isRebar3: !flags, flags: (flags || []).map((line) => ` \\\n\t\t${line}`).join('') },

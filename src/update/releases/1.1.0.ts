@@ -41,6 +41,8 @@ function edits({ tree }: ExistingProject, part: PartName): Edit[] {
 
 function differences({ name, script }: ExistingProject, part: PartName): string[] {
   return those(
+    part === 'makefile' &&
+      'make test fails if a suite or a test module does not run to its end, and takes ONLY=MODULE:CASE.',
     part === 'script' &&
       `bin/${name} is a short launcher, where lines of your own can go.` +
         `${script === 'second' ? ' All that libexec/ held is in libexec/startctl.' : ''}`,

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum 8fb5ed42.
+%% Checksum 46519d39.
 %% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
 %% It adds what erl -make leaves out: an order, grammars, the .app file, and going by content.
 -mode(interpret).
@@ -69,7 +69,11 @@ library(Dir) ->
 
 %% A job is a source, its options and its beam. Of two entries for a module, the first counts.
 application(Dir, AppFile, Parent, Outputs, Macros) ->
-    [{application, Name, Keys}] = consult(AppFile),
+    {Name, Keys} =
+        case consult(AppFile) of
+            [{application, App, All}] -> {App, All};
+            _ -> fail("~ts must hold one term, {application, NAME, KEYS}.", [AppFile])
+        end,
     Target = filename:join(Parent, Name),
     Includes = [{i, filename:join(Dir, Folder)} || Folder <- ["include", "src", "test", ""]],
     Jobs = [
@@ -128,6 +132,7 @@ lay_out(#{name := Name, keys := Keys, dir := Dir, target := Target, jobs := Jobs
     [link(Dir ++ Folder, Target) || Folder <- ["/include", "/priv", "/src"]],
     Beams = [Beam || {_, _, Beam} <- Jobs],
     AppFile = lists:concat([Ebin, "/", Name, ".app"]),
+    filelib:is_file(AppFile) orelse note_programs(Dir),
     %% A library may come compiled.
     Ready = files(Dir ++ "/ebin/*.appup") ++ [F || hd(Dir) =:= $_, F <- files(Dir ++ "/ebin/*")],
     Copies = [Ebin ++ "/" ++ filename:basename(File) || File <- Ready] -- [AppFile | Beams],
@@ -147,6 +152,12 @@ lay_out(#{name := Name, keys := Keys, dir := Dir, target := Target, jobs := Jobs
 link(Path, Folder) ->
     Back = [".." || _ <- filename:split(Folder)],
     file:make_symlink(filename:join(Back ++ [Path]), Folder ++ "/" ++ filename:basename(Path)).
+
+note_programs(Dir) ->
+    Keys = [Key || Key <- [pre_hooks, post_hooks, provider_hooks], setting(Dir, Key, []) =/= []],
+    Hooks = [lists:concat([Key, " in ", Dir, "/rebar.config"]) || Key <- Keys],
+    Scripts = files(Dir ++ "/rebar.config.script") ++ files(Dir ++ "/src/*.app.src.script"),
+    [io:format(standard_error, "Warning: only rebar3 runs ~ts.~n", [P]) || P <- Hooks ++ Scripts].
 
 %% What another tool has built from such a source is taken on trust.
 refuse_foreign(Dir, Modules) ->

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum 7e56362c.
+%% Checksum 9374f40f.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -131,12 +131,12 @@ places(File, [Case]) ->
     Groups = [atom_to_list(element(2, Item)) || Item <- All, element(1, Item) =:= group],
     [Groups || Groups =/= []] ++ [[] || Groups =:= [] orelse lists:member(list_to_atom(Case), All)].
 
-%% Reads a suite.log of Common Test's. A step of set-up counts for its suite.
+%% Reads a suite.log of Common Test's. Set-up counts for its suite, and Finder's ._ files for none.
 results(Log) ->
     {ok, Text} = file:read_file(Log),
     End = ["\n=result halted\n=case \n=result halted" || re:run(Text, "\n=finished") =:= nomatch],
     Entry = "^=case +(?|ct_framework:.*()|(.*):(?:all|(?:init|end)_per_\\w+)|(.*))\n",
-    Pattern = Entry ++ "(?:(?!=case ).*\n)*?=result +(\\w+)",
+    Pattern = Entry ++ "(?:(?!=case ).*\n)*?=result +(?!failed: '\\._)(\\w+)",
     Found = re:run([Text | End], Pattern, [global, multiline, {capture, [1, 2], binary}]),
     [{text(Name), text(How)} || {match, All} <- [Found], [Name, How] <- All].
 

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum dbc7e20d.
+%% Checksum 1409a345.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -54,7 +54,7 @@ eunit({Flag, Value}) ->
     os:putenv("ERL_FLAGS", os:getenv("ERL_FLAGS", "") ++ " -pa '" ++ built("verdict") ++ "'"),
     os:putenv("EUNIT", lists:flatten(io_lib:format("{report, {~s, ~w}}", [?MODULE, Log]))),
     Failed = rebar3(["eunit", lists:concat(["--", Flag, "=", Value])]),
-    filelib:file_size(Log) > 0 orelse fail("EUnit did not run to its end."),
+    Failed =:= [] orelse filelib:file_size(Log) > 0 orelse fail("EUnit did not get to any test."),
     Failed ++ results(Log).
 
 suites(Files) ->
@@ -114,9 +114,8 @@ rebar3(Args) ->
 
 %% A project that lists its tests of one kind has asked for the others to be left out.
 has_list(Module) ->
-    Lists = [Key || {Key, _} <- setting(ct_opts), lists:member(Key, [spec, dir, suite, group])],
     case matches(Module, "_SUITE") of
-        true -> Lists =/= [];
+        true -> [K || {K, _} <- setting(ct_opts), lists:member(K, [spec, dir, suite])] =/= [];
         false -> setting(eunit_tests) ++ setting(eunit_test_regex) =/= []
     end.
 
@@ -129,9 +128,10 @@ setting(Key) ->
 ok_or({ok, Value}, _) -> Value;
 ok_or({error, _}, Default) -> Default.
 
+roots() -> ["." | lists:flatmap(fun filelib:wildcard/1, app_dirs(setting(project_app_dirs)))].
+app_dirs(Patterns) -> Patterns ++ ["{apps,lib}/*" || Patterns =:= []].
 config() -> os:getenv("REBAR_CONFIG", "rebar.config").
 built(Path) -> filename:join([os:getenv("REBAR_BASE_DIR", "_build"), "test", Path]).
-roots() -> lists:flatmap(fun filelib:wildcard/1, [".", "{apps,lib}/*" | setting(project_app_dirs)]).
 
 write(Name, Content) ->
     ok = filelib:ensure_path(built("verdict")),
@@ -144,12 +144,12 @@ places(File, [Case]) ->
     Groups = [atom_to_list(element(2, Item)) || Item <- All, element(1, Item) =:= group],
     [Groups || Groups =/= []] ++ [[] || Groups =:= [] orelse lists:member(list_to_atom(Case), All)].
 
-%% Reads a suite.log of Common Test's. A step of set-up counts for its suite.
+%% Reads a suite.log of Common Test's. Set-up counts for its suite, and Finder's ._ files for none.
 results(Log) ->
     {ok, Text} = file:read_file(Log),
     End = ["\n=result halted\n=case \n=result halted" || re:run(Text, "\n=finished") =:= nomatch],
     Entry = "^=case +(?|ct_framework:.*()|(.*):(?:all|(?:init|end)_per_\\w+)|(.*))\n",
-    Pattern = Entry ++ "(?:(?!=case ).*\n)*?=result +(\\w+)",
+    Pattern = Entry ++ "(?:(?!=case ).*\n)*?=result +(?!failed: '\\._)(\\w+)",
     Found = re:run([Text | End], Pattern, [global, multiline, {capture, [1, 2], binary}]),
     [{text(Name), text(How)} || {match, All} <- [Found], [Name, How] <- All].
 
