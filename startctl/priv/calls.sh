@@ -37,7 +37,8 @@ probe() {
     phase=starting report="$app (pid $pid) is still starting."
     { read -r ip port node bindir && { read -r via || :; }; } 2>/dev/null <"$state/node" || return 4
     [ "$via" != erl ] || find_libexec
-    [ -n "$via" ] && question="startctl_call:phase($app)" || question='io:write(init:get_status())'
+    question="startctl_call:phase($app)"
+    [ -n "$via" ] || question='io:write(init:get_status())'
     answer=$(call 3 "$question" 2>/dev/null)
     case $answer in
     running | '{start'*)

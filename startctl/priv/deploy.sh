@@ -100,7 +100,8 @@ try_version() {
     [ -f "$next" ] || fail 1 "$target has no bin/${script##*/}. Nothing was changed."
     set -- env "${prefix}_STATE_DIR=$state" sh "$next"
     problem=$("$@" _trial "${mode:+re}start" 2>&1) && return
-    "$@" version >/dev/null 2>&1 && why='does not pass its check' || why='cannot run on this host'
+    why='does not pass its check'
+    "$@" version >/dev/null 2>&1 || why='cannot run on this host'
     while [ "${problem#*"$work/trial"}" != "$problem" ]; do
         problem=${problem%%"$work/trial"*}$root${problem#*"$work/trial"}
     done
@@ -127,14 +128,16 @@ relaunch() {
 
 # change deploy TARBALL [--hot] | change rollback [VERSION]
 change() {
+    if [ "${2:-}" = --hot ] || [ "${3:---hot}" != --hot ]; then
+        fail 2 "Usage: $0 deploy TARBALL [--hot], or: $0 rollback [VERSION]"
+    fi
     in_release "$1"
     lock_releases
     observe
-    [ -n "$named" ] || [ -z "$settings" ] || export "${prefix}_CONFIG_DIR=$settings"
+    if [ -z "$named" ] && [ -n "$settings" ]; then export "${prefix}_CONFIG_DIR=$settings"; fi
     find_files
     last=$release hot=${3:-}
-    [ -z "$hot" ] || [ -z "$mode" ] || probe || fail 1 "$report"
-    [ "${2:-}" != --hot ] || fail 2 "Usage: $0 deploy TARBALL [--hot], or: $0 rollback [VERSION]"
+    if [ -n "$hot" ] && [ -n "$mode" ]; then probe || fail 1 "$report"; fi
     [ "$1" = rollback ] || echo "Unpacking $2"
     # erl_tar takes the names in a tarball for UTF-8.
     notes=$(vm_flags="$vm_flags +fnu" && startctl "$1" "${2:-}" "$work" 2>&1) || fail 1 "$notes
@@ -162,19 +165,13 @@ Restart it where it was started, as with: systemctl restart $app" ;;
     startctl prune "$ran" "$last"
 }
 
-change_hot() {
-    [ "$1" != --hot ] || set -- "$2" "$1"
-    [ "$2" = --hot ] || fail 2 "Not understood: $2. Usage: $0 deploy TARBALL [--hot]"
-    change deploy "$@"
-}
-
 go_cold() {
     echo "Restarting as $target"
     # A script of create-erlang-app 1.1.0 does not find them by itself.
     arguments=$(startctl arguments)
     relaunch && return
     switch back
-    relaunch && outcome="so $last runs again" || outcome="and $last does not either"
+    if relaunch; then outcome="so $last runs again"; else outcome="and $last does not either"; fi
     startctl remove ${fresh:+"$fresh"}
     fail 1 "$target did not come up, $outcome."
 }

@@ -54,7 +54,7 @@ become_vm() {
     esac
     : >"$private/start.log"
     echo $$ >"$state/pid"
-    [ "$1" = attached ] || [ ! -p "$state/pipe.r" ] || rm -f "$state"/pipe.[rw]
+    if [ "$1" != attached ] && [ -p "$state/pipe.r" ]; then rm -f "$state"/pipe.[rw]; fi
     extra=$(startctl plan "$@") || exit
     case $1 in
     daemon) exec >>"$state/log/console.log" 2>&1 ;;
@@ -104,7 +104,7 @@ start() {
     hand_over _handed_over "$@"
     occasion=$1 mode=daemon
     shift
-    [ "${1:-}" != --attachable ] || { mode=attached && shift; }
+    if [ "${1:-}" = --attachable ]; then mode=attached && shift; fi
     await_phase
     case $phase in
     stopped) ;;
@@ -140,7 +140,7 @@ launch() {
     fi
     # In a session of its own the VM outlives our terminal. macOS has no setsid.
     if command -v setsid >/dev/null; then set -- setsid "$@"; else set -- nohup "$@"; fi
-    command -v bash >/dev/null && shell='bash' || shell='sh'
+    if command -v bash >/dev/null; then shell='bash'; else shell='sh'; fi
     "$shell" -c "$close_and_run" sh "$@" </dev/null >/dev/null 2<>"$private/reason" &
     child=$!
 }
@@ -191,7 +191,7 @@ stop() {
 }
 
 restart() {
-    running && occasion=restart || occasion=start
+    if running; then occasion=restart; else occasion=start; fi
     problem=$(sh -c "$resume" "$script" _check "$occasion" "$@" 2>&1) || fail 1 "$problem"
     stop && start "$occasion" "$@"
 }

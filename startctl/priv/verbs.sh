@@ -74,8 +74,8 @@ run_verb() {
     check:0:) find_libexec && startctl check start ;;
     reload:0:) reload ;;
     load:0:) load ;;
-    deploy:1:?* | rollback:[01]:*) change "$verb" "$@" ;;
-    deploy:2:*) change_hot "$@" ;;
+    deploy:2:--hot) change deploy "$2" --hot ;;
+    deploy:[12]:?* | rollback:[01]:*) change "$verb" "$@" ;;
     versions:0:) versions ;;
     version:0:) find_libexec && startctl version ;;
     help:* | --help:* | -h:*) usage ;;

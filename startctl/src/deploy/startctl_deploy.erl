@@ -6,7 +6,7 @@
 
 -export([deploy/3, rollback/3]).
 
--import(startctl_text, [exists/1, note/2, refuse/2, refuse/3]).
+-import(startctl_text, [ensure/4, exists/1, list/1, note/2, note_if/4, refuse/2, refuse/3]).
 -import(startctl_versions, [shipped/3]).
 
 -define(START_DATA, <<"releases/start_erl.data">>).
@@ -17,7 +17,8 @@ deploy(Tarball, Work, #{root := Root, version := Current} = Context) ->
     New = filename:join(Work, "new"),
     startctl_tarball:unpack(Tarball, New),
     %% The check runs as the node's user.
-    _ = [file:change_mode(filename:join(New, Folder), 8#755) || Folder <- [".", "lib", "releases"]],
+    Open = fun(Folder) -> file:change_mode(filename:join(New, Folder), 8#755) end,
+    lists:foreach(Open, [".", "lib", "releases"]),
     Version = version_in(New, Tarball, Context),
     Erts = <<"erts-", (startctl_versions:erts(New, Version))/binary>>,
     Places = [
@@ -27,23 +28,18 @@ deploy(Tarball, Work, #{root := Root, version := Current} = Context) ->
     arrange(New, Version, Places, Context),
     Home = <<"releases/", Version/binary>>,
     startctl_prune:record(New, Version, [Home | proplists:get_keys(Places)]),
-    IsKept = exists(filename:join(Root, Home)),
     Moves = [
         {Place, {folder, filename:join(New, Folder)}}
      || {Folder, Place} <- Places ++ [{Home, Home}], not exists(filename:join(Root, Place))
     ],
-    IsKept andalso not (Moves =:= [] andalso is_same(Version, New, Root)) andalso
-        refuse(Tarball, "~ts is here already, with other content. Give this one a new version.", [
-            Version
-        ]),
+    IsNew = lists:keymember(Home, 1, Moves),
+    Rule = "~ts is here already, with other content. Give this one a new version.",
+    ensure(IsNew orelse Moves =:= [] andalso is_same(Version, New, Root), Tarball, Rule, [Version]),
     <<"erts-", Runtime/binary>> = proplists:get_value(Erts, Places, Erts),
     Data = filename:join(shipped(New, Version, root), ?START_DATA),
     startctl_tree:write(Data, [Runtime, $\s, Version, $\n], 8#644),
-    History = [
-        {<<"releases/history">>,
-            {file, startctl_versions:history(Version, Current, Context), 8#644}}
-     || Version =/= Current
-    ],
+    Lines = startctl_versions:history(Version, Current, Context),
+    History = [{<<"releases/history">>, {file, Lines, 8#644}} || Version =/= Current],
     switch(Version, Runtime, New, Moves ++ History, Work, Context).
 
 -spec rollback(binary(), binary(), startctl:context()) -> binary().
@@ -54,8 +50,8 @@ rollback(<<>>, Work, #{version := Current} = Context) ->
     end;
 rollback(Version, Work, #{root := Root} = Context) ->
     Kept = startctl_versions:kept(Context),
-    lists:member(Version, Kept) orelse
-        refuse("The version ~ts is not kept. Choose from: ~ts", [Version, lists:join(", ", Kept)]),
+    Rule = "this version is not kept. Choose from: ~ts",
+    ensure(lists:member(Version, Kept), Version, Rule, [lists:join(", ", Kept)]),
     switch(Version, startctl_versions:erts(Root, Version), Root, [], Work, Context).
 
 %% Top is the root in which the version lies for now.
@@ -85,23 +81,27 @@ settings(#{old := Old, new := New} = Settings, Context) ->
     #{root := Root, version := Current, config := Config} = Context,
     Usual = [filename:join(Root, "config"), filename:join([Root, "releases", Current])],
     IsUsual = lists:any(fun(Folder) -> startctl_paths:same(Folder, Config) end, Usual),
-    Old =:= New orelse IsUsual orelse
-        note("The version's settings differ, but the node reads those in ~ts.", [Config]),
+    IsUnread = Old =/= New andalso not IsUsual,
+    note_if(IsUnread, Config, "the node reads these settings, and the version's own differ.", []),
     startctl_merge:settings(Settings, Current, Root).
 
 %% These always follow the version. A script that could not deploy again is not taken.
 programs(Old, New, Version) ->
     HasScript = is_map_key(<<"libexec/startctl_deploy.sh">>, New),
-    HasScript orelse note("~ts runs under the start script that is here.", [Version]),
+    note_if(not HasScript, Version, "it runs under the start script that is here.", []),
     [
-        case New of
-            #{Name := Bytes} -> {Name, {file, Bytes, mode(Name)}};
-            _ -> {Name, none}
-        end
+        {Name, program(Name, New)}
      || Name <- in_safe_order(Old, New) -- [?START_DATA],
         is_program(Name),
         HasScript orelse is_map_key(Name, New) andalso is_boot_file(Name)
     ].
+
+program(Name, Files) ->
+    case {Files, filename:dirname(Name), is_boot_file(Name)} of
+        {#{Name := Bytes}, <<"bin">>, false} -> {file, Bytes, 8#755};
+        {#{Name := Bytes}, _, _} -> {file, Bytes, 8#644};
+        {#{}, _, _} -> none
+    end.
 
 %% A switch that is killed needs a script that runs, to finish it. So libexec/ comes before the bin/
 %% that reads it, and what goes is last.
@@ -114,56 +114,35 @@ is_program(Name) ->
 is_boot_file(Name) ->
     filename:extension(Name) =:= <<".boot">> orelse filename:dirname(Name) =:= <<"releases">>.
 
-mode(Name) ->
-    hd([8#755 || filename:dirname(Name) =:= <<"bin">>, not is_boot_file(Name)] ++ [8#644]).
-
 %% A version that was unpacked by hand has its programs only in the root.
 adopt(Shipped, _Context) when map_size(Shipped) > 0 ->
     {[], Shipped};
 adopt(_None, #{root := Root, version := Current, app := App}) ->
-    Ours = [<<"releases/RELEASES">>, ?START_DATA, <<"bin/", (atom_to_binary(App))/binary>>],
     {Name, _} = startctl_release:id(Root, Current),
+    Named = [<<"bin/", Name/binary>>, <<"bin/", (atom_to_binary(App))/binary>>],
+    Usual = "^(bin/.*\\.boot|libexec/startctl.*|releases/(RELEASES|start_erl.data|.*\\.rel))$",
     Files = maps:from_list([
-        {File, Bytes}
-     || File <-
-            Ours ++ [<<"bin/", Name/binary>>, <<"releases/", Name/binary, ".rel">>] ++
-                [
-                    <<"bin/", F/binary>>
-                 || F <- startctl_text:list(filename:join(Root, "bin")), is_boot_file(F)
-                ] ++
-                [
-                    <<"libexec/", F/binary>>
-                 || <<"startctl", _/binary>> = F <-
-                        startctl_text:list(filename:join(Root, "libexec"))
-                ],
-        {ok, Bytes} <- [file:read_file(filename:join(Root, File))]
+        {File, startctl_text:done(file:read_file(filename:join(Root, File)), File)}
+     || Folder <- [<<"bin">>, <<"libexec">>, <<"releases">>],
+        File <- [filename:join(Folder, Base) || Base <- list(filename:join(Root, Folder))],
+        lists:member(File, Named) orelse re:run(File, Usual) =/= nomatch
     ]),
-    Home = filename:join(["releases", Current, "shipped", "root"]),
-    {
-        [{filename:join(Home, File), {file, Bytes, 8#644}} || {File, Bytes} <- maps:to_list(Files)],
-        Files
-    }.
+    Copy = fun({File, Bytes}) ->
+        {filename:join(["releases", Current, "shipped/root", File]), {file, Bytes, 8#644}}
+    end,
+    {lists:map(Copy, maps:to_list(Files)), Files}.
 
 version_in(New, Tarball, #{root := Root, version := Current}) ->
-    Boots = [
-        Version
-     || Version <- startctl_text:list(filename:join(New, "releases")),
-        exists(filename:join([New, "releases", Version, "start.boot"]))
-    ],
-    case Boots of
-        [Version] ->
-            [{Its, _}, {Ours, _}] = [
-                startctl_release:id(New, Version), startctl_release:id(Root, Current)
-            ],
-            Its =:= Ours orelse refuse(Tarball, "it is a release of ~ts, not of ~ts.", [Its, Ours]),
-            re:run(Version, "^[[:alnum:]][[:graph:]]*$") =/= nomatch orelse
-                refuse(Tarball, "its version, \"~ts\", is not one word.", [Version]),
-            Version;
-        _ ->
-            refuse(Tarball, "it holds ~b releases, not one. Use one from make release.", [
-                length(Boots)
-            ])
-    end.
+    Versions = startctl_versions:present(New),
+    Count = length(Versions),
+    ensure(Count =:= 1, Tarball, "it holds ~b releases. Use one from make release.", [Count]),
+    [Version] = Versions,
+    {Its, _} = startctl_release:id(New, Version),
+    {Ours, _} = startctl_release:id(Root, Current),
+    ensure(Its =:= Ours, Tarball, "it is a release of ~ts, not of ~ts.", [Its, Ours]),
+    IsWord = re:run(Version, "^[[:alnum:]][[:graph:]]*$") =/= nomatch,
+    ensure(IsWord, Tarball, "its version, \"~ts\", is not one word.", [Version]),
+    Version.
 
 %% Two builds of one version number may differ, and each release has to run its own.
 place(Folder, New, Root) ->
@@ -172,9 +151,8 @@ place(Folder, New, Root) ->
         is_map_key(Name, Sums) orelse
             lists:member(hd(filename:split(Name)), [<<"ebin">>, <<"priv">>])
     end,
-    <<Mark:8/binary, _/binary>> = binary:encode_hex(
-        erlang:md5(lists:sort([[N, S] || {N, S} <- maps:to_list(Sums)]))
-    ),
+    Sum = erlang:md5(lists:sort([[Name, Md5] || {Name, Md5} <- maps:to_list(Sums)])),
+    <<Mark:8/binary, _/binary>> = binary:encode_hex(Sum),
     Fits = fun(Place) ->
         Path = filename:join(Root, Place),
         not exists(Path) orelse maps:filter(Matters, startctl_tree:sums(Path)) =:= Sums
@@ -190,12 +168,13 @@ place(Folder, New, Root) ->
 %% Points the boot files at the places, and moves into shipped/ what is not in OTP's layout.
 arrange(New, Version, Places, #{root := Root, state := State}) ->
     Home = filename:join([New, "releases", Version]),
-    [
-        startctl_release:redirect(filename:join(Folder, Name), Places)
+    Boots = [
+        filename:join(Folder, Name)
      || Folder <- [Home, filename:join(New, "bin")],
-        Name <- startctl_text:list(Folder),
+        Name <- list(Folder),
         filename:extension(Name) =:= <<".boot">>
     ],
+    lists:foreach(fun(Boot) -> startctl_release:redirect(Boot, Places) end, Boots),
     _ = file:del_dir_r(filename:join(Home, "shipped")),
     [Settings, Rest] = [shipped(New, Version, Part) || Part <- [settings, root]],
     case startctl_sources:is_configured(filename:join(New, "config")) of
@@ -209,26 +188,19 @@ arrange(New, Version, Places, #{root := Root, state := State}) ->
     end,
     Top = [
         Name
-     || Name <- startctl_text:list(New) -- [<<"lib">>, <<"releases">>, <<"_run">>],
+     || Name <- list(New) -- [<<"lib">>, <<"releases">>, <<"_run">>],
         binary:longest_common_prefix([Name, <<"erts-">>]) < 5,
         not startctl_paths:same(filename:join(Root, Name), State)
     ],
     Loose = [
         <<"releases/", Name/binary>>
-     || Name <- startctl_text:list(filename:join(New, "releases")),
+     || Name <- list(filename:join(New, "releases")),
         Name =:= <<"RELEASES">> orelse filename:extension(Name) =:= <<".rel">>
     ],
-    lists:foreach(
-        fun(Name) -> startctl_tree:move(filename:join(New, Name), filename:join(Rest, Name)) end,
-        Top ++ Loose
-    ).
+    Move = fun(Name) -> startctl_tree:move(filename:join(New, Name), filename:join(Rest, Name)) end,
+    lists:foreach(Move, Top ++ Loose).
 
 is_same(Version, New, Root) ->
-    [Its, Ours] = [
-        {
-            startctl_release:libraries(Top, Version),
-            startctl_tree:contents(shipped(Top, Version, settings))
-        }
-     || Top <- [New, Root]
-    ],
-    Its =:= Ours orelse Ours =:= {element(1, Its), #{}}.
+    Settings = fun(Top) -> startctl_tree:contents(shipped(Top, Version, settings)) end,
+    startctl_release:libraries(New, Version) =:= startctl_release:libraries(Root, Version) andalso
+        lists:member(Settings(Root), [Settings(New), #{}]).

@@ -4,7 +4,7 @@
 -export([settings/3, others/3, of_relx/1]).
 
 -import(startctl_sources, [is_configured/1]).
--import(startctl_text, [note/2]).
+-import(startctl_text, [note/2, note_if/4]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -24,9 +24,8 @@ settings(#{old := Old, new := New, version := Next, folder := Folder}, Current, 
     To = Place(Next, is_configured(Folder)),
     Fit = fun(Files) -> maps:map(fun(_, Text) -> fit(Text, To) end, Files) end,
     Own = [Name || From =/= To, Name <- of_relx(filename:join(Root, From))],
-    merge(
-        lists:usort(Own ++ maps:keys(Old) ++ maps:keys(New)), Fit(Old), Fit(New), {Root, From, To}
-    ).
+    Names = lists:usort(Own ++ maps:keys(Old) ++ maps:keys(New)),
+    merge(Names, Fit(Old), Fit(New), {Root, From, To}).
 
 %% The same rule for what else a release ships in its root, such as etc/ or www/.
 -spec others(files(), files(), binary()) -> [startctl_switch:change()].
@@ -39,10 +38,7 @@ of_relx(Folder) ->
     [
         Name
      || Name <- startctl_tree:files(Folder),
-        not lists:member(hd(filename:split(Name)), [<<"shipped">>, <<"relup">>]),
-        not lists:member(filename:extension(Name), [
-            <<".boot">>, <<".rel">>, <<".script">>, <<".new">>
-        ])
+        re:run(Name, "^(shipped/|relup$)|\\.(boot|rel|script|new)$") =:= nomatch
     ].
 
 %% In config/, the cookie that relx made up from the name would pass for a chosen one.
@@ -54,50 +50,58 @@ fit(Text, _Folder) ->
     Text.
 
 merge(Names, Old, New, {Root, From, To}) ->
-    Path = fun(Folder, Name) -> iolist_to_binary([[[Folder, $/] || Folder =/= <<>>], Name]) end,
-    Host = maps:from_list([{Name, read(filename:join(Root, Path(From, Name)))} || Name <- Names]),
-    Text = fun(Name) -> fit(element(1, maps:get(Name, Host, {<<>>, none})), To) end,
-    Has = fun(Name) -> element(2, maps:get(Name, Host, {<<>>, none})) =/= none end,
-    IsAs = fun(Name, Files) ->
-        maps:find(Name, Files) =:= hd([{ok, Text(Name)} || Has(Name)] ++ [error])
-    end,
-    IsEdited = fun(Name) ->
-        not IsAs(Name, Old) orelse
-            element(1, file:read_link_all(filename:join(Root, Path(From, Name)))) =:= ok
-    end,
+    Read = fun(Name) -> on_host(filename:join([Root, From, Name]), maps:find(Name, Old), To) end,
+    Host = maps:from_list([{Name, Read(Name)} || Name <- Names]),
     Each = fun(Name) ->
-        Target = Path(To, Name),
-        {_, Mode} = maps:get(Name, Host),
-        Keep = [{Target, hd([{file, Text(Name), Mode} || Has(Name)] ++ [none])} || From =/= To],
-        Plain = filename:rootname(Name, <<".src">>),
+        #{Name := {Status, File}} = Host,
+        Target = iolist_to_binary([[[To, $/] || To =/= <<>>], Name]),
+        Keep = fun(Stays) ->
+            [{Target, File} || From =/= To] ++
+                offer(maps:find(Name, Old), maps:find(Name, New), File, Stays, Target)
+        end,
         %% A .src file that is new here would win over the plain one, and so over the host's edits.
-        Outvotes = not Has(Name) andalso Has(Plain) andalso IsEdited(Plain),
-        case {IsEdited(Name) orelse Outvotes, New} of
-            {false, #{Name := Shipped}} ->
-                [{Target, {file, Shipped, hd([Mode || Has(Name)] ++ [mode(Shipped)])}}];
-            {false, _} ->
-                [{Target, none}];
-            {true, #{Name := Shipped}} ->
-                Differs = not IsAs(Name, New) andalso maps:find(Name, Old) =/= {ok, Shipped},
-                Differs andalso
-                    note("~ts stays as this host has it. The version's own is in ~ts.new", [
-                        Path(To, hd([Plain || Outvotes] ++ [Name])), Target
-                    ]),
-                Keep ++ [{<<Target/binary, ".new">>, {file, Shipped, 8#644}} || Differs];
-            {true, _} ->
-                Has(Name) andalso is_map_key(Name, Old) andalso
-                    note("~ts was edited here and stays, though the version has none.", [Target]),
-                Keep
+        case {Status, File, maps:get(plain(Name), Host, none)} of
+            {as_shipped, none, {edited, {file, _, _}}} -> Keep(plain(Target));
+            {as_shipped, _, _} -> [{Target, follow(maps:find(Name, New), File)}];
+            {edited, _, _} -> Keep(Target)
         end
     end,
     lists:flatmap(Each, Names).
 
+%% A link counts as an edit, and so does a file that is missing.
+on_host(Path, Shipped, To) ->
+    IsLink = element(1, file:read_link_all(Path)) =:= ok,
+    {Found, File} =
+        case file:read_file_info(Path) of
+            {ok, #file_info{mode = Mode}} ->
+                Text = fit(startctl_text:read(Path, 1 bsl 40, none), To),
+                {{ok, Text}, {file, Text, Mode}};
+            {error, _} ->
+                {error, none}
+        end,
+    case Found of
+        Shipped when not IsLink -> {as_shipped, File};
+        _ -> {edited, File}
+    end.
+
+follow({ok, Shipped}, {file, _, Mode}) -> {file, Shipped, Mode};
+follow({ok, Shipped}, none) -> {file, Shipped, mode(Shipped)};
+follow(error, _File) -> none.
+
+%% The host's file stays, and the version's own goes beside it if that is news.
+offer(Same, Same, _File, _Stays, _Target) ->
+    [];
+offer(_Old, {ok, Text}, {file, Text, _}, _Stays, _Target) ->
+    [];
+offer(_Old, {ok, Text}, _File, Stays, Target) ->
+    note("~ts stays as this host has it. The version's own is in ~ts.new", [Stays, Target]),
+    [{<<Target/binary, ".new">>, {file, Text, 8#644}}];
+offer(_Old, error, File, Stays, _Target) ->
+    note_if(File =/= none, Stays, "it was edited here and stays, though the version has none.", []),
+    [].
+
+plain(Name) -> filename:rootname(Name, <<".src">>).
+
 mode(<<"#!", _/binary>>) -> 8#755;
 mode(<<16#7F, "ELF", _/binary>>) -> 8#755;
 mode(_) -> 8#644.
-
-read(File) ->
-    case file:read_file_info(File) of
-        {ok, #file_info{mode = Mode}} -> {startctl_text:read(File, 1 bsl 40, none), Mode};
-        {error, _} -> {<<>>, none}
-    end.

@@ -29,9 +29,7 @@ prepare(Changes, Root, Work) ->
     mirror(filename:join(Work, "trial"), Root, [{[<<"bin">>, <<".">>], none} | Sources]),
     %% A script takes the root from where it really lies.
     Bin = filename:join([Work, "trial", "bin"]),
-    lists:foreach(
-        fun(Name) -> unlink_script(filename:join(Bin, Name)) end, startctl_text:list(Bin)
-    ).
+    lists:foreach(fun unlink_script/1, [filename:join(Bin, F) || F <- startctl_text:list(Bin)]).
 
 is_needed({Path, {file, Bytes, _}}, Root) ->
     file:read_file(filename:join(Root, Path)) =/= {ok, iolist_to_binary(Bytes)};
@@ -75,12 +73,14 @@ stage(none, _New, _Target, _Root) ->
     none.
 
 keep(Target, Old) ->
-    case exists(Target) of
-        true ->
-            file:make_link(Target, Old) =:= ok orelse startctl_tree:copy(Target, Old),
-            Old;
+    case exists(Target) andalso file:make_link(Target, Old) of
         false ->
-            none
+            none;
+        ok ->
+            Old;
+        {error, _} ->
+            startctl_tree:copy(Target, Old),
+            Old
     end.
 
 %% Its paths count from the root, which may be mounted elsewhere by the time that it is finished.

@@ -3,7 +3,7 @@
 
 -export([unpack/2]).
 
--import(startctl_text, [refuse/3]).
+-import(startctl_text, [done/2, ensure/4, refuse/3]).
 
 -define(MAX_BYTES, 1000000000).
 -define(MAX_FILES, 100000).
@@ -13,8 +13,8 @@ unpack(Tarball, Folder) ->
     check_gzip(Tarball),
     Name = startctl_text:string(Tarball),
     Entries = tar(erl_tar:table(Name, [compressed, verbose]), Tarball),
-    length(Entries) =< ?MAX_FILES orelse
-        refuse(Tarball, "it holds more than the limit of ~b files.", [?MAX_FILES]),
+    Count = length(Entries),
+    ensure(Count =< ?MAX_FILES, Tarball, "it holds more than the limit of ~b files.", [?MAX_FILES]),
     %% A sparse file is larger than the room that it takes in there.
     check_size(lists:sum([element(3, Entry) || Entry <- Entries]), Tarball),
     lists:foreach(fun(Entry) -> check_entry(Entry, Tarball) end, Entries),
@@ -29,50 +29,44 @@ tar({error, Why}, Tarball) ->
     refuse(Tarball, "cannot unpack it: ~ts.", [erl_tar:format_error(Why)]).
 
 check_entry({Name, Type, _, _, _, _, _}, Tarball) ->
-    filename:pathtype(Name) =:= relative andalso not lists:member("..", filename:split(Name)) orelse
-        refuse(Tarball, "the path ~ts leaves its folder. Use one from make release.", [Name]),
-    Type =:= regular orelse Type =:= directory orelse
-        refuse(Tarball, "~ts is a ~s, where a release has only files and folders.", [Name, Type]).
+    Leaves = filename:pathtype(Name) =/= relative orelse lists:member("..", filename:split(Name)),
+    ensure(not Leaves, Tarball, "~ts leaves its folder. Use a tarball from make release.", [Name]),
+    IsPlain = Type =:= regular orelse Type =:= directory,
+    Rule = "~ts is a ~s, where a release has only files and folders.",
+    ensure(IsPlain, Tarball, Rule, [Name, Type]).
 
 check_size(Bytes, Tarball) ->
-    Bytes =< ?MAX_BYTES orelse
-        refuse(Tarball, "it unpacks to more than the limit of ~b bytes.", [?MAX_BYTES]).
+    ensure(Bytes =< ?MAX_BYTES, Tarball, "it unpacks past the limit of ~b bytes.", [?MAX_BYTES]).
 
-%% erl_tar stops before the checksum at the end, and would read on whatever the size.
+%% erl_tar does not notice a missing end, and would read on whatever the size.
 check_gzip(Tarball) ->
-    File =
-        case filelib:is_regular(Tarball) andalso file:open(Tarball, [read, raw, binary]) of
-            {ok, Open} -> Open;
-            {error, Why} -> refuse(Tarball, "~ts", [file:format_error(Why)]);
-            false -> refuse(Tarball, "no such file. Name a tarball from make release.", [])
-        end,
-    case file:pread(File, 0, 40) of
-        {ok, <<16#1F, 16#8B, _/binary>>} ->
-            ok;
-        {ok, Start} ->
-            Shown = <<<<(min(max(C, $\s), $~))>> || <<C>> <= Start>>,
-            refuse(Tarball, "not a .tar.gz. It begins: ~s", [Shown]);
-        _ ->
-            refuse(Tarball, "it is empty. Copy it again.", [])
-    end,
-    {ok, 0} = file:position(File, 0),
+    IsFile = filelib:is_regular(Tarball),
+    ensure(IsFile, Tarball, "no such file. Name a tarball from make release.", []),
+    File = done(file:open(Tarball, [read, raw, binary]), Tarball),
+    case file:read(File, 40) of
+        {ok, <<16#1F, 16#8B, _/binary>> = Start} -> inflate_all(Start, File, Tarball);
+        {ok, Start} -> refuse(Tarball, "not a .tar.gz. It begins: ~0p", [Start]);
+        _ -> refuse(Tarball, "it is empty. Copy it again.", [])
+    end.
+
+inflate_all(Start, File, Tarball) ->
     Stream = zlib:open(),
     ok = zlib:inflateInit(Stream, 31, reset),
     try
-        inflate({finished, []}, File, Stream, 0, Tarball),
-        zlib:inflateEnd(Stream)
+        inflate(zlib:safeInflate(Stream, Start), File, Stream, 0, Tarball)
     catch
         error:data_error -> refuse(Tarball, "it is cut short or damaged. Copy it again.", [])
-    after
-        file:close(File)
     end.
 
 inflate({Status, Output}, File, Stream, Before, Tarball) ->
     Bytes = Before + iolist_size(Output),
     check_size(Bytes, Tarball),
-    case Status =:= continue orelse file:read(File, 65536) of
-        true -> inflate(zlib:safeInflate(Stream, []), File, Stream, Bytes, Tarball);
-        {ok, More} -> inflate(zlib:safeInflate(Stream, More), File, Stream, Bytes, Tarball);
-        eof -> ok;
-        {error, Why} -> refuse(Tarball, "~ts", [file:format_error(Why)])
+    Input =
+        case Status of
+            continue -> {ok, []};
+            finished -> file:read(File, 65536)
+        end,
+    case Input of
+        eof -> zlib:inflateEnd(Stream);
+        _ -> inflate(zlib:safeInflate(Stream, done(Input, Tarball)), File, Stream, Bytes, Tarball)
     end.

@@ -3,22 +3,21 @@
 %% releases/history has a line for each deploy, the newest first: its version, and the one before.
 -module(startctl_versions).
 
--export([kept/1, before/2, history/3, erts/2, folders/2, list/2, shipped/3]).
+-export([present/1, kept/1, before/2, history/3, erts/2, folders/2, list/2, shipped/3]).
 
--include_lib("kernel/include/file.hrl").
+%% The newest build first.
+-spec present(binary()) -> [binary()].
+present(Root) ->
+    Built = fun(Version) ->
+        filelib:last_modified(filename:join([Root, "releases", Version, "start.boot"]))
+    end,
+    All = [{Built(Name), Name} || Name <- startctl_text:list(filename:join(Root, "releases"))],
+    [Version || {{_, _}, Version} <- lists:reverse(lists:sort(All)), binary:first(Version) =/= $.].
 
 %% The newest first. One that was unpacked by hand is the newest if it is current, else older.
 -spec kept(startctl:context()) -> [binary()].
 kept(#{root := Root, version := Current}) ->
-    Built = [
-        {Time, Version}
-     || <<First, _/binary>> = Version <- startctl_text:list(filename:join(Root, "releases")),
-        First =/= $.,
-        {ok, #file_info{mtime = Time}} <- [
-            file:read_file_info(filename:join([Root, "releases", Version, "start.boot"]))
-        ]
-    ],
-    All = [Version || {_, Version} <- lists:reverse(lists:sort(Built))],
+    All = present(Root),
     Deployed = [Version || [Version | _] <- lines(Root), lists:member(Version, All)],
     lists:uniq(([Current] -- Deployed) ++ Deployed ++ All).
 
@@ -32,12 +31,9 @@ before(Version, #{root := Root} = Context) ->
 %% The text of the history, once this version is deployed.
 -spec history(binary(), binary(), startctl:context()) -> iodata().
 history(New, Old, #{root := Root} = Context) ->
-    Known = lines(Root),
-    Line = fun(Version) ->
-        hd([L || [First | _] = L <- Known, First =:= Version] ++ [[Version]])
-    end,
-    Lines = [[New, Old] | lists:map(Line, kept(Context) -- [New])],
-    [[lists:join($\s, Words), $\n] || Words <- Lines].
+    Known = maps:from_list([{Version, Line} || [Version | _] = Line <- lines(Root)]),
+    Earlier = [maps:get(Version, Known, [Version]) || Version <- kept(Context) -- [New]],
+    [[lists:join($\s, Words), $\n] || Words <- [[New, Old] | Earlier]].
 
 lines(Root) ->
     Split = fun(Text, Mark) -> binary:split(Text, Mark, [global, trim_all]) end,
@@ -86,10 +82,10 @@ folders(Root, Version) ->
 
 -spec list(binary(), startctl:context()) -> iodata().
 list(Running, #{version := Current} = Context) ->
-    Marks = fun(Version) ->
-        ["current" || Version =:= Current] ++ ["running" || Version =:= Running]
+    Marks = fun
+        (Version) when Version =:= Current, Version =:= Running -> "  current, running";
+        (Version) when Version =:= Current -> "  current";
+        (Version) when Version =:= Running -> "  running";
+        (_) -> ""
     end,
-    [
-        [Version, [["  ", lists:join(", ", Its)] || [_ | _] = Its <- [Marks(Version)]], $\n]
-     || Version <- kept(Context)
-    ].
+    [[Version, Marks(Version), $\n] || Version <- kept(Context)].
