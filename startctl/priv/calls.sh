@@ -4,11 +4,29 @@
 # erl_call looks up our host name first, so a silent name server must not use up its time.
 call() {
     if [ "$via" = erl ]; then
-        (peer && export STARTCTL_CALL="$2" && startctl call "$node" "$1")
+        (call_as_peer "$@")
         return
     fi
     printf '%s.\n' "$2" | HOME=$state PATH=$bindir:$PATH RES_OPTIONS='timeout:1 attempts:1' \
         erl_call -R -address "$ip:$port" -timeout "$1" -fetch_stdout -no_result_term -e
+}
+
+# This does what erl_call cannot do over IPv6 or TLS. A VM may print warnings of its own.
+call_as_peer() {
+    if [ -n "$release" ]; then find_erlang; else boot=no_dot_erlang; fi
+    peer
+    cd "$state" || exit
+    export STARTCTL_NODE="$node" STARTCTL_CALL="$2.
+"
+    # shellcheck disable=SC2086 # a word for each flag
+    ERL_CRASH_DUMP_SECONDS=0 exec_erl -boot "$boot" $vm_flags -noinput +B +S1 +Q 1024 -eval '
+        timer:apply_after('"$1"' * 1000, erlang, halt, [1]),
+        {ok, Output} = file:open("/dev/fd/3", [append, {encoding, utf8}]),
+        group_leader(Output, self()),
+        Node = list_to_atom(os:getenv("STARTCTL_NODE")),
+        net_kernel:connect_node(Node),
+        rpc:call(Node, erl_eval, eval_str, [os:getenv("STARTCTL_CALL")]),
+        halt()' 3>&1 >&2
 }
 
 # Sets vm_flags for a VM that is to reach the node. erl refuses a cookie with group bits.
@@ -36,7 +54,6 @@ probe() {
     running || { name_dump; return 3; }
     phase=starting report="$app (pid $pid) is still starting."
     { read -r ip port node bindir && { read -r via || :; }; } 2>/dev/null <"$state/node" || return 4
-    [ "$via" != erl ] || find_libexec
     question="startctl_call:phase($app)"
     [ -n "$via" ] || question='io:write(init:get_status())'
     answer=$(call 3 "$question" 2>/dev/null)

@@ -117,6 +117,4 @@ run(<<"outdate">>, [], Context) ->
     ok = startctl_saves:outdate(Context),
     [];
 run(<<"version">>, [], Context) ->
-    [startctl_code:version(Context), $\n];
-run(<<"call">>, [Node, Seconds], _Context) ->
-    startctl_call:from_peer(binary_to_atom(Node), binary_to_integer(Seconds)).
+    [startctl_code:version(Context), $\n].

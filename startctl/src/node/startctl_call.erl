@@ -4,7 +4,7 @@
 %% answer begins with a line: "more PID" to ask again, "ok", or "failed" before the reason.
 -module(startctl_call).
 
--export([phase/1, eval/2, reload/2, load/2, deploy/2, next/1, capture/1, from_peer/2]).
+-export([phase/1, eval/2, reload/2, load/2, deploy/2, next/1, capture/1]).
 
 %% A job waits while this much of its output has not been fetched.
 -define(MAX_BYTES, 1000000).
@@ -87,18 +87,6 @@ gather(Relay, Before) ->
     case fetch(Relay) of
         {more, Text} -> gather(Relay, <<Before/binary, Text/binary>>);
         {Verdict, Text} -> {Verdict, <<Before/binary, Text/binary>>}
-    end.
-
-%% In a VM of the script's, this does what erl_call cannot do over IPv6 or TLS.
--spec from_peer(node(), pos_integer()) -> iodata().
-from_peer(Node, Seconds) ->
-    Source = os:getenv("STARTCTL_CALL", ""),
-    _ = timer:apply_after(Seconds * 1000, erlang, halt, [1]),
-    net_kernel:connect_node(Node) =:= true orelse halt(1),
-    Call = fun() -> {ok, _} = erpc:call(Node, erl_eval, eval_str, [Source ++ ".\n"]) end,
-    case gather(spawn(fun() -> relay(Call, Seconds) end), <<>>) of
-        {ok, Printed} -> Printed;
-        {failed, _} -> halt(1)
     end.
 
 start(Job, Seconds) ->
