@@ -45,6 +45,7 @@ prepare() {
 # become_vm MODE OCCASION [ERL_ARGUMENT...]: the shell execs the VM, so the lock names the VM.
 become_vm() {
     [ "$1" != attached ] || exec 2<>"$private/reason"
+    hold_state
     await 10 claim lock || fail 1 "Cannot make the symlink $state/lock"
     end_turn
     case $1:$pid in
@@ -186,7 +187,7 @@ stop() {
         echo "$app did not stop in $stop_timeout seconds (${prefix}_STOP_TIMEOUT); killing it." >&2
         kill_node
     fi
-    running || rm -f "$state/pid"
+    running || rm -f "$state/pid" "$private/held.$owner"
     echo "$app is stopped."
 }
 

@@ -35,9 +35,39 @@ identify() {
     case $2 in Z* | X*) [ "$threads" -gt 1 ] ;; esac
 }
 
-alive() { [ -n "$1" ] && identify "${1%%:*}" && [ "$identity" = "$1" ]; }
+alive() {
+    [ -n "$1" ] || return
+    identify "${1%%:*}" && [ "$identity" = "$1" ] && return
+    held=$private/held.$1
+    if [ -r "$held" ] && is_locked -s <"$held" && [ "$(cat "$held")" != "$(whereabouts)" ]; then
+        runs_elsewhere
+    fi
+    return 1
+}
+
 gone() { ! alive "$1"; }
 ready() { [ -e "$state/node" ]; }
+
+# A pid means nothing in another container or on another host. So the VM also has a flock on a
+# file that is named after its identity, which the kernel frees however the VM ends.
+hold_state() {
+    identify $$ && mine=$private/held.$identity
+    exec 8>>"$mine"
+    if is_locked -x <&8; then runs_elsewhere; fi
+    trap 'rm -f "$mine"' EXIT
+    whereabouts >&8
+}
+
+# flock fails in silence only for a lock that is taken. A Mac has none, nor such containers.
+is_locked() { ! said=$(flock -n "$1" 0 2>&1) && [ -z "$said" ]; }
+
+whereabouts() { cat /proc/sys/kernel/random/boot_id && readlink /proc/self/ns/pid; } 2>/dev/null
+
+runs_elsewhere() {
+    if [ -n "${startctl_turn:-}" ]; then code=1; else code=4; fi
+    fail "$code" "$app is already running on $state, in another container or on another host.
+Run this there, or give this one a state folder of its own with ${prefix}_STATE_DIR."
+}
 
 # is_held LOCK: a lock is a symlink whose text is its owner's identity. Sets owner and pid.
 is_held() {
@@ -65,7 +95,7 @@ claim() {
         rm -f "$lock.$heir"
         return 1
     fi
-    [ "$1" != lock ] || rm -f "$state/node"
+    [ "$1" != lock ] || rm -f "$state/node" "$private/held.$owner"
     mv -f "$lock.$heir" "$lock" || return
     [ "$heir" = "$owner" ] || rm -f "$lock".*:* "$lock."
     owner=$identity pid=$$

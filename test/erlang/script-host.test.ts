@@ -1,6 +1,6 @@
 // The node among other programs and users.
 import { describe, expect, test } from 'vitest';
-import { built, evaluate, failure, pidOf, withApplication } from '../support/built.ts';
+import { built, evaluate, failure, pidOf, underShell, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
@@ -32,6 +32,28 @@ test.each(['INT', 'TERM'])(
     await until(() => output.out.includes('HUP: Reloaded'), 'the reload');
     await demo.ok(`kill -${signal} ${init}`);
     expect(await done).toMatchObject(failure(0, /cleaned up/));
+  },
+);
+
+test.each(['dash', 'busybox'])(
+  'a second container on the state folder is turned away until the first is killed, under %s',
+  async (shell) => {
+    const demo = await built();
+    const inside = (await underShell(demo, shell)).env.PATH;
+    const container = (verb: string) =>
+      `exec ${isolated('--net --pid --fork --kill-child --mount-proc', `PATH=${inside} exec sh bin/demo ${verb}`)}`;
+    const first = demo.spawn(container('foreground'));
+    await until(() => demo.has('_run/node'), 'the node');
+    const before = await demo.ok('readlink _run/lock; ls _run/.start');
+    for (const [verb, code] of Object.entries({ foreground: 1, start: 1, stop: 1, status: 4 })) {
+      expect(await demo.run(container(verb))).toMatchObject(failure(code, /another container/));
+    }
+    expect(await demo.ok('readlink _run/lock; ls _run/.start')).toBe(before);
+    first.child.kill('SIGKILL');
+    await first.done;
+    await until(() => demo.vms().length === 0, 'the VM to end');
+    await demo.ok('bin/demo start');
+    expect(await demo.ok('ls _run/.start/held.* | wc -l')).toBe('1');
   },
 );
 
