@@ -11,7 +11,7 @@ call() {
         erl_call -R -address "$ip:$port" -timeout "$1" -fetch_stdout -no_result_term -e
 }
 
-# This does what erl_call cannot do over IPv6 or TLS. A VM may print warnings of its own.
+# This does what erl_call cannot, as over IPv6 or TLS. A VM may print warnings of its own.
 call_as_peer() {
     if [ -n "$release" ]; then find_erlang; else boot=no_dot_erlang; fi
     peer
@@ -56,7 +56,12 @@ probe() {
     { read -r ip port node bindir && { read -r via || :; }; } 2>/dev/null <"$state/node" || return 4
     question="startctl_call:phase($app)"
     [ -n "$via" ] || question='io:write(init:get_status())'
-    answer=$(call 3 "$question" 2>/dev/null)
+    answer=$(call 2 "$question" 2>/dev/null)
+    # erl_call may have spent its time on looking up our host name, which a peer does not do.
+    if [ -z "$answer" ] && [ -n "$via" ] && alive "$owner"; then
+        via=erl
+        answer=$(call 3 "$question" 2>/dev/null)
+    fi
     case $answer in
     running | '{start'*)
         phase=running report="$app is running (pid $pid, node $node)."
@@ -85,7 +90,7 @@ on_node() {
     [ -n "$via" ] || { find_libexec && request="code:add_pathz(unicode:characters_to_list(
         $(printf %s "$libexec" | as_binary), file:native_name_encoding())), $request"; }
     while :; do
-        { verdict=$(call "$((eval_timeout + 1))" "$request" | {
+        { verdict=$(call "$((eval_timeout + 3))" "$request" | {
             read -r head && if [ "$head" = failed ]; then cat >&2; else cat >&3; fi && echo "$head"
         }); } 3>&1
         case $verdict in

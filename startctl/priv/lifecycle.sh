@@ -1,5 +1,7 @@
 # The verbs that start and stop the node.
 
+as_command() { printf exec && for word; do printf ' %s' "$(quote "$word")"; done; }
+
 # hand_over VERB [ARGUMENT...]: root goes on as the owner of the state folder.
 hand_over() {
     [ -d "$state" ] && ! is_mine "$state" && [ "$(id -u)" = 0 ] || return 0
@@ -7,13 +9,16 @@ hand_over() {
     uid=${ids%:*} gid=${ids#*:} groups=--clear-groups
     [ "$uid" != 0 ] || return 0
     reveal_state "$@"
-    entry=$(getent passwd "$uid" 2>/dev/null || grep "^[^:]*:[^:]*:$uid:" /etc/passwd) &&
-        gid=$(echo "$entry" | cut -d: -f4) groups=--init-groups
-    HOME=$(echo "$entry" | cut -d: -f6) USER=${entry%%:*} LOGNAME=${entry%%:*}
+    entry=$({ getent passwd "$uid" || grep "^[^:]*:[^:]*:$uid:" /etc/passwd ||
+        id -P "$uid"; } 2>/dev/null) && gid=$(echo "$entry" | cut -d: -f4) groups=--init-groups
+    # A Mac has more fields before the home folder.
+    HOME=${entry%:*} && HOME=${HOME##*:} USER=${entry%%:*} LOGNAME=${entry%%:*}
     export HOME USER LOGNAME
     setpriv --help 2>&1 | grep -q reuid &&
         exec setpriv --reuid="$uid" --regid="$gid" "$groups" sh -c "$resume" "$script" "$@"
-    [ -z "$entry" ] || exec su -m -s /bin/sh -c "$resume" -- "$USER" "$script" "$@"
+    # Apple's su knows no other option than -m, with which it takes this SHELL.
+    [ -z "$entry" ] ||
+        SHELL=/bin/sh exec su -m "$USER" -c "$(as_command sh -c "$resume" "$script" "$@")"
     fail 1 "$state belongs to user $uid. Run this as that user, or install setpriv."
 }
 
@@ -42,6 +47,16 @@ prepare() {
     find_libexec
 }
 
+# Sockets soon use up the usual soft limits: 256 open files on a Mac, and 1,024 on Linux.
+# shellcheck disable=SC3045 # every sh has these options
+raise_open_files() {
+    case $(ulimit -Sn) in ?? | ??? | 1024) ;; *) return ;; esac
+    for files in 65536 10240 "$(ulimit -Hn)"; do ulimit -Sn "$files" 2>/dev/null && break; done
+    case $files in ?? | ???)
+        echo "Note: the node can open only $files files and sockets. Raise ulimit -Hn." >&2 ;;
+    esac
+}
+
 # become_vm MODE OCCASION [ERL_ARGUMENT...]: the shell execs the VM, so the lock names the VM.
 become_vm() {
     [ "$1" != attached ] || exec 2<>"$private/reason"
@@ -56,6 +71,7 @@ become_vm() {
     : >"$private/start.log"
     echo $$ >"$state/pid"
     if [ "$1" != attached ] && [ -p "$state/pipe.r" ]; then rm -f "$state"/pipe.[rw]; fi
+    raise_open_files
     extra=$(startctl plan "$@") || exit
     case $1 in
     daemon) exec >>"$state/log/console.log" 2>&1 ;;
@@ -135,13 +151,16 @@ launch() {
     set -- "$bindir" "$boot" "$libexec" "$mode" "$occasion" "$@"
     set -- sh -c "$resume" "$script" _launched "$@"
     if [ "$mode" = attached ]; then
-        command='exec'
-        for word; do command="$command $(quote "$word")"; done
-        set -- env TERM=xterm "$bindir/run_erl" "$state/pipe" "$state/log" "$command"
+        set -- env TERM=xterm "$bindir/run_erl" "$state/pipe" "$state/log" "$(as_command "$@")"
     fi
-    # In a session of its own the VM outlives our terminal. macOS has no setsid.
-    if command -v setsid >/dev/null; then set -- setsid "$@"; else set -- nohup "$@"; fi
     if command -v bash >/dev/null; then shell='bash'; else shell='sh'; fi
+    # In a session of its own the VM outlives our terminal and our job. A Mac has no setsid, so
+    # there it gets a process group of its own from the shell's job control.
+    if command -v setsid >/dev/null; then
+        set -- setsid "$@"
+    else
+        set -- "$shell" -c 'set -m; "$@" & wait $!' sh "$@"
+    fi
     "$shell" -c "$close_and_run" sh "$@" </dev/null >/dev/null 2<>"$private/reason" &
     child=$!
 }

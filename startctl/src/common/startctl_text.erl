@@ -4,7 +4,7 @@
 
 -export([refuse/2, refuse/3, refuse_syntax/2, ensure/4, done/2, note/2, note/3, note_if/4]).
 -export([where/1, explain/3, attempt/1, read/3, decode/1, check_comment/2, term/1, consult/1]).
--export([bytes/1, string/1, quote/1, list/1, find/2, exists/1]).
+-export([bytes/1, string/1, quote/1, list/1, is_content/1, find/2, exists/1]).
 -export_type([place/0]).
 
 -include_lib("kernel/include/file.hrl").
@@ -133,9 +133,15 @@ quote(Word) ->
 -spec list(binary()) -> [binary()].
 list(Folder) ->
     case file:list_dir_all(Folder) of
-        {ok, Names} -> lists:sort(lists:map(fun bytes/1, Names));
+        {ok, Names} -> lists:sort(lists:filter(fun is_content/1, lists:map(fun bytes/1, Names)));
         {error, _} -> []
     end.
+
+%% Finder and Apple's tar leave these in every folder.
+-spec is_content(binary()) -> boolean().
+is_content(<<".DS_Store">>) -> false;
+is_content(<<"._", _/binary>>) -> false;
+is_content(_Name) -> true.
 
 %% In the first folder that has it, or else where the first would have it.
 -spec find(binary(), [binary(), ...]) -> binary().

@@ -28,7 +28,8 @@ read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Co
     [First | Last] = flag_variables(Variables, [Caller | Usual]),
     VmArgs = choose(<<"vm.args">>, Variables, Context),
     #{flags := Flags, extra := Extra, includes := Includes} = startctl_flags:read(
-        epmd_port(Env, Usual) ++ startctl_relx:flags(Variables, Usual) ++
+        port_limit(VmArgs, Variables, Context) ++ epmd_port(Env, Usual) ++
+            startctl_relx:flags(Variables, Usual) ++
             [First | [{file, File, Fill, Usual} || {File, Fill} <- VmArgs]] ++
             [{arguments, Arguments, [maps:get(typed_in, Context, Caller) | Usual]} | Last]
     ),
@@ -61,6 +62,24 @@ of_caller(#{environment := Variables, caller := Caller}) ->
 
 flag_variables(Variables, Folders) ->
     [{variable, K, maps:get(K, Variables, <<>>), Folders} || K <- startctl_env:flag_variables()].
+
+%% A folder that is mounted for its sys.config hides the project's vm.args. Without the +Q in it,
+%% a container's limit of open files would have the VM take gigabytes.
+port_limit([], Variables, #{root := Root, config := Config, version := Version}) ->
+    Folders = ["config", filename:join(["releases", Version, "shipped/settings"])],
+    Others = [filename:join(Root, Folder) || Folder <- Folders] -- [Config],
+    case lists:flatmap(fun(Folder) -> file_in(Folder, <<"vm.args">>) end, Others) of
+        [] ->
+            [];
+        [File | _] ->
+            note(File, "not read, but for its +Q: the configuration is in ~ts.", [Config]),
+            Text = startctl_text:decode(startctl_text:read(File, 1000000, none)),
+            Found = re:run(Text, "(?m)^[^#\n]*(\\+Q\\s+\\d+)", [{capture, [1], binary}]),
+            IsSet = is_map_key(<<"ERL_MAX_PORTS">>, Variables),
+            [{variable, File, Flag, [Root]} || not IsSet, {match, [Flag]} <- [Found]]
+    end;
+port_limit(_VmArgs, _Variables, _Context) ->
+    [].
 
 %% erl makes a flag of this variable before it comes to -env, by which it gets those of the file.
 epmd_port(#{<<"ERL_EPMD_PORT">> := {<<_, _/binary>> = Port, Place}}, Folders) ->
