@@ -23,8 +23,9 @@ find_libexec() {
     elif is_mine "$private"; then cache=$private/libexec
     else cache=$(mktemp -d) && chmod 755 "$cache" && trap 'rm -rf "$cache"' EXIT || exit 1
     fi
-    sum=$({ echo "$bindir" && cat "$startctl"; } | cksum)
-    libexec=$cache/${sum%%[!0-9]*}
+    # Not every BusyBox has cksum, and a Mac has no md5sum.
+    sum=$({ echo "$bindir" && cat "$startctl"; } | { cksum 2>/dev/null || md5sum; })
+    libexec=$cache/${sum%%[!0-9a-f]*}
     [ -d "$libexec" ] || compile_modules || fail 1 "Cannot compile $startctl into $cache."
 }
 

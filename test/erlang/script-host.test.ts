@@ -1,7 +1,7 @@
 // The node among other programs and users.
 import { describe, expect, test } from 'vitest';
 import { built, evaluate, failure, pidOf, underShell, withApplication } from '../support/built.ts';
-import { isolated, q } from '../support/folder.ts';
+import { isolated, q, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
 
@@ -39,7 +39,9 @@ test.each(['dash', 'busybox'])(
   'a second container on the state folder is turned away until the first is killed, under %s',
   async (shell) => {
     const demo = await built();
-    const inside = (await underShell(demo, shell)).env.PATH;
+    const tools = scratch();
+    await tools.ok('ln -s "$(command -v flock)" .');
+    const inside = `${(await underShell(demo, shell)).env.PATH}:${tools.path}`;
     const container = (verb: string) =>
       `exec ${isolated('--net --pid --fork --kill-child --mount-proc', `PATH=${inside} exec sh bin/demo ${verb}`)}`;
     const first = demo.spawn(container('foreground'));
