@@ -107,7 +107,8 @@ deploy_lock() { state=$root/releases/.deploy inode='' && "$@" lock && echo "$pid
 # Where no link can be made, as on a full disk, stop must still work.
 is_turn() {
     if [ -L "$root/releases/.deploy/lock" ] && pid=$(deploy_lock is_held); then
-        [ "$pid" = $$ ] || return
+        # The deploy of create-erlang-app 1.1.0 has the next version's script do its stop.
+        [ "$pid" = $$ ] || [ "$pid" = "$PPID" ] || return
     fi
     [ -d "$state" ] || return 0
     if claim .turn; then

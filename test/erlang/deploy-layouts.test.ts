@@ -108,3 +108,16 @@ test.each(['rebar3', 'otp'])(
     }
   },
 );
+
+test('a host of 1.1.0 deploys this script and rolls back, and keeps its arguments', async () => {
+  const demo = await oldProject(scratch(), '--build otp', '1.1.0');
+  await demo.write({ 'src/marker.erl': marker('old') }).ok('make release');
+  const shop = await host(`${demo.path}/_build/prod/rel/demo/demo-0.1.0.tar.gz`);
+  await shop.ok('bin/demo start -demo given 7');
+  await demo.ok('create-erlang-app --update --yes');
+  const facts = '{marker:value(), application:get_env(demo, given)}';
+  await shop.ok(`bin/demo deploy ${await pack(demo, '0.2.0', demo.at('..'))}`);
+  expect(await evaluate(shop, facts)).toBe('{"0.2.0",{ok,7}}');
+  await shop.ok('bin/demo rollback');
+  expect(await evaluate(shop, facts)).toBe('{old,{ok,7}}');
+});
