@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { built } from '../support/built.ts';
+import { built, erl } from '../support/built.ts';
+import { appFile, parser, plain } from '../support/erlang.ts';
 import { q, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
@@ -38,6 +39,23 @@ f() -> ?ANSWER.
       code: 2,
       all: expect.stringContaining('unused'),
     });
+  });
+
+  test('a release has the sources that are there, whatever their times', async () => {
+    const demo = await built(flags);
+    const sources = (word: string) => ({
+      ...plain('src/own.erl', `word() -> ${word}.`),
+      ...plain('_checkouts/meter/src/meter.erl', `word() -> ${word}.`),
+      'src/sum.yrl': parser(word),
+    });
+    demo.write({ '_checkouts/meter/src/meter.app.src': appFile('meter'), ...sources('one') });
+    await demo.ok('create-erlang-app add dep ./_checkouts/meter && make release');
+    const files = Object.keys(sources('two')).join(' ');
+    await demo.write(sources('two')).ok(`touch -d yesterday ${files} && make release`);
+    const words = '{own:word(), meter:word(), sum:parse([{go, 1}])}';
+    expect(await erl(demo, words, '-pa _build/prod/rel/demo/lib/[dm]e*/ebin')).toBe(
+      '{two,two,{ok,two}}',
+    );
   });
 
   test.each([

@@ -444,3 +444,20 @@ test('the word update is still a folder, with a note inside a project', async ()
   });
   expect(folder.has('update/src/update/Makefile')).toBe(true);
 });
+
+test('the script of make test comes with our Makefile, and never over a file of theirs', async () => {
+  const demo = await oldProject(scratch(), '--template lib', '1.1.0');
+  demo.write({ 'scripts/test.escript': 'main(_) -> theirs.\n' });
+  expect(await demo.run(UPDATE)).toMatchObject(failure(1, /scripts\/test\.escript/));
+  await demo.ok(`rm scripts/test.escript && echo 'all:' >Makefile && ${UPDATE}`);
+  expect(demo.has('scripts/test.escript')).toBe(false);
+  await demo.ok('rm Makefile && create-erlang-app add ci');
+  expect(demo.read('scripts/test.escript')).toContain('rebar3');
+});
+
+test('beside a Makefile of theirs, the scripts of --build otp are renewed together', async () => {
+  const demo = await oldProject(scratch(), '--template lib --build otp', '1.1.0');
+  const today = await scratch().create('demo', '--template lib --build otp');
+  await demo.ok(`echo 'all:' >Makefile && ${UPDATE}`);
+  expect(toolFiles(demo)).toEqual({ ...toolFiles(today), Makefile: 'all:\n' });
+});
