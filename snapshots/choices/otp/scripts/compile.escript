@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum 46519d39.
+%% Checksum 7f7ab3cd.
 %% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
 %% It adds what erl -make leaves out: an order, grammars, the .app file, and going by content.
 -mode(interpret).
@@ -129,7 +129,7 @@ lay_out(#{name := Name, keys := Keys, dir := Dir, target := Target, jobs := Jobs
     [Ebin, Test, _] = Folders = [Target ++ Folder || Folder <- ["/ebin", "/test", "/inputs"]],
     [ok = filelib:ensure_path(Folder) || Folder <- Folders],
     ok = code:add_pathsa([filename:absname(Test), filename:absname(Ebin)]),
-    [link(Dir ++ Folder, Target) || Folder <- ["/include", "/priv", "/src"]],
+    [symlink(Dir ++ Folder, Target) || Folder <- ["/include", "/priv", "/src"]],
     Beams = [Beam || {_, _, Beam} <- Jobs],
     AppFile = lists:concat([Ebin, "/", Name, ".app"]),
     filelib:is_file(AppFile) orelse note_programs(Dir),
@@ -140,7 +140,7 @@ lay_out(#{name := Name, keys := Keys, dir := Dir, target := Target, jobs := Jobs
     [write(Copy, read(Dir ++ "/ebin/" ++ filename:basename(Copy))) || Copy <- Copies],
     %% Common Test looks for the data of a suite beside its beam.
     Data = files(Dir ++ "/test/*") ++ files(Dir ++ "/test/*/**/*_SUITE_data"),
-    [link(Path, Test) || Path <- Data, not matches(Path, "\\.(erl|beam)$")],
+    [symlink(Path, Test) || Path <- Data, not matches(Path, "\\.(erl|beam)$")],
     Modules = [module(B) || B <- Beams ++ Copies, lists:prefix(Ebin, B), lists:suffix(".beam", B)],
     refuse_foreign(Dir, Modules),
     Filled = [{vsn, version(proplists:get_value(vsn, Keys), Dir)}, {modules, lists:usort(Modules)}],
@@ -149,7 +149,7 @@ lay_out(#{name := Name, keys := Keys, dir := Dir, target := Target, jobs := Jobs
     Text = io_lib:format("~tp.~n", [{application, Name, All}]),
     write(AppFile, unicode:characters_to_binary(Text)).
 
-link(Path, Folder) ->
+symlink(Path, Folder) ->
     Back = [".." || _ <- filename:split(Folder)],
     file:make_symlink(filename:join(Back ++ [Path]), Folder ++ "/" ++ filename:basename(Path)).
 
