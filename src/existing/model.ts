@@ -31,7 +31,7 @@ export interface ExistingProject extends Project {
   /** A script that may describe releases which cannot be seen without running it. */
   releaseScript: string | undefined;
   starts(release: Release): boolean;
-  /** The files and plugins that are there for upgrades by OTP's release handler. */
+  /** The relups, and the plugins for them and for appups. */
   upgradeParts(): string[];
   /** The plugins that make a release's configuration. */
   configPlugins: string[];

@@ -44,7 +44,7 @@ function upgradeParts(workspace: Workspace): string[] {
     .flatMap((appDir) => [...workspace.sourceDirs(appDir), 'ebin'].map((dir) => appDir + dir));
   const files = ['.', 'rel', 'config', ...folders]
     .flatMap((dir) => entriesOf(join(workspace.root, dir)).map(({ name }) => join(dir, name)))
-    .filter((file) => /\.appup(\.src)?$|(^|\/)relup$/.test(file));
+    .filter((file) => /(^|\/)relup$/.test(file));
   return [...new Set([...files, ...pluginsOf(workspace).filter((one) => /appup|relup/.test(one))])];
 }
 

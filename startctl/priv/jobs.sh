@@ -34,6 +34,13 @@ pack() {
     cp "$startctl" "$libexec"/*.beam "$1/libexec" || exit
     echo '# A script of create-erlang-app 1.1.0 hands over only to a release that has this file.' \
         >"$1/libexec/startctl_deploy.sh" || exit
+    # OTP 25 packs no appup. The project's own are taken from its sources, to which src is a link.
+    for file in ebin/*.appup apps/*/ebin/*.appup lib/*/ebin/*.appup \
+        _build/*/lib/*/ebin/*.appup; do
+        if [ -f "$file" ] && [ ! -L "${file%/*}/../src" ]; then
+            mkdir -p "$1/shipped/ebin" && cp "$file" "$1/shipped/ebin" || exit
+        fi
+    done
     # What an erl boots with that the node starts.
     cp "${bindir%/*/*}/bin/no_dot_erlang.boot" "$1/start.boot" || exit
     (exec_startctl pack "$@")

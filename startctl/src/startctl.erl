@@ -17,7 +17,7 @@
     startctl_network,
     startctl_paths,
     startctl_plan,
-    startctl_review,
+    startctl_validate,
     startctl_settings,
     startctl_sources,
     startctl_text,
@@ -91,7 +91,7 @@ run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
 run(<<"check">>, [Occasion | Arguments], Context) ->
     startctl_plan:check(binary_to_atom(Occasion), Context#{arguments := Arguments});
 run(<<"trial">>, [Occasion], Context) ->
-    startctl_trial:code(Context),
+    startctl_dry_run:code(Context),
     run(<<"check">>, [binary:replace(Occasion, <<"restart">>, <<"deploy">>)], Context);
 run(<<"deploy">>, [Tarball, Work], #{caller := Caller} = Context) ->
     startctl_deploy:deploy(filename:join(Caller, Tarball), Work, Context);

@@ -51,7 +51,7 @@ nothing_is_outvoted_in_silence_test_() ->
                 "^(?!.*(embedded|detached))"},
             {"-start_epmd true", [], [], "^$", "^(?!.*epmd_port)"},
             {"-kernel inet_dist_use_interface {127,0,0,2}", [], [], "^$", "^(?!.*{127,0,0,1})"},
-            {"-boot start_sasl", [], [], "^$", "^(?!.*-boot.*-boot).*-boot start_sasl"},
+            {"-boot start_sasl", [], [], "^$", "^(?!.*-boot.*-boot).*-boot [^ ]*start/node "},
             {"-proto_dist inet6_tcp", [], [], "^$", "demo@::1 .*{0,0,0,0,0,0,0,1}"},
             {"-demo a 1 b", [], ["-demo", "a", "2"], "OTP ignores -demo b.*-demo a is also set",
                 "-demo a 1 b"},

@@ -13,18 +13,6 @@ calls_go_one_way_test_() ->
         ?assertEqual([], [{From, To} || {From, To} <- Calls, rank(To) > rank(From)])
     end}.
 
-%% make clean removes their files, and a deploy replaces them.
-node_loads_all_that_it_can_come_to_call_test_() ->
-    {timeout, 60, fun() ->
-        Entries = "[startctl_boot, startctl_call, startctl_signals] : Mod",
-        Reached = query("(Mod) range (closure E | " ++ Entries ++ ") * AM"),
-        {ok, Source} = file:read_file(source(startctl_boot)),
-        Options = [global, multiline, {capture, all_but_first, list}],
-        {match, Listed} = re:run(Source, "^    (startctl\\w*),?$", Options),
-        Loaded = lists:sort([list_to_atom(Name) || [Name] <- Listed]),
-        ?assertEqual(Reached -- [startctl_boot], Loaded)
-    end}.
-
 query(Query) ->
     {ok, Server} = xref:start([{xref_mode, functions}]),
     _ = application:load(startctl),

@@ -16,7 +16,7 @@ test.each([
     {},
     /script_hooks/,
   ],
-  [relx(), { 'src/shop.appup.src': '' }, /src\/shop\.appup\.src/],
+  [relx(), { 'rel/relup': '' }, /rel\/relup/],
   [`${relx()} {plugins, [rebar3_appup_plugin]}.`, {}, /rebar3_appup_plugin/],
   [`${relx()} {project_plugins, [{rebar3_cuttlefish, "1"}]}.`, {}, /rebar3_cuttlefish/],
   [inProd(overlay('{template, "run.sh", "bin/{{release_name}}"}')), {}, /your own run\.sh/],
@@ -51,6 +51,11 @@ test.each([
   expect(shop.tree()).toEqual(before);
   expect(await add(shop, 'release --force')).toMatch(loss);
   expect(await add(shop, 'release')).toContain('Nothing to change');
+});
+
+test('add release takes a project that has appups', async () => {
+  const shop = shopWithConfig(scratch(), relx(), { 'ebin/shop.appup': '{"1", [], []}.\n' });
+  expect(await add(shop, 'release')).toContain('bin/mall');
 });
 
 test('add release only inserts, and says what differs from before', async () => {

@@ -56,7 +56,7 @@ export function releaseLosses(project: ExistingProject, release: Release): strin
       project.tree.hasFile('config/env') && shipsEnv(build),
     ]),
     upgradeParts.length > 0 &&
-      `our script has no upgrade by appups and relups, which is what ${upgradeParts.join(', ')} is for`,
+      `our script follows an ebin/NAME.appup, but has no upgrade by relups, which is what ${upgradeParts.join(', ')} is for`,
     ...pluginWarnings(project),
     !project.starts(release) &&
       `the release ${release.name} does not start ${project.name}, which our script watches over`,

@@ -1,7 +1,7 @@
 %% Finds the modules whose compiled code differs from what the node runs, and loads them at once.
 -module(startctl_beams).
 
--export([differing/2, load/1, previous/1, purge/1]).
+-export([differing/2, prepare/1, previous/1, version/1, versions/1, exports/1, other_mode/1]).
 -export_type([beam/0]).
 
 -import(startctl_text, [refuse/2, refuse/3]).
@@ -18,21 +18,16 @@ differing(Ebins, Vital) ->
         {Module, Ebin}
      || Ebin <- lists:reverse(Ebins), Module <- startctl_modules:in([Ebin])
     ]),
-    Read = [
-        {read(Module, Ebin), lists:member(Ebin, Vital)}
-     || {Module, Ebin} <- lists:sort(maps:to_list(Homes)), not code:is_sticky(Module)
-    ],
-    [
-        Beam
-     || {{Module, _, _} = Beam, IsVital} <- Read,
-        differs(Beam),
-        IsVital orelse erlang:module_loaded(Module) orelse
+    Counts = fun({Module, _, _} = Beam) ->
+        lists:member(maps:get(Module, Homes), Vital) orelse erlang:module_loaded(Module) orelse
             element(1, code:prepare_loading([Beam])) =:= ok
-    ].
+    end,
+    Beams = [read(M, Ebin) || {M, Ebin} <- lists:sort(maps:to_list(Homes)), not code:is_sticky(M)],
+    [Beam || Beam <- Beams, differs(Beam), Counts(Beam)].
 
 %% Refuses what cannot be loaded. Otherwise gives the step that does it, which takes an instant.
--spec load([beam()]) -> fun(() -> ok).
-load(Beams) ->
+-spec prepare([beam()]) -> fun(() -> ok).
+prepare(Beams) ->
     case code:prepare_loading(Beams) of
         {ok, Prepared} ->
             purge([Module || {Module, _, _} <- Beams]),
@@ -58,8 +53,50 @@ previous(Modules) ->
         not differs({Module, File, Bytes})
     ].
 
+%% The -vsn of a module that runs, as the release handler reads it: text stays text.
+-spec version(module()) -> term().
+version(Module) ->
+    case erlang:module_loaded(Module) of
+        true -> unwrap(proplists:get_value(vsn, Module:module_info(attributes)));
+        false -> undefined
+    end.
+
+-spec versions(beam()) -> {Old :: term(), New :: term()}.
+versions({Module, _, Bytes}) ->
+    case beam_lib:version(Bytes) of
+        {ok, {_, New}} -> {version(Module), unwrap(New)};
+        {error, _, _} -> {version(Module), undefined}
+    end.
+
+unwrap([One]) when not is_integer(One); One < $\s; One > 255 -> One;
+unwrap(Other) -> Other.
+
+-spec exports(binary()) -> [{atom(), arity()}].
+exports(Bytes) ->
+    case beam_lib:chunks(Bytes, [exports]) of
+        {ok, {_, [{exports, Exports}]}} -> Exports;
+        {error, _, _} -> []
+    end.
+
+%% Whether a gen_statem's callback_mode/0 changes. Only a loaded module can say, so a copy is loaded
+%% under another name, which is the first atom in a beam.
+-spec other_mode(beam()) -> boolean().
+other_mode({Module, File, Bytes}) ->
+    erlang:function_exported(Module, callback_mode, 0) andalso
+        try
+            <<_, Rest/binary>> = Name = atom_to_binary(Module),
+            <<Head:24/binary, Body/binary>> = unpacked(Bytes),
+            Copy = binary_to_atom(<<$$, Rest/binary>>),
+            Renamed = <<Head/binary, (binary:replace(Body, Name, atom_to_binary(Copy)))/binary>>,
+            {module, Copy} = code:load_binary(Copy, File, Renamed),
+            [Old, New] = [lists:sort(lists:flatten([M:callback_mode()])) || M <- [Module, Copy]],
+            _ = {code:purge(Copy), code:delete(Copy), code:purge(Copy)},
+            Old =/= New
+        catch
+            _:_ -> true
+        end.
+
 %% The VM keeps two versions of a module. To make room it would kill who runs the older one.
--spec purge([module()]) -> ok.
 purge(Modules) ->
     Old = lists:filter(fun erlang:check_old_code/1, Modules),
     await_leaving([{Module, Pid} || Module <- Old, Pid <- processes()], ?PURGE_WAIT),
@@ -95,11 +132,12 @@ read(Module, Ebin) ->
     end.
 
 %% One that is cut short differs, whatever its checksum, so that loading it is tried and refused.
-differs({Module, _, Bytes}) ->
+differs({Module, _, Bytes} = Beam) ->
     try
         <<"FOR1", Size:32, _:Size/binary>> = Plain = unpacked(Bytes),
         true = erlang:module_loaded(Module),
-        beam_lib:md5(Plain) =/= {ok, {Module, Module:module_info(md5)}}
+        {Old, New} = versions(setelement(3, Beam, Plain)),
+        Old =/= New orelse beam_lib:md5(Plain) =/= {ok, {Module, Module:module_info(md5)}}
     catch
         error:_ -> true
     end.

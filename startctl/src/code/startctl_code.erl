@@ -1,8 +1,8 @@
 %% Works out where the code is, and which applications start in which order.
 -module(startctl_code).
 
--export([project/1, find/3, version/1]).
--export_type([code/0, project/0, start_type/0]).
+-export([project/1, find/3, version/1, vsn/1, is_started/1]).
+-export_type([code/0, app/0, project/0, start_type/0]).
 
 -import(startctl_text, [exists/1, note/2, refuse/2]).
 
@@ -14,11 +14,9 @@
     specs := #{atom() => [tuple()]},
     may_lack := [atom()]
 }.
--type code() :: #{
-    path := [binary()],
-    %% Each after those that it needs.
-    apps := [#{name := atom(), type := start_type(), ebin := binary(), spec := [tuple()]}]
-}.
+-type app() :: #{name := atom(), type := start_type(), ebin := binary(), spec := [tuple()]}.
+%% Each application comes after those that it needs.
+-type code() :: #{path := [binary()], apps := [app()]}.
 
 -spec project(startctl:context()) -> project().
 project(#{version := <<>>} = Context) -> startctl_checkout:read(Context);
@@ -34,13 +32,8 @@ find(Main, #{ebins := Ebins, goals := Goals} = Project, Sources) ->
             Value <- Values
         ]
     end,
-    Libraries = [
-        Ebin
-     || Folder <- binary:split(maps:get(<<"ERL_LIBS">>, Variables, <<>>), <<":">>, [
-            global, trim_all
-        ]),
-        Ebin <- lists:reverse(startctl_paths:ebins(Folder, "."))
-    ],
+    Named = binary:split(maps:get(<<"ERL_LIBS">>, Variables, <<>>), <<":">>, [global, trim_all]),
+    Libraries = [E || Folder <- Named, E <- lists:reverse(startctl_paths:ebins(Folder, "."))],
     Index = index(lists:reverse(Given("-pa")) ++ Ebins ++ Libraries ++ Given("-pz")),
     Known = Project#{index => Index, types => maps:from_list(Goals)},
     Visit = fun({App, _}, Found) -> visit(App, Main, Known, Found) end,
@@ -54,6 +47,9 @@ version(#{app := App} = Context) ->
         {_, Spec} -> unicode:characters_to_binary(proplists:get_value(vsn, Spec, ""));
         none -> refuse("This release does not hold ~tp.", [App])
     end.
+
+-spec vsn(app()) -> string().
+vsn(#{spec := Spec}) -> proplists:get_value(vsn, Spec, "").
 
 index(Ebins) ->
     maps:from_list([
@@ -99,10 +95,11 @@ start_needs(#{name := Name}, Apps) ->
             proplists:get_value(optional_applications, Spec, []),
     Raise = fun(#{name := Need, type := Listed} = App) ->
         case is_started(Type) andalso not is_started(Listed) andalso lists:member(Need, Needs) of
+            %% A release that we set up lists sasl so, only to spare it a warning.
+            true when Need =:= sasl ->
+                App#{type := permanent};
             true ->
-                %% A release that we set up lists sasl so, only to spare it a warning.
-                Need =:= sasl orelse
-                    note("~tp is listed as ~p, but starts for ~tp.", [Need, Listed, Name]),
+                note("~tp is listed as ~p, but starts for ~tp.", [Need, Listed, Name]),
                 App#{type := permanent};
             false ->
                 App
@@ -110,6 +107,7 @@ start_needs(#{name := Name}, Apps) ->
     end,
     lists:map(Raise, Apps).
 
+-spec is_started(start_type()) -> boolean().
 is_started(Type) -> Type =/= load andalso Type =/= none.
 
 locate(App, #{index := Index, specs := Specs}) ->

@@ -2,6 +2,7 @@
 -module(startctl_release).
 
 -export([read/1, id/2, variables/1, libraries/2, runtime/2, redirect/2]).
+-export([script/1, script/2]).
 
 -define(MAX_BYTES, 10000000).
 
@@ -73,9 +74,11 @@ redirect(File, Places) ->
         {error, Why} -> startctl_text:refuse(File, "~ts", [file:format_error(Why)])
     end.
 
+-spec script(binary(), binary()) -> {script, {string(), string()}, [tuple()]}.
 script(Root, Version) ->
     script(filename:join([Root, "releases", Version, "start.boot"])).
 
+-spec script(binary()) -> {script, {string(), string()}, [tuple()]}.
 script(File) ->
     Bytes = startctl_text:read(File, ?MAX_BYTES, none),
     try
@@ -102,9 +105,12 @@ ebin(Parts, Root) ->
         true ->
             [Ebin];
         false when is_list(Host), IsBase orelse hd(Parts) =/= "$ROOT" ->
-            Other = startctl_text:bytes(filename:basename(Host)),
-            Other =:= Folder orelse
-                startctl_text:note("The release names ~ts, and runs on ~ts.", [Folder, Other]),
+            case startctl_text:bytes(filename:basename(Host)) of
+                Folder ->
+                    ok;
+                Other ->
+                    startctl_text:note("The release names ~ts, and runs on ~ts.", [Folder, Other])
+            end,
             [];
         false ->
             startctl_text:refuse(Ebin, "missing. Unpack the release again.", [])

@@ -120,8 +120,10 @@ is_configured(Folder) ->
 write_copies(#{context := Context, sources := #{configs := Configs}} = Plan) ->
     {_, Hidden} = hidden(Plan),
     All = Configs ++ [#{as_is => false, settings => Hidden} || Hidden =/= #{}],
+    %% So does a version's own, since a hot deploy cannot change the flag.
+    Home = filename:join([maps:get(root, Context), "releases", maps:get(version, Context)]),
     Path = fun
-        ({_, #{as_is := true, path := Original}}) ->
+        ({_, #{as_is := true, path := Original}}) when map_get(config, Context) =/= Home ->
             Original;
         ({Number, #{settings := Settings}}) ->
             Copy = startctl_paths:private(Context, lists:concat(["settings", Number, ".config"])),

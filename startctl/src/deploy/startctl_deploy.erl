@@ -20,6 +20,8 @@ deploy(Tarball, Work, #{root := Root, version := Current} = Context) ->
     Open = fun(Folder) -> file:change_mode(filename:join(New, Folder), 8#755) end,
     lists:foreach(Open, [".", "lib", "releases"]),
     Version = version_in(New, Tarball, Context),
+    startctl_appup:install(New, Version),
+    startctl_appup:install(Root, Current),
     Erts = <<"erts-", (startctl_versions:erts(New, Version))/binary>>,
     Places = [
         {Folder, place(Folder, New, Root)}

@@ -1,51 +1,20 @@
 %% Runs in the node as it boots: loads the code, starts the applications, and says that it is up.
 -module(startctl_boot).
 
--export([start/1, finish/0, record/1]).
+-export([start/1, finish/0, save/1, record/1]).
 
-%% Between them, all of ours that a node ever calls, since make clean removes their files and a
-%% deploy replaces them. The first list has what the boot and logging need.
--define(MODULES, [
-    calendar,
-    filelib,
-    io,
-    io_lib,
-    io_lib_format,
-    string,
-    unicode_util,
-    startctl_call,
-    startctl_device,
-    startctl_env,
-    startctl_fill,
-    startctl_flags,
-    startctl_log,
-    startctl_modules,
-    startctl_output,
-    startctl_paths,
-    startctl_reload,
-    startctl_relx,
-    startctl_settings,
-    startctl_signals,
-    startctl_sources,
-    startctl_systemd,
-    startctl_text,
-    startctl_words
-]).
--define(LATER, [
-    startctl_beams,
-    startctl_checkout,
-    startctl_code,
-    startctl_load,
-    startctl_processes,
-    startctl_release,
-    startctl_show
-]).
 %% How long a start waits for the user's own -s, -run and -eval, which need not ever return.
 -define(PATIENCE, 2000).
 
--spec start([string()]) -> ok.
+%% The boot script calls this. That may be one which an earlier version of ours has made.
+-spec start([file:filename_all()]) -> ok.
 start([File]) ->
-    ok = code:ensure_modules_loaded(?MODULES),
+    %% The log needs these even when no descriptor is left.
+    ok = code:ensure_modules_loaded([calendar, filelib, io_lib_format, string, unicode_util]),
+    case code:get_mode() of
+        embedded -> load_own();
+        interactive -> ok
+    end,
     {ok, Bytes} = file:read_file(File),
     #{code := #{apps := Apps}, sources := #{flags := Flags}} = Plan = binary_to_term(Bytes),
     try
@@ -53,24 +22,46 @@ start([File]) ->
         startctl_reload:remember(Plan),
         record(Plan),
         startctl_signals:handle_hangup(),
-        [
-            erlang:set_cookie(binary_to_atom(Node), binary_to_atom(Cookie))
-         || #{name := <<"-setcookie">>, values := [Node, Cookie]} <- Flags
-        ],
+        lists:foreach(fun set_cookie/1, Flags),
         Contact = contact(Plan),
         startctl_modules:load(Plan),
-        [load(App) || #{type := Type} = App <- Apps, Type =/= none],
-        [start(App, Plan) || #{type := Type} = App <- Apps, Type =/= none, Type =/= load],
+        lists:foreach(fun load/1, Apps),
+        lists:foreach(fun(App) -> start(App, Plan) end, Apps),
+        startctl_nifs:remember(),
         register(?MODULE, spawn(fun() -> announce(Contact, Plan) end)),
         ok
     catch
         Kind:Why:Stack -> give_up(startctl_text:explain(Kind, Why, Stack), Plan)
     end.
 
+%% All of them, since make clean removes their files and a deploy replaces them.
+load_own() ->
+    Folder = filename:dirname(code:which(?MODULE)),
+    Beams = filelib:wildcard("startctl_*.beam", Folder),
+    _ = code:ensure_modules_loaded([list_to_atom(filename:rootname(Beam)) || Beam <- Beams]),
+    ok.
+
+set_cookie(#{name := <<"-setcookie">>, values := [Node, Cookie]}) ->
+    erlang:set_cookie(binary_to_atom(Node), binary_to_atom(Cookie));
+set_cookie(_Flag) ->
+    true.
+
 %% The last flag of all, so the user's own have run.
 -spec finish() -> ok.
 finish() ->
     startctl_text:attempt(fun() -> ?MODULE ! finished end).
+
+%% Writes what a node boots from, which init:restart/0 reads again. Gives the files for -config.
+-spec save(startctl_plan:plan()) -> [binary()].
+save(#{context := Context, sources := Sources} = Plan) ->
+    %% The node has the environment already, and it may hold secrets.
+    Orders = Plan#{context := Context#{environment := #{}}, sources := Sources#{variables := #{}}},
+    Write = fun(Name, Term) ->
+        startctl_paths:write(startctl_paths:private(Context, Name), term_to_binary(Term))
+    end,
+    Write("node.boot", startctl_script:make(Plan)),
+    Write("plan", Orders),
+    startctl_sources:write_copies(Plan).
 
 %% How the node runs, for deploy and versions: the mode, the version, and a folder of settings.
 -spec record(startctl_plan:plan()) -> true.
@@ -79,6 +70,8 @@ record(#{mode := Mode, context := #{app := App, version := Version} = Context}) 
     Lines = [atom_to_list(Mode), $\s, Version, $\n, startctl_text:bytes(Named), $\n],
     startctl_paths:write(startctl_paths:private(Context, "running"), Lines).
 
+load(#{type := none}) ->
+    ok;
 load(#{name := Name, spec := Spec}) ->
     case application:load({application, Name, Spec}) of
         ok -> ok;
@@ -86,6 +79,8 @@ load(#{name := Name, spec := Spec}) ->
         {error, Why} -> startctl_text:refuse("Cannot load the application ~tp: ~tp", [Name, Why])
     end.
 
+start(#{type := Type}, _Plan) when Type =:= none; Type =:= load ->
+    ok;
 start(#{name := Name, type := Type}, #{context := #{app := Main}} = Plan) ->
     case application:start(Name, Type) of
         ok ->
@@ -134,10 +129,10 @@ announce(Contact, #{context := #{state := State}, mode := Mode} = Plan) ->
     end,
     try
         startctl_output:end_of_boot(Plan),
-        (Mode =:= daemon orelse Mode =:= foreground) andalso startctl_signals:hasten_stop(),
+        startctl_signals:hasten_stop(Mode),
         startctl_paths:write(filename:join(State, "node"), Contact),
-        Mode =:= foreground andalso startctl_systemd:ready(),
-        code:ensure_modules_loaded(?LATER)
+        startctl_systemd:ready(Mode),
+        load_own()
     catch
         Kind:Why:Stack -> give_up(startctl_text:explain(Kind, Why, Stack), Plan)
     end.
@@ -146,7 +141,8 @@ announce(Contact, #{context := #{state := State}, mode := Mode} = Plan) ->
 -spec give_up(unicode:chardata(), startctl_plan:plan()) -> no_return().
 give_up(Reason, Plan) ->
     startctl_text:attempt(fun() -> startctl_output:tell(Reason, Plan) end),
-    whereis(heart) =/= undefined andalso startctl_text:attempt(fun() -> heart:set_cmd("true") end),
+    %% Without heart this raises.
+    startctl_text:attempt(fun() -> heart:set_cmd("true") end),
     Files = monitor(process, kernel_safe_sup),
     init:stop(1),
     receive

@@ -35,12 +35,19 @@ phase(App) ->
                 "stopping";
             _ when not is_list(Running) -> "silent";
             {_, Wanted} ->
-                case Wanted -- [Name || {Name, _, _} <- Running] of
+                case not_elsewhere(Wanted -- [Name || {Name, _, _} <- Running]) of
                     [] -> "running";
                     [Stopped | _] -> ["without ", atom_to_list(Stopped)]
                 end
         end
     ).
+
+%% The standby of a distributed application is healthy: OTP runs the application on another node.
+not_elsewhere([]) ->
+    [];
+not_elsewhere(Apps) ->
+    Running = proplists:get_value(running, application:info(), []),
+    Apps -- [Name || {Name, {distributed, _}} <- Running].
 
 -spec eval(binary(), pos_integer()) -> ok.
 eval(Source, Seconds) ->

@@ -1,7 +1,7 @@
 %% Applies to the running node what has changed in its configuration.
 -module(startctl_reload).
 
--export([remember/1, plan/0, in_turn/1, run/1, move/4, applications/1]).
+-export([remember/1, plan/0, in_turn/1, run/1, move/5, applications/1]).
 
 -import(startctl_text, [note/2]).
 
@@ -17,9 +17,9 @@ remember(#{context := Context, sources := #{env := Env}, settings := Settings} =
 applications(Main) ->
     #{boot := #{code := #{apps := Apps}}} = persistent_term:get(?MODULE),
     case
-        [Name || #{name := Name, type := Type} <- Apps, Name =:= Main, Type =/= load, Type =/= none]
+        [App || #{name := App, type := Type} <- Apps, App =:= Main, startctl_code:is_started(Type)]
     of
-        [] -> [Name || #{name := Name, type := permanent} <- Apps];
+        [] -> [App || #{name := App, type := permanent} <- Apps];
         Started -> Started
     end.
 
@@ -36,19 +36,21 @@ in_turn(Change) ->
 -spec run(startctl_env:variables()) -> ok.
 run(Caller) ->
     in_turn(fun() ->
-        #{applied := Applied} = State = state(Caller),
+        #{applied := Applied} = State = state(),
         {#{applied := Wanted} = Next, Report} = read(Caller, State),
-        Values = [{Id, wanted(Id, Wanted)} || Id <- differences(Applied, Wanted)],
-        put_in_force(Values, application_controller:prep_config_change(), Next),
+        put_in_force([change(Id, wanted(Id, Wanted)) || Id <- differences(Applied, Wanted)], Next),
         Report()
     end).
 
 %% Takes the node to other code, which Load loads, and to that code's defaults. A setting that is
 %% new is there before the code that needs it; one that changes does so after the old code has gone.
--spec move(startctl:context(), startctl_code:code(), load | {deploy, map()}, fun(() -> Result)) ->
-    Result.
-move(Context, Code, How, Load) ->
-    #{boot := Boot, applied := Applied} = State = state(#{}),
+%% An appup finds all the settings of its application in place, as under the release handler.
+-spec move(startctl:context(), startctl_code:code(), load | {deploy, map()}, [atom()], Load) ->
+    Result
+when
+    Load :: fun(() -> Result).
+move(Context, Code, How, WithAppup, Load) ->
+    #{boot := Boot, applied := Applied} = State = state(),
     Moved = State#{boot := Boot#{context := Context, code := Code}},
     {#{applied := Wanted} = Next, Report} =
         case How of
@@ -57,23 +59,20 @@ move(Context, Code, How, Load) ->
         end,
     Old = maps:merge(defaults(maps:get(code, Boot)), Applied),
     New = maps:merge(defaults(Code), Wanted),
-    Values = [{Id, maps:find(Id, New)} || Id <- differences(Old, New)],
-    Before = application_controller:prep_config_change(),
-    Early = [
-        Value
-     || {{App, Key}, _} = Value <- Values, application:get_env(App, Key) =:= undefined
-    ],
+    Changes = [change(Id, maps:find(Id, New)) || Id <- differences(Old, New)],
+    IsEarly = fun({{App, _}, Was, _}) -> Was =:= error orelse lists:member(App, WithAppup) end,
+    Early = lists:filter(IsEarly, Changes),
     lists:foreach(fun set/1, Early),
     try Load() of
         Result ->
-            persistent_term:put(?MODULE, Moved),
+            commit(Moved),
             startctl_boot:record(plan()),
-            put_in_force(Values, Before, Next),
+            put_in_force(Changes, Next),
             Report(),
             Result
     catch
         Kind:Why:Stack ->
-            [set({Id, error}) || {Id, _} <- Early],
+            lists:foreach(fun set/1, [{Id, Value, Was} || {Id, Was, Value} <- Early]),
             erlang:raise(Kind, Why, Stack)
     end.
 
@@ -93,61 +92,75 @@ read(Caller, #{boot := Boot, applied := Applied, given := Earlier} = State) ->
     Wanted = values(Settings),
     Changed = differences(Applied, Wanted),
     Report = fun() ->
-        %% init:restart/0 reads the copies again.
-        Now = Boot#{sources := Sources, settings := Settings},
-        startctl_text:attempt(fun() -> startctl_sources:write_copies(Now) end),
         Folder = maps:get(config, Context),
         io:format("Reloaded ~ts; settings changed: ~b~n", [Folder, length(Changed)]),
-        [io:format("  ~tp ~tp~n", [App, Key]) || {App, Key} <- Changed],
+        io:put_chars([io_lib:format("  ~tp ~tp~n", [App, Key]) || {App, Key} <- Changed]),
         advise(Changed, Wanted, Sources, Names, Boot)
     end,
-    {State#{applied := Wanted, given := Given}, Report}.
+    Latest = #{sources => Sources, settings => Settings},
+    {State#{applied := Wanted, given := Given, latest => Latest}, Report}.
 
-put_in_force(Values, Before, Next) ->
-    Undo = [{Id, application:get_env(App, Key)} || {{App, Key} = Id, _} <- Values],
-    case apply_all(Values, Before) of
+%% On a full disk a reload still counts, though init:restart/0 would then not know of it.
+commit(#{boot := Boot} = State) ->
+    persistent_term:put(?MODULE, State),
+    Plan = maps:merge(Boot, maps:get(latest, State, #{})),
+    startctl_text:attempt(fun() -> startctl_boot:save(Plan) end).
+
+put_in_force(Changes, Next) ->
+    Undo = [{Id, Value, current(Id)} || {Id, _, Value} <- Changes],
+    case apply_all(Changes) of
         [] ->
-            persistent_term:put(?MODULE, Next);
+            commit(Next);
         Failures ->
-            _ = apply_all(Undo, application_controller:prep_config_change()),
-            startctl_text:refuse("Nothing was changed in the settings: ~tP", [Failures, 30])
+            _ = apply_all(Undo),
+            startctl_text:refuse("Nothing was changed in the settings:~ts", [Failures])
     end.
 
 advise(Changed, Wanted, Sources, Names, #{settings := Settings, sources := Started}) ->
-    [
-        note("~tp ~tp takes effect only at a restart.", [App, Key])
+    AtStart = [
+        [App, Key]
      || {App, Key} <- differences(values(Settings), Wanted),
         App =:= kernel andalso Key =/= logger_level orelse App =:= mnesia orelse App =:= sasl
     ],
-    [
-        note("~tp has no config_change/3, so what it read as it started needs a restart.", [App])
+    notes("~tp ~tp takes effect only at a restart.", AtStart),
+    Deaf = [
+        [App]
      || App <- lists:usort([App || {App, _} <- Changed]) -- [kernel, mnesia, sasl],
         {ok, {Module, _}} <- [application:get_key(App, mod)],
         not erlang:function_exported(Module, config_change, 3)
     ],
+    notes("~tp has no config_change/3, so what it read as it started needs a restart.", Deaf),
+    advise_on_vm(Started, Sources, Names).
+
+advise_on_vm(unknown, _Sources, _Names) ->
+    ok;
+advise_on_vm(#{env := Before} = Started, #{env := Env, variables := Variables} = Sources, Names) ->
     Flags = fun(#{flags := All}) ->
         Others = All -- startctl_sources:app_flags(All, Names),
         startctl_flags:words(Others -- startctl_flags:named(["--", "-config"], Others))
     end,
-    Started =:= unknown orelse Flags(Started) =:= Flags(Sources) orelse
-        note("The flags for erl have changed, and take effect only at a restart.", []),
-    [
-        note("os:getenv/1 sees the change to ~ts only after a restart.", [Name])
-     || #{env := Before} <- [Started],
-        Name <- differences(values(Before), values(maps:get(env, Sources))),
-        not is_map_key(Name, maps:get(variables, Sources)) orelse
-            is_map_key(Name, maps:get(env, Sources))
+    case Flags(Started) =:= Flags(Sources) of
+        true -> ok;
+        false -> note("The flags for erl have changed, and take effect only at a restart.", [])
+    end,
+    Outdated = [
+        [Name]
+     || Name <- differences(values(Before), values(Env)),
+        not is_map_key(Name, Variables) orelse is_map_key(Name, Env)
     ],
-    ok.
+    notes("os:getenv/1 sees the change to ~ts only after a restart.", Outdated).
 
-state(Caller) ->
+notes(Format, Cases) ->
+    lists:foreach(fun(Terms) -> note(Format, Terms) end, Cases).
+
+state() ->
     case persistent_term:get(?MODULE, none) of
-        none -> first_release(persistent_term:get(start_script), Caller);
+        none -> first_release(persistent_term:get(start_script));
         State -> State
     end.
 
 %% A node that the script of create-erlang-app 1.0.0 started has kept only this.
-first_release({File, Applied}, _Caller) ->
+first_release({File, Applied}) ->
     Config = startctl_text:bytes(filename:dirname(File)),
     {ok, State} = file:get_cwd(),
     Context = #{
@@ -178,7 +191,7 @@ differences(Old, New) ->
 wanted(Id, Wanted) when is_map_key(Id, Wanted) ->
     maps:find(Id, Wanted);
 wanted({App, Key}, _Wanted) ->
-    #{boot := #{code := #{apps := Apps}}} = state(#{}),
+    #{boot := #{code := #{apps := Apps}}} = state(),
     Spec =
         case [Keys || #{name := Name, spec := [_ | _] = Keys} <- Apps, Name =:= App] of
             [Keys] -> Keys;
@@ -192,21 +205,37 @@ spec_on_disk(App) ->
         _ -> []
     end.
 
-%% As OTP's release handler does it. Gives what the applications refused.
-apply_all(Values, Before) ->
-    lists:foreach(fun set/1, Values),
-    Level = [
-        Why
-     || {{kernel, logger_level}, {ok, Wanted}} <- Values,
-        {error, Why} <- [logger:set_primary_config(level, Wanted)]
-    ],
-    Level ++
-        [
-            Why
-         || {error, Errors} <- [application_controller:config_change(Before)],
-            Why <- Errors,
-            not is_tuple(Why) orelse element(1, Why) =/= module_not_defined
-        ].
+%% A setting, with its value now and the one that it is to have. Each is {ok, Value} or error.
+change(Id, Value) -> {Id, current(Id), Value}.
 
-set({{App, Key}, {ok, Value}}) -> application:set_env(App, Key, Value, [{persistent, true}]);
-set({{App, Key}, _}) -> application:unset_env(App, Key, [{persistent, true}]).
+current({App, Key}) -> maps:find(Key, maps:from_list(application:get_all_env(App))).
+
+%% Gives a line for each application that refuses.
+apply_all(Changes) ->
+    lists:foreach(fun set/1, Changes),
+    Level = [
+        {kernel, logger:set_primary_config(level, Wanted)}
+     || {{kernel, logger_level}, _, {ok, Wanted}} <- Changes
+    ],
+    Real = [Change || {_, Was, Value} = Change <- Changes, Was =/= Value],
+    Answers = [{App, tell(App, Real)} || {App, _, _} <- application:which_applications()],
+    [io_lib:format("~n  ~tp: ~tP", [App, Why, 30]) || {App, Why} <- Level ++ Answers, Why =/= ok].
+
+%% application_controller would call it too, but takes any undef in it for a missing callback.
+tell(App, All) ->
+    Changes = [{Key, Was, Value} || {{Owner, Key}, Was, Value} <- All, Owner =:= App],
+    Changed = [{Key, Value} || {Key, {ok, _}, {ok, Value}} <- Changes],
+    New = [{Key, Value} || {Key, error, {ok, Value}} <- Changes],
+    Removed = [Key || {Key, _, error} <- Changes],
+    case application:get_key(App, mod) of
+        {ok, {Module, _}} when Changes =/= [] ->
+            case erlang:function_exported(Module, config_change, 3) of
+                true -> catch Module:config_change(Changed, New, Removed);
+                false -> ok
+            end;
+        _ ->
+            ok
+    end.
+
+set({{App, Key}, _, {ok, Value}}) -> application:set_env(App, Key, Value, [{persistent, true}]);
+set({{App, Key}, _, error}) -> application:unset_env(App, Key, [{persistent, true}]).

@@ -3,7 +3,7 @@
 
 -behaviour(gen_event).
 
--export([handle_hangup/0, hasten_stop/0]).
+-export([handle_hangup/0, hasten_stop/1]).
 -export([init/1, handle_event/2, handle_call/2]).
 
 -spec handle_hangup() -> ok.
@@ -27,17 +27,17 @@ handle_event(_Signal, OnTerminal) ->
 handle_call(_Request, OnTerminal) ->
     {ok, ok, OnTerminal}.
 
-hangup(OnTerminal) ->
+hangup(true) ->
     %% The signal can come a moment before the terminal is taken away.
-    OnTerminal andalso timer:sleep(100),
-    case OnTerminal andalso not has_terminal() of
-        true ->
-            init:stop();
-        false ->
-            case startctl_call:capture(fun() -> startctl_reload:run(#{}) end) of
-                {ok, Text} -> logger:notice("HUP: ~ts", [string:trim(Text)]);
-                {failed, Text} -> logger:error("HUP: ~ts", [string:trim(Text)])
-            end
+    timer:sleep(100),
+    case has_terminal() of
+        true -> hangup(false);
+        false -> init:stop()
+    end;
+hangup(false) ->
+    case startctl_call:capture(fun() -> startctl_reload:run(#{}) end) of
+        {ok, Text} -> logger:notice("HUP: ~ts", [string:trim(Text)]);
+        {failed, Text} -> logger:error("HUP: ~ts", [string:trim(Text)])
     end.
 
 has_terminal() ->
@@ -48,18 +48,21 @@ has_terminal() ->
 
 %% As kernel stops, user_sup sleeps for a second so that output can drain. By then the
 %% applications, DETS, disk_log and logger have closed, so we end the sleep once it has drained.
--spec hasten_stop() -> ok.
-hasten_stop() ->
-    [
-        spawn(fun() ->
-            Monitor = monitor(process, kernel_safe_sup),
-            receive
-                {'DOWN', Monitor, _, _, _} -> await_drained(Sleeper)
-            end
-        end)
-     || {user, Sleeper, _, _} <- supervisor:which_children(kernel_sup), is_pid(Sleeper)
-    ],
-    ok.
+-spec hasten_stop(startctl_plan:mode()) -> ok.
+hasten_stop(Mode) ->
+    case lists:keyfind(user, 1, supervisor:which_children(kernel_sup)) of
+        {user, Sleeper, _, _} when is_pid(Sleeper), Mode =:= daemon orelse Mode =:= foreground ->
+            spawn(fun() -> await_stop(Sleeper) end),
+            ok;
+        _ ->
+            ok
+    end.
+
+await_stop(Sleeper) ->
+    Monitor = monitor(process, kernel_safe_sup),
+    receive
+        {'DOWN', Monitor, _, _, _} -> await_drained(Sleeper)
+    end.
 
 await_drained(Sleeper) ->
     receive

@@ -30,11 +30,13 @@ check(Occasion, #{config := Folder} = Context) ->
             restart -> startctl_name:running(Context)
         end,
     #{sources := Sources} = Plan = make(Occasion, Context, Before),
-    startctl_trial:run(Plan),
-    Occasion =:= restart andalso
-        startctl_paths:write(private(Context, "kept"), term_to_binary(Before)),
+    startctl_dry_run:run(Plan),
+    case Occasion of
+        start -> true;
+        restart -> startctl_paths:write(private(Context, "kept"), term_to_binary(Before))
+    end,
     Files = [["  ", File, $\n] || File <- startctl_sources:files(Sources)],
-    startctl_review:privacy(Plan),
+    startctl_validate:privacy(Plan),
     [
         "The configuration in ",
         Folder,
@@ -48,47 +50,55 @@ check(Occasion, #{config := Folder} = Context) ->
 -spec write(mode(), occasion(), startctl:context()) -> iodata().
 write(Mode, Occasion, #{state := State} = Context) ->
     startctl_paths:prepare(Context),
-    Before =
-        case Occasion =:= restart andalso file:read_file(private(Context, "kept")) of
-            {ok, Bytes} -> binary_to_term(Bytes);
-            _ -> #{}
-        end,
-    Occasion =:= restart andalso startctl_review:restart(Context),
-    Plan = with_named_folder((make(Occasion, Context, Before))#{mode => Mode}),
-    %% No script waits for these two, to look for the cause afterwards.
-    (Mode =:= foreground orelse Mode =:= console) andalso startctl_trial:run(Plan),
-    #{cookie := {Cookie, NewFiles}, network := #{peer := Peer}, sources := #{extra := Extra}} =
-        Plan,
-    %% The node has the environment already, and it may hold secrets.
-    #{sources := Sources, settings := Settings} = Plan,
-    Occasion =:= restart andalso startctl_previous:note_dropped(Sources, Context),
-    Orders = Plan#{context := Context#{environment := #{}}, sources := Sources#{variables := #{}}},
+    Plan = with_named_folder((make(Occasion, Context, kept(Occasion, Context)))#{mode => Mode}),
+    case Mode of
+        %% No script waits for these two, to look for the cause afterwards.
+        foreground -> startctl_dry_run:run(Plan);
+        console -> startctl_dry_run:run(Plan);
+        _ -> ok
+    end,
+    #{cookie := {Cookie, NewFiles}, network := #{peer := Peer}, sources := Sources} = Plan,
+    case Occasion of
+        start -> ok;
+        restart -> startctl_validate:restart(Sources, Context)
+    end,
+    Configs = startctl_boot:save(Plan),
     Files = [
-        {filename:join(State, ".erlang.cookie"), Cookie},
-        {private(Context, "args"), lines(arguments(Plan))},
-        {private(Context, "peer.args"), lines(Peer ++ startctl_network:shared(Settings))},
-        {private(Context, "plan"), term_to_binary(Orders)}
-        | [{File, Cookie} || File <- NewFiles]
+        {private(Context, "args"), lines(arguments(Plan, Configs))},
+        {
+            private(Context, "peer.args"),
+            lines(Peer ++ startctl_network:shared(maps:get(settings, Plan)))
+        }
+        | [{File, Cookie} || File <- [filename:join(State, ".erlang.cookie") | NewFiles]]
     ],
-    [startctl_paths:write(File, Content) || {File, Content} <- Files],
+    lists:foreach(fun({File, Content}) -> startctl_paths:write(File, Content) end, Files),
     %% What the script of create-erlang-app 1.0.0 booted from.
-    _ = [file:delete(filename:join(State, Name)) || Name <- ["boot.args", "boot.eval"]],
-    [[$\s, startctl_text:quote(Word)] || Extra =/= [], Word <- [<<"-extra">> | Extra]].
+    lists:foreach(fun file:delete/1, [filename:join(State, F) || F <- ["boot.args", "boot.eval"]]),
+    case Sources of
+        #{extra := []} -> [];
+        #{extra := Extra} -> [[$\s, startctl_text:quote(Word)] || Word <- [<<"-extra">> | Extra]]
+    end.
+
+kept(Occasion, Context) ->
+    case file:read_file(private(Context, "kept")) of
+        {ok, Bytes} when Occasion =:= restart -> binary_to_term(Bytes);
+        _ -> #{}
+    end.
 
 make(restart, Context, Before) ->
     make(start, startctl_previous:with_variables(Context), Before);
 make(start, #{app := App, environment := Environment} = Found, Before) ->
     Context = Found#{environment := maps:merge(Environment, startctl_release:variables(Found))},
     Project = startctl_code:project(Context),
-    #{flags := Given} = Sources = startctl_sources:read(Context),
-    startctl_review:folders(Context, Sources),
+    Sources = startctl_sources:read(Context),
+    startctl_validate:folders(Context, Sources),
     #{apps := Apps} = Code = startctl_code:find(App, Project, Sources),
     Names = [Name || #{name := Name} <- Apps],
     Settings = startctl_sources:settings(Sources, Names),
-    Flags = startctl_review:flags(Given, Names),
+    Flags = startctl_validate:flags(Sources, Names, Context),
     Identity = startctl_name:choose(Context, Sources, Before),
     #{node := Node} = Network = startctl_network:choose(App, Identity, Flags, Settings),
-    startctl_review:mnesia(Node, lists:member(mnesia, Names), Settings, Context),
+    startctl_validate:mnesia(Node, lists:member(mnesia, Names), Settings, Context),
     #{
         context => Context,
         sources => Sources,
@@ -101,62 +111,48 @@ make(start, #{app := App, environment := Environment} = Found, Before) ->
     }.
 
 %% code:priv_dir/1 wants a folder that is named after the application, which the root may not be.
-with_named_folder(#{context := #{app := App} = Context, code := #{path := Path} = Code} = Plan) ->
+with_named_folder(#{context := #{app := App, root := Root} = Context, code := Code} = Plan) ->
+    #{path := Path, apps := Apps} = Code,
     Name = atom_to_binary(App),
+    Homes = [filename:dirname(Ebin) || #{name := Found, ebin := Ebin} <- Apps, Found =:= App],
+    IsNamed = fun(Home) -> hd(binary:split(filename:basename(Home), <<"-">>)) =:= Name end,
     Links = private(Context, filename:join("lib", Name)),
-    Linked = [
-        begin
-            ok = filelib:ensure_path(Links),
-            [
-                begin
-                    _ = file:delete(filename:join(Links, Part)),
-                    ok = file:make_symlink(filename:join(Home, Part), filename:join(Links, Part))
-                end
-             || Part <- ["ebin", "include", "priv"]
-            ],
-            filename:join(Links, "ebin")
-        end
-     || #{name := Found, ebin := Ebin} <- maps:get(apps, Code),
-        Found =:= App,
-        Home <- [filename:dirname(Ebin)],
-        hd(binary:split(filename:basename(Home), <<"-">>)) =/= Name orelse
-            Home =:= maps:get(root, Context)
-    ],
+    Linked = [link_parts(Home, Links) || Home <- Homes, Home =:= Root orelse not IsNamed(Home)],
     Plan#{code := Code#{path := Linked ++ Path}}.
 
+link_parts(Home, Links) ->
+    ok = filelib:ensure_path(Links),
+    Link = fun(Part) ->
+        _ = file:delete(filename:join(Links, Part)),
+        ok = file:make_symlink(filename:join(Home, Part), filename:join(Links, Part))
+    end,
+    lists:foreach(Link, ["ebin", "include", "priv"]),
+    filename:join(Links, "ebin").
+
 %% Ours come first, since of most flags the last one wins.
-arguments(#{context := Context, code := #{path := Path}, flags := Flags} = Plan) ->
-    #{mode := Mode, network := #{flags := Network}, sources := Sources} = Plan,
+arguments(#{context := Context, flags := Flags, sources := Sources} = Plan, Configs) ->
+    #{mode := Mode, network := #{flags := Network}} = Plan,
     {Hidden, _} = startctl_sources:hidden(Plan),
-    {ok, [[Boot]]} = init:get_argument(boot),
     Ours = [
-        [["-boot", named_boot(Boot, Context)] || startctl_flags:named(["-boot"], Flags) =:= []],
+        ["-boot", private(Context, "node")],
         mode_flags(Mode),
         [["+fnu"] || has_no_locale(Sources)],
         ["+pc", "unicode"],
         Network,
         [["-env", Name, Value] || {Name, Value} <- environment(Context, Sources)],
-        [["-pa", Ebin] || Ebin <- [filename:dirname(code:which(?MODULE)) | lists:reverse(Path)]],
-
-        [["-config", File] || File <- startctl_sources:write_copies(Plan)],
-        ["-run", "startctl_boot", "start", private(Context, "plan"), "--"]
+        ["-pa", filename:dirname(code:which(?MODULE))],
+        path_flags(Plan),
+        [["-config", File] || File <- Configs],
+        "--"
     ],
-    flatten(Ours) ++ startctl_flags:words(Flags -- Hidden) ++
-        flatten(["-s", "startctl_boot", "finish"]).
+    Theirs = Flags -- (Hidden ++ startctl_flags:named(["-boot"], Flags)),
+    flatten(Ours) ++ startctl_flags:words(Theirs) ++ flatten(["-s", "startctl_boot", "finish"]).
 
-%% The boot that starts nothing, under the release's name, which init:script_id/0 gives.
-named_boot(Boot, #{version := <<>>}) ->
-    Boot;
-named_boot(Boot, #{root := Root, version := Version} = Context) ->
-    Files = [Boot ++ ".boot", filename:join([code:root_dir(), "bin", Boot ++ ".boot"])],
-    [{ok, Bytes} | _] = [Read || File <- Files, {ok, _} = Read <- [file:read_file(File)]],
-    Id = [
-        unicode:characters_to_list(Part)
-     || Part <- tuple_to_list(startctl_release:id(Root, Version))
-    ],
-    Named = setelement(2, binary_to_term(Bytes), list_to_tuple(Id)),
-    startctl_paths:write(private(Context, "start.boot"), term_to_binary(Named)),
-    private(Context, "start").
+%% A release has its path in the boot script, which a hot deploy can change.
+path_flags(#{context := #{version := <<>>}, code := #{path := Path}}) ->
+    [["-pa", Ebin] || Ebin <- lists:reverse(Path)];
+path_flags(#{context := #{root := Root}}) ->
+    ["-boot_var", "RELEASE_LIB", filename:join(Root, "lib")].
 
 flatten([C | _] = String) when is_integer(C) -> [startctl_text:bytes(String)];
 flatten(Words) when is_list(Words) -> lists:flatmap(fun flatten/1, Words);
@@ -182,10 +178,7 @@ has_no_locale(#{variables := Variables}) ->
 %% command of heart's, which runs in the state folder.
 environment(#{app := App, state := State, caller := Caller} = Context, Sources) ->
     #{env := Env, variables := Variables} = Sources,
-    [
-        startctl_text:refuse(Place, "erl would take the value ~ts for a flag of its own.", [Value])
-     || {Value, Place} <- maps:values(Env), Value =:= <<"-extra">> orelse Value =:= <<"-args_file">>
-    ],
+    maps:foreach(fun check_variable/2, Env),
     Defaults = (startctl_release:variables(Context))#{
         <<"HOME">> => State, <<"ERL_CRASH_DUMP">> => filename:join(State, "erl_crash.dump")
     },
@@ -199,3 +192,8 @@ environment(#{app := App, state := State, caller := Caller} = Context, Sources) 
     ],
     maps:to_list(maps:merge(Defaults, maps:with(Names, Variables))) ++
         [{startctl_env:own(App, "STATE_DIR"), State} | Paths].
+
+check_variable(_Name, {Value, Place}) when Value =:= <<"-extra">>; Value =:= <<"-args_file">> ->
+    startctl_text:refuse(Place, "erl would take the value ~ts for a flag of its own.", [Value]);
+check_variable(_Name, _Entry) ->
+    ok.

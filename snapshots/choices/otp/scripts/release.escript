@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum fb101910.
+%% Checksum 4e272959.
 %% Builds NAME-VERSION.tar.gz with systools, and unpacks it beside itself.
 -mode(compile).
 
@@ -18,9 +18,12 @@ main([Name]) ->
     [ok = filelib:ensure_path(Folder) || Folder <- [Out, Work]],
     Optional = key(App, optional_applications),
     Id = {Name, Version},
-    Clean = boot_script(Work ++ "/start_clean", Id, Apps, Apps -- [kernel, stdlib]),
-    Release = boot_script(filename:join(Work, Name), Id, Apps, Optional ++ Tools),
     pack("_build/pack"),
+    %% It takes sasl's code to read an appup.
+    HasAppup = filelib:is_dir("_build/pack/shipped/ebin"),
+    Idle = [sasl || HasAppup, application:load(sasl) =:= ok] -- Apps,
+    Clean = boot_script(Work ++ "/start_clean", Id, Apps, Apps -- [kernel, stdlib], []),
+    Release = boot_script(filename:join(Work, Name), Id, Apps, Optional ++ Tools, Idle),
     StartData = Work ++ "/start_erl.data",
     ok = file:write_file(StartData, [erlang:system_info(version), " ", Version, "\n"]),
     Extra = [
@@ -75,7 +78,7 @@ pack(Folder) ->
         {Port, {exit_status, Status}} -> halt(Status)
     end.
 
-boot_script(Base, Id, Apps, OnlyLoaded) ->
+boot_script(Base, Id, Apps, OnlyLoaded, Idle) ->
     Entries = [
         case lists:member(App, OnlyLoaded) of
             true -> {App, key(App, vsn), load};
@@ -83,7 +86,8 @@ boot_script(Base, Id, Apps, OnlyLoaded) ->
         end
      || App <- Apps
     ],
-    Release = {release, Id, {erts, erlang:system_info(version)}, Entries},
+    Unloaded = [{App, key(App, vsn), none} || App <- Idle],
+    Release = {release, Id, {erts, erlang:system_info(version)}, Entries ++ Unloaded},
     ok = file:write_file(Base ++ ".rel", io_lib:format("~p.~n", [Release])),
     check(systools:make_script(Base, [silent, no_dot_erlang, no_warn_sasl])),
     Base.

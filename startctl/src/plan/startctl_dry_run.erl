@@ -1,6 +1,6 @@
 %% Boots a bare VM with the user's flags and kernel's settings, since only erl knows what it takes.
 %% That VM runs none of the user's commands, joins no cluster and opens no log of the node's.
--module(startctl_trial).
+-module(startctl_dry_run).
 
 -export([run/1, code/1]).
 
@@ -48,14 +48,12 @@ code(#{app := App} = Context) ->
     {Needed, _} = startctl_modules:ebins(Code),
     ok = code:add_pathsa(lists:map(fun startctl_text:string/1, Needed)),
     Modules = lists:usort(startctl_modules:in(Needed)),
-    Failures =
-        [F || {error, All} <- [code:prepare_loading(Modules)], {_, badfile} = F <- All] ++
-            [
-                {crypto, Why}
-             || lists:member(crypto, Modules), {error, Why} <- [code:ensure_loaded(crypto)]
-            ],
-    Failures =:= [] orelse startctl_text:refuse("~ts", [startctl_modules:describe(Failures)]),
-    ok.
+    Damaged = [F || {error, All} <- [code:prepare_loading(Modules)], {_, badfile} = F <- All],
+    Crypto = [{M, Why} || M <- Modules, M =:= crypto, {error, Why} <- [code:ensure_loaded(M)]],
+    case Damaged ++ Crypto of
+        [] -> ok;
+        Failures -> startctl_text:refuse("~ts", [startctl_modules:describe(Failures)])
+    end.
 
 is_tried(#{name := <<"+", _/binary>>}) -> true;
 is_tried(Flag) -> startctl_flags:named(?TRIED, [Flag]) =/= [].
@@ -70,15 +68,12 @@ blame(Items, Good, Bad, Output, Plan) when Bad - Good > 1 ->
     end;
 blame(Items, Good, Bad, Output, Plan) ->
     Said = string:slice(hd(binary:split(Output, <<"Usage:">>)), 0, 600),
-    case Good > 0 orelse boot([], Plan) =:= ok of
-        true when Bad > 0 ->
-            case lists:nth(Bad, Items) of
-                {flag, #{place := Place} = Flag} ->
-                    Shown = startctl_flags:show(Flag),
-                    refuse(Place, "erl does not accept ~ts~n~ts", [Shown, Said]);
-                {setting, Key, _, Place} ->
-                    refuse(Place, "kernel does not start with this ~tp~n~ts", [Key, Said])
-            end;
+    BootsBare = Good > 0 orelse boot([], Plan) =:= ok,
+    case lists:sublist(Items, Good + 1, Bad - Good) of
+        [{flag, #{place := Place} = Flag}] when BootsBare ->
+            refuse(Place, "erl does not accept ~ts~n~ts", [startctl_flags:show(Flag), Said]);
+        [{setting, Key, _, Place}] when BootsBare ->
+            refuse(Place, "kernel does not start with this ~tp~n~ts", [Key, Said]);
         _ ->
             startctl_text:refuse("erl does not start in this environment:~n~ts", [Said])
     end.
@@ -90,17 +85,14 @@ boot(Items, #{code := #{path := Path}, sources := #{env := Env}}) ->
         [<<"-boot">>, startctl_text:bytes(Boot), <<"-noinput">>, <<"-pa">> | Path] ++
             [<<"--">> | startctl_flags:words([Flag || {flag, Flag} <- Items])] ++
             [<<"--">>, <<"-configfd">>, <<"0">>, <<"-s">>, <<"erlang">>, <<"halt">>],
-    Variables =
-        [
-            {Name, Value}
-         || {Name, {Value, _}} <- maps:to_list(maps:without(startctl_env:flag_variables(), Env))
-        ] ++
-            [
-                {<<"ERL_CRASH_DUMP_SECONDS">>, <<"0">>},
-                {<<"STARTCTL_SETTINGS">>, startctl_settings:format(maps:from_list(Kernel))},
-                {<<"STARTCTL_WORDS">>,
-                    iolist_to_binary([[$\s, startctl_text:quote(W)] || W <- Words])}
-            ],
+    Own = maps:map(
+        fun(_, {Value, _}) -> Value end, maps:without(startctl_env:flag_variables(), Env)
+    ),
+    Variables = maps:to_list(Own#{
+        <<"ERL_CRASH_DUMP_SECONDS">> => <<"0">>,
+        <<"STARTCTL_SETTINGS">> => startctl_settings:format(maps:from_list(Kernel)),
+        <<"STARTCTL_WORDS">> => iolist_to_binary([[$\s, startctl_text:quote(W)] || W <- Words])
+    }),
     %% Flags and settings may be secrets, so they go by the environment, where ps does not look.
     Command =
         "printf %s \"$STARTCTL_SETTINGS\" | ERL_FLAGS=$STARTCTL_WORDS \"$BINDIR/erlexec\" & "
@@ -163,17 +155,13 @@ is_time(Time) -> is_integer(Time) orelse Time =:= infinity.
 %% The folders that are missing get made, so the nearest thing that is there decides.
 check_log(File, Place, #{context := #{state := State}}) ->
     Path = filename:join(State, File),
-    case nearest(Path) of
-        {Path, #file_info{type = Type, access = Access}} when
-            Type =/= directory, Access =:= read_write orelse Access =:= write
-        ->
-            ok;
-        {Folder, #file_info{type = directory, access = read_write}} when Folder =/= Path ->
-            ok;
-        {Other, _} ->
-            byte_size(Other) < byte_size(State) andalso filename:pathtype(File) =:= relative orelse
-                refuse(Place, "cannot write the log ~ts: look at ~ts.", [File, Other]),
-            ok
+    {Found, #file_info{type = Type, access = Access}} = nearest(Path),
+    case {Found, Type, Access} of
+        {Path, _, _} when Type =/= directory, Access =:= read_write orelse Access =:= write -> ok;
+        {_, directory, read_write} when Found =/= Path -> ok;
+        %% The state folder is yet to be made.
+        _ when byte_size(Found) < byte_size(State), binary_part(File, 0, 1) =/= <<"/">> -> ok;
+        _ -> refuse(Place, "cannot write the log ~ts: look at ~ts.", [File, Found])
     end.
 
 nearest(Path) ->
@@ -187,22 +175,15 @@ check_flag(#{name := Name, values := [Module | _], place := Place}, Plan) when
 ->
     check_module(Module, Place, Plan);
 check_flag(#{name := <<"-proto_dist">>, values := Names, place := Place}, Plan) ->
-    [check_module(<<Name/binary, "_dist">>, Place, Plan) || Name <- Names];
+    lists:foreach(fun(Name) -> check_module(<<Name/binary, "_dist">>, Place, Plan) end, Names);
 check_flag(#{name := <<"-eval">>, values := [Text | _], place := Place}, _Plan) ->
-    Parses =
-        case erl_scan:string(binary_to_list(Text)) of
-            {ok, Tokens, End} ->
-                Body = lists:takewhile(fun(Token) -> element(1, Token) =/= dot end, Tokens),
-                element(1, erl_parse:parse_exprs(Body ++ [{dot, erl_anno:new(End)}])) =:= ok;
-            {error, _, _} ->
-                false
-        end,
-    Parses orelse refuse(Place, "what follows -eval is not Erlang: ~ts", [Text]);
-check_flag(#{name := <<"-boot">>, values := Values, place := Place}, _Plan) ->
-    Bin = filename:join(startctl_text:bytes(code:root_dir()), "bin"),
-    Files = [filename:join(Bin, <<Name/binary, ".boot">>) || [Name] <- [Values]],
-    lists:any(fun startctl_text:exists/1, Files) orelse
-        refuse(Place, "-boot names no boot file that is there.", []);
+    try
+        {ok, Tokens, End} = erl_scan:string(binary_to_list(Text)),
+        Body = lists:takewhile(fun(Token) -> element(1, Token) =/= dot end, Tokens),
+        {ok, _} = erl_parse:parse_exprs(Body ++ [{dot, erl_anno:new(End)}])
+    catch
+        error:{badmatch, _} -> refuse(Place, "what follows -eval is not Erlang: ~ts", [Text])
+    end;
 check_flag(#{name := Name, values := Values, place := Place}, _Plan) when
     Name =:= <<"-erl_epmd_port">>; Name =:= <<"-epmd_port">>
 ->
@@ -214,14 +195,13 @@ check_flag(_Flag, _Plan) ->
     ok.
 
 check_module(Module, Place, #{code := #{path := Path}, flags := Flags}) ->
-    Given = [
-        Ebin
-     || #{values := Ebins} <- startctl_flags:named(["-pa", "-pz"], Flags), Ebin <- Ebins
-    ],
+    Given = [E || #{values := Ebins} <- startctl_flags:named(["-pa", "-pz"], Flags), E <- Ebins],
     Folders = Given ++ Path ++ lists:map(fun startctl_text:bytes/1, code:get_path()),
-    lists:member(binary_to_atom(Module), erlang:pre_loaded()) orelse
-        startctl_text:exists(startctl_text:find(<<Module/binary, ".beam">>, Folders)) orelse
-        refuse(Place, "there is no module ~ts.", [Module]).
+    Beam = startctl_text:find(<<Module/binary, ".beam">>, Folders),
+    case startctl_text:exists(Beam) orelse code:which(binary_to_atom(Module)) =:= preloaded of
+        true -> ok;
+        false -> refuse(Place, "there is no module ~ts.", [Module])
+    end.
 
 check_interface(#{interface := any}) ->
     ok;
