@@ -79,5 +79,6 @@ help(#{help := Help}) -> Help.
 flags(#{name := Name, short := Letter}) -> [[$-, Letter], long(Name)];
 flags(#{name := Name}) -> [long(Name)].
 
+%% Without the string module, whose tables would be loaded at every start.
 long(Name) ->
-    lists:flatten(["--", string:replace(atom_to_list(Name), "_", "-", all)]).
+    "--" ++ [maps:get(Char, #{$_ => $-}, Char) || Char <- atom_to_list(Name)].
