@@ -1,6 +1,6 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { COMMAND, folder, REPOSITORY, race, ratio, report, sh } from './measure.js';
+import { COMMAND, folder, REPOSITORY, race, ratio, report, sh, write } from './measure.js';
 
 /** @param {string} cwd @param {string[]} argv @param {string[]} made @returns {import('./measure.js').Job} */
 function job(cwd, argv, made = ['demo']) {
@@ -54,7 +54,28 @@ export function add() {
   ratio('add daemon / generate', times.single, times.generate, 1.2);
   ratio('add daemon in 100 applications / generate', times.umbrella, times.generate, 1.2);
   ratio('reading 1 MB / reading 100 kB', times.MB1 - times.single, times.kB100 - times.single, 10);
+  largeRepository();
   existing();
+}
+
+/** add release looks around the code, so these files lie where it looks. @returns {void} */
+function largeRepository() {
+  const kinds = ['sh', 'yml', 'js', 'md'];
+  const others = Array.from({ length: 20_000 }, (_, n) => [
+    `ops/d${n % 40}/e${n % 1000}/f${n}.${kinds[n % 4]}`,
+    'echo "a line of a script" && bin/shop ping\n'.repeat(50),
+  ]);
+  const config = { 'rebar.config': '{relx, [{release, {shop, "1"}, [shop]}]}.\n' };
+  const cwd = folder({
+    ...Object.fromEntries(others),
+    ...config,
+    'src/shop.app.src': '{application, shop, []}.',
+    Dockerfile: 'FROM erlang:27\nCOPY src src\nRUN rebar3 release\n',
+  });
+  const made = ['bin', 'config', 'libexec', '.gitignore', '.gitattributes'];
+  const adding = job(cwd, ['node', COMMAND, 'add', 'release'], made);
+  const { time } = race(9, { time: { ...adding, before: () => write(cwd, config) } });
+  report('add release among 20,000 files', `${time.toFixed(0)} ms (at most 1,000)`, time <= 1000);
 }
 
 /** A gen_server of about 150 lines that calls the next one. @param {number} n @returns {string} */

@@ -12,7 +12,7 @@ import { format } from '../pieces/quality/format.ts';
 import { proper } from '../pieces/quality/proper.ts';
 import { tests } from '../pieces/quality/tests.ts';
 import { config, daemon } from '../pieces/run/daemon.ts';
-import { docker } from '../pieces/run/docker.ts';
+import { docker, LINKED_CHECKOUTS } from '../pieces/run/docker.ts';
 import { systemd } from '../pieces/run/systemd.ts';
 import type { Starter } from '../pieces/starters/starter.ts';
 import { escaped, flagsFor, viewOf } from '../pieces/view.ts';
@@ -93,16 +93,10 @@ export function newProjectChanges(project: ChosenProject): Change[] {
 
 /** Where the new project does something else than its owner may expect. */
 export function newProjectNotes(project: NewProject): string[] {
-  const { dependencies, optionalDependencies, clone, license: id } = project;
+  const { clone, license: id } = project;
   const kept = clone?.license;
   return those(
     ...(TEMPLATES[project.template as TemplateName].notes?.(project) ?? []),
-    clone?.gitignore === 'UTF-16' &&
-      '.gitignore is saved as UTF-16, which git cannot read: save it as UTF-8.',
-    project.pieces.includes('docker') &&
-      [...dependencies, ...optionalDependencies].some(({ kind }) => kind === 'path') &&
-      'A Docker build sees only this folder: copy into _checkouts what it links to.',
-    ...slipNotes([...dependencies, ...optionalDependencies]),
     kept &&
       !kept.id &&
       !id &&
@@ -111,5 +105,18 @@ export function newProjectNotes(project: NewProject): string[] {
       id &&
       kept.id !== id &&
       `Your ${kept.file} is kept, and is ${kept.id}, where the application file says ${id}.`,
+  );
+}
+
+/** What its owner has to do or to check. */
+export function newProjectActions(project: NewProject): string[] {
+  const dependencies = [...project.dependencies, ...project.optionalDependencies];
+  return those(
+    project.clone?.gitignore === 'UTF-16' &&
+      '.gitignore is saved as UTF-16, which git cannot read: save it as UTF-8.',
+    project.pieces.includes('docker') &&
+      dependencies.some(({ kind }) => kind === 'path') &&
+      LINKED_CHECKOUTS,
+    ...slipNotes(dependencies),
   );
 }

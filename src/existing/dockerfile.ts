@@ -1,30 +1,56 @@
-import { dirname } from 'node:path';
+import { posix } from 'node:path';
 import type { Surrounding } from './surroundings.ts';
-import { tidy } from './tree.ts';
-import { matches } from './wildcard.ts';
+import { type Tree, tidy } from './tree.ts';
+import { expand, matches } from './wildcard.ts';
+
+const { basename, dirname, resolve } = posix;
+
+const INSTRUCTION =
+  /^(ADD|ARG|CMD|COPY|ENTRYPOINT|ENV|EXPOSE|FROM|HEALTHCHECK|LABEL|MAINTAINER|ONBUILD|RUN|SHELL|STOPSIGNAL|USER|VOLUME|WORKDIR)$/;
 
 export interface Instruction {
   number: number;
   /** In capitals, as COPY. */
   name: string;
+  /** As plain words, in JSON's form too, and with the defaults of ARG filled in. */
   text: string;
+  /** The folder of the image that it runs in. */
+  workdir: string;
   /** Those that come before it in its stage, and in the stages that this one builds on. */
   before(): Instruction[];
 }
 
+function plainText(words: string[], defaults: Map<string, string>): string {
+  return words
+    .join(' ')
+    .replace(/(?<=^(?:--\S+ )*)\[ ?".*" ?\]$/, (list) => list.replace(/[\s",[\]]+/g, ' ').trim())
+    .replace(/\$(?:\{(\w+)\}|(\w+))/g, (all, braced, bare) => defaults.get(braced ?? bare) ?? all);
+}
+
 export function instructionsOf({ lines }: Surrounding): Instruction[] {
   const stages = new Map<string, Instruction[]>();
+  const defaults = new Map<string, string>();
   let stage: Instruction[] = [];
-  return lines.map(({ number, text: line }) => {
+  return lines.flatMap(({ number, text: line }) => {
     const [word = '', ...words] = line.split(/\s+/);
     const name = word.toUpperCase();
+    if (!INSTRUCTION.test(name)) {
+      // A line of a here-document.
+      const last = stage.at(-1);
+      if (last?.text.includes('<<')) last.text += `; ${line}`;
+      return [];
+    }
+    const text = plainText(words, defaults);
+    const [, variable, value] = /^(\w+)=["']?([\w./:-]{1,200})["']?$/.exec(text) ?? [];
+    if (name === 'ARG' && variable && value) defaults.set(variable, value);
     if (name === 'FROM') {
-      const [image = '', , alias = ''] = words.filter((one) => !one.startsWith('--'));
+      const [image = '', , alias = ''] = text.split(' ').filter((one) => !one.startsWith('--'));
       stage = [...(stages.get(image.toLowerCase()) ?? [])];
       stages.set(alias.toLowerCase(), stage);
     }
     const [own, count] = [stage, stage.length];
-    const instruction = { number, name, text: words.join(' '), before: () => own.slice(0, count) };
+    const workdir = resolve(own.at(-1)?.workdir ?? '/', name === 'WORKDIR' ? text : '.');
+    const instruction = { number, name, text, workdir, before: () => own.slice(0, count) };
     stage.push(instruction);
     return instruction;
   });
@@ -38,10 +64,10 @@ function takes(pattern: string, file: string): boolean {
 }
 
 function sourcesOf({ name, text }: Instruction): string[] {
-  const words = text.split(/[\s,"[\]]+/).filter(Boolean);
+  const words = text.split(' ');
   if (name === 'COPY' || name === 'ADD') {
     if (words.some((word) => word.startsWith('--from'))) return [];
-    return words.filter((word) => !word.startsWith('--')).slice(0, -1);
+    return words.filter((word) => !word.startsWith('--') && !word.includes('://')).slice(0, -1);
   }
   if (name !== 'RUN') return [];
   // A mount is of the whole context, unless it says otherwise.
@@ -51,11 +77,26 @@ function sourcesOf({ name, text }: Instruction): string[] {
 }
 
 /** Whether a file of the project is there as an instruction runs; undefined where that is not known. */
-export function isCopied(file: string, at: Instruction): boolean | undefined {
+export function isCopied(tree: Tree, file: string, at: Instruction): boolean | undefined {
   const sources = [...at.before().filter(({ name }) => name !== 'RUN'), at].flatMap(sourcesOf);
   if (sources.some((source) => takes(source, file))) return true;
-  // Then the code comes from elsewhere, as by git clone, or from what a variable names.
-  return sources.length === 0 || sources.some((source) => source.includes('$')) ? undefined : false;
+  // Else the code may come by git clone, from what a variable names, or from a wider context.
+  const isHere = (source: string): boolean =>
+    expand(tree.root, source.replaceAll('**', '*')).some((path) => tree.has(path));
+  return sources.some(isHere) && !sources.some((one) => one.includes('$')) ? false : undefined;
+}
+
+/** Where the project's root is in the image, as an instruction names it: empty for its own folder. */
+export function rootSeenFrom(at: Instruction): string {
+  const roots = at.before().flatMap((copy) => {
+    const sources = copy.name === 'RUN' ? [] : sourcesOf(copy);
+    const source = sources.map(tidy).find((one) => /^(rebar\.\S+|src|apps)$/.test(one));
+    if (!source) return [];
+    const target = resolve(copy.workdir, copy.text.split(' ').at(-1) ?? '');
+    return basename(target) === source ? dirname(target) : target;
+  });
+  const [root = at.workdir] = roots;
+  return root === at.workdir ? '' : posix.join(root, '/');
 }
 
 /** The line of a .dockerignore that keeps a file out of the build, if one does. */

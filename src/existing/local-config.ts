@@ -25,7 +25,11 @@ export function localConfig(
   const templates = builds
     .flatMap(({ overlays }) => overlays.filter(({ isTemplate }) => isTemplate))
     .map(({ from }) => from);
+  // Beside a file of the shell's own, the one with variables is for a deployment to fill in.
+  const isShellFirst =
+    builds.length > 0 && !shell?.startsWith(`config/${file}`) && tree.has(`config/${file}.src`);
   const candidates = [
+    isShellFirst ? shell : undefined,
     ...[`config/${file}.src`, `config/${file}`],
     ...named((profile) => profile === 'default'),
     shell,

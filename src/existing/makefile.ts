@@ -1,3 +1,4 @@
+import { entriesOf } from './folders.ts';
 /** What can be told of a Makefile without running it. */
 export class Makefile {
   private readonly text: string;
@@ -27,4 +28,10 @@ export class Makefile {
   find(pattern: RegExp): string[] {
     return this.text.match(pattern) ?? [];
   }
+}
+
+/** The file that make reads in place of a Makefile. Names are listed, since a disk may ignore case. */
+export function makefileBefore(root: string): string | undefined {
+  const names = entriesOf(root).map(({ name }) => name);
+  return ['GNUmakefile', 'makefile'].find((name) => names.includes(name));
 }

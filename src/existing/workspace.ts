@@ -173,6 +173,7 @@ export class Workspace {
     const score = ([name]: [string, string]): string =>
       [
         started.has(name),
+        started.has(name) && read.get(name)?.supervised === true,
         releases.some((release) => release.name === name),
         inShell.some((app) => app.kind === 'atom' && app.name === name),
         basename(this.root) === name,

@@ -4,9 +4,10 @@ import { shellWord } from '../render/escape.ts';
 import { type Adoption, type Entry, entryText } from './adoption.ts';
 import { few, type LooseCode } from './code.ts';
 import { entriesIn, entryNamed, hidesMain, isDriver } from './entries.ts';
-import { adoptionNotes, findings, untestable } from './findings.ts';
+import { adoptionNotes, findings, terminalWarnings, untestable } from './findings.ts';
 import { type Needs, needsOf } from './needs.ts';
 import { compileProblems, fileNamesIn } from './obstacles.ts';
+import { readsTerminal } from './reach.ts';
 
 export const NOTHING = 'none';
 
@@ -40,8 +41,12 @@ export function chooseEntry(
     );
   }
   if (run === undefined) {
-    const [likely = []] = candidatesFor(code, start).filter(
+    const [first = []] = candidatesFor(code, start).filter(
       ([one]) => one?.kind === 'application' || !isDriver(code, one?.module ?? ''),
+    );
+    // Started by us, it would wait for a keyboard that it does not have.
+    const likely = first.filter(
+      (one) => (start ?? 'shell') !== 'shell' || !readsTerminal(code, one),
     );
     if (likely.length <= 1) return likely[0];
     throw new UsageError(
@@ -155,7 +160,7 @@ export function adopt(code: LooseCode, choices: Choices): [Adoption, Build, Need
     hasEbin: tree.has('ebin') || /\bebin\b/.test(emakefile ?? ''),
     config: configOf(code),
     fileNames: fileNamesIn(code),
-    actions: compileProblems(code, asked),
+    actions: [...compileProblems(code, asked), ...terminalWarnings(code, entry)],
     findings: findings(code, entry, found),
     notes: [
       ...(obstacle && !choices.build ? [`It is built with --build otp, since ${obstacle}.`] : []),

@@ -3,10 +3,11 @@ import { entriesOf } from '../existing/folders.ts';
 import { those } from '../pieces/piece.ts';
 import type { Build } from '../project/choices.ts';
 import { type Entry, entryText } from './adoption.ts';
-import { few, type LooseCode } from './code.ts';
+import { few, type LooseCode, type LooseModule } from './code.ts';
 import { entriesIn } from './entries.ts';
 import { nearbyEscripts } from './escripts.ts';
 import type { Needs } from './needs.ts';
+import { fileOpenedBy, readsTerminal } from './reach.ts';
 
 export const ROLES: Record<Entry['kind'], string> = {
   application: 'the application module',
@@ -30,8 +31,25 @@ export function untestable(
   { selfStarted }: Needs,
 ): string | undefined {
   if (halts(code, entry)) return 'it may end the VM';
+  if (readsTerminal(code, entry)) return 'it reads from the terminal';
+  const file = fileOpenedBy(code, entry);
+  if (file) return `it may open ${file}, and tests run in another folder`;
   const isRun = entry?.kind === 'function' && selfStarted.length > 0;
   return isRun ? `it starts ${selfStarted.join(' and ')}, which may be running there` : undefined;
+}
+
+/** Of the entry, or without one, of the function that would have been it. */
+export function terminalWarnings(code: LooseCode, entry: Entry | undefined): string[] {
+  const reader = (entry ? [entry] : (entriesIn(code)[0] ?? [])).find((one) =>
+    readsTerminal(code, one),
+  );
+  if (!reader) return [];
+  const what = `${entryText(reader)} reads from the terminal`;
+  return [
+    entry
+      ? `${what}, and gets no input when it is started for you. Only a main/1 does.`
+      : `${what}, so nothing starts it. In the shell of make start, type:  ${reader.module}:${reader.name}().`,
+  ];
 }
 
 export function findings(
@@ -76,7 +94,16 @@ export function adoptionNotes(
   const bare = all.flatMap(({ name, exports }) =>
     [...exports].filter((id) => /^\w+\/0$/.test(id)).map((id) => `${name}:${id.slice(0, -2)}`),
   );
-  const starters = all.filter(({ exports }) => exports.has('start/1')).map(({ name }) => name);
+  // What calls the entry, and is called by nothing, may be the real program.
+  const calls = (from: LooseModule, to: string | undefined): boolean =>
+    from.name !== to && from.calls.some(({ module }) => module === to);
+  const isAboveEntry = (one: LooseModule): boolean =>
+    entry?.kind === 'function' &&
+    calls(one, entry.module) &&
+    !all.some((other) => calls(other, one.name));
+  const starters = all
+    .filter((one) => one.exports.has('start/1') && (!entry || isAboveEntry(one)))
+    .map(({ name }) => name);
   const missing = strangers.filter(
     (name) => !grammars.all.some((file) => parse(file).name === name),
   );
@@ -94,8 +121,7 @@ export function adoptionNotes(
         ({ place, module, name }) =>
           `${place} gives arguments to ${module}:${name}. To start that, export a ${name}/0 that passes them.`,
       ),
-    !entry &&
-      withArguments.length === 0 &&
+    withArguments.length === 0 &&
       starters.length > 0 &&
       `The start/1 of ${few(starters)} needs arguments. To start it, export a start/0 that passes them.`,
     !entry && bare.length > 0 && `--run could start any of these, as erl -s does: ${few(bare)}.`,

@@ -36,7 +36,8 @@ export function compileProblems({ modules }: LooseCode, asked: string[]): string
 }
 
 export function fileNamesIn({ modules, tree }: LooseCode): Map<string, string> {
-  const names = [...modules.values()].flatMap(({ file, calls, words }) => {
+  const names = [...modules.values()].flatMap(({ file, calls, bodies }) => {
+    const words = [...bodies.values()].flatMap((body) => [...body.words]);
     const onFiles = calls.filter(({ module }) => /^(file|filelib|dets|disk_log)$/.test(module));
     // An atom can name a file too.
     const all =

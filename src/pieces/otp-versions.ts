@@ -3,6 +3,13 @@ import type { ExistingProject } from '../existing/model.ts';
 
 export const OLDEST_OTP = 25;
 
+/** For the pieces that bring code which no older OTP has been held to. */
+export function oldOtpWarnings({ minimumOtp = OLDEST_OTP }: ExistingProject): string[] {
+  return minimumOtp < OLDEST_OTP
+    ? [`What this adds needs OTP ${OLDEST_OTP}, where minimum_otp_vsn allows ${minimumOtp}.`]
+    : [];
+}
+
 function rulesOut(pattern: string, major: number): boolean {
   try {
     // An image has the last release of its major version, which a pattern for one release misses.

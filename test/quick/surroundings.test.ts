@@ -48,6 +48,41 @@ describe('add release names', () => {
       /Dockerfile:6:/,
     ],
     [
+      "a build in JSON's form",
+      { Dockerfile: 'FROM e\nCOPY src src\nRUN ["./rebar3", "as", "prod", "release"]\n' },
+      /Dockerfile:3: the release now needs/,
+    ],
+    [
+      'a build in a here-document, after make is installed',
+      { Dockerfile: 'FROM e\nCOPY src src\nRUN apk add make tar\nRUN <<END\nmake rel\nEND\n' },
+      /^Note: Dockerfile:4: the release now needs/,
+    ],
+    [
+      'a plain make, whose release is used',
+      { Dockerfile: 'FROM e\nCOPY src src\nRUN make\nFROM f\nCOPY --from=0 /_build/prod/rel /o\n' },
+      /Dockerfile:3: the release now needs/,
+    ],
+    [
+      'the folder to copy to',
+      { Dockerfile: 'FROM e\nWORKDIR /a\nCOPY src b/src/\nRUN cd b && rebar3 release\n' },
+      /COPY bin \/a\/b\/bin\n {2}COPY libexec \/a\/b\/libexec$/,
+    ],
+    [
+      'an image with too old an OTP',
+      { Dockerfile: `ARG OTP=24.3\nFROM erlang:$OTP-alpine\nCOPY . .\n${BUILD}` },
+      /^Note: Dockerfile:2: this image has OTP 24, and the release now needs 25 or later.$/,
+    ],
+    [
+      'a volume for the logs',
+      { Dockerfile: 'VOLUME ["/opt/shop/log"]\n', 'compose.yml': '- ./logs:/opt/shop/log\n' },
+      /Dockerfile:1: the logs.*\n.*compose.yml:1: the logs/,
+    ],
+    [
+      'the script behind a variable of its own, and a later look for pong',
+      { 'a.sh': 'S=/opt/shop/bin/shop\n$S unpack 2\nR=$($S ping)\n[ "$R" = pong ]\n' },
+      /a.sh:2: that verb.*\n.*a.sh:4: ping/,
+    ],
+    [
       'a .dockerignore',
       { Dockerfile: `FROM e\nCOPY . .\n${BUILD}`, '.dockerignore': '*\n!src\n!bin/\n' },
       /^Note: .dockerignore:1: .*!libexec\/startctl$/,
@@ -120,6 +155,15 @@ describe('add release names', () => {
       'has such words elsewhere',
       { 'a.sh': '# bin/shop upgrade 2\napt-get upgrade\nmake install\nbin/shop rpc m f\n' },
     ],
+    ['is for a wider context', { Dockerfile: `FROM erlang:25\nCOPY mall/shop/ ./\n${BUILD}` }],
+    [
+      'calls other tools with such words',
+      {
+        Makefile:
+          'a:\n\t$(REBAR_BIN) upgrade\n\trebar3 as shop upgrade\n\tredis ping | grep pong\n',
+      },
+    ],
+    ['mounts other logs', { 'compose.yml': '- /a/log:/var/log\n- b:/var/log/shop/log\n' }],
     [
       'is no text',
       { Dockerfile: Buffer.from([0xff, 0xfe, 0, 0xd8, 0, 1, 2]), 'bin/tool': Buffer.alloc(99) },
@@ -158,6 +202,10 @@ describe('a checkout', () => {
       `{relx, [${RELEASE}]}. {shell, [{config, "config/dev one.config"}]}.`,
       ["CONFIG='config/dev one.config'"],
     ],
+    [
+      `{relx, [${RELEASE}, {sys_config_src, "config/sys.config.src"}]}. {shell, [{config, "config/dev one.config"}]}.`,
+      ["CONFIG='config/dev one.config'"],
+    ],
     [`{relx, [${RELEASE}, {sys_config, "config/sys.config"}]}.`, ['CONFIG=config/sys.config']],
     [`{relx, [${RELEASE}, {sys_config_src, "config/sys.config.src"}]}.`, null],
   ])('of %s does not take what only prod names', async (config, lines) => {
@@ -185,6 +233,72 @@ describe('the output', () => {
   test('leaves out what does not apply', async () => {
     const shop = withRelease({ 'config/vm.args': '-name shop@10.0.0.1\n-setcookie a\n' });
     expect(await shop.ok('create-erlang-app add release')).not.toMatch(/cookie|loopback|attention/);
+  });
+
+  test('says a thing once', async () => {
+    const shop = withRelease({ 'config/vm.args': '-sname shop\n' });
+    const said = await shop.ok('create-erlang-app add release');
+    expect(said.match(/out of epmd|~\/\.erlang\.cookie/g)).toHaveLength(2);
+  });
+
+  test.each([
+    ['#!/usr/bin/env escript\nmain(_) -> shop:go().\n', ''],
+    ['#!/usr/bin/env escript\nmain(_) -> os:cmd("bin/shop ping").\n', 'See whether'],
+    ['#!/bin/sh\nexec ./shop stop\n', 'See whether'],
+  ])('on a shipped script %j is %j', async (text, said) => {
+    const shop = withRelease({ 'bin/tool': text }, ', {overlay, [{copy, "bin/tool", "bin/"}]}');
+    expect((await actions(shop)).slice(6, 17)).toBe(said);
+  });
+
+  test.each(['daemon', 'release', 'docker', 'escript', 'binary', 'tests', 'makefile', 'ci'])(
+    'of add %s ends with the one warning of an old OTP',
+    async (piece) => {
+      const shop = shopWithConfig(scratch(), '{minimum_otp_vsn, "23"}.');
+      expect(await actions(shop, `add ${piece}`)).toBe(
+        'Note: What this adds needs OTP 25, where minimum_otp_vsn allows 23.',
+      );
+    },
+  );
+
+  test.each<[string, string, Record<string, string>, RegExp]>([
+    ['tests', '{eunit_tests, [{module, a}]}.', {}, /add shop_app_tests there/],
+    ['proper', '{eunit_tests, [{module, a}]}.', {}, /add prop_shop there/],
+    ['systemd', `{relx, [${RELEASE}]}.`, {}, /add release$/],
+    ['ci', '', { Makefile: 'all:\n' }, /give your Makefile that target/],
+  ])('of add %s ends with what is left to do', async (piece, config, files, said) => {
+    expect(await actions(shopWithConfig(scratch(), config, files), `add ${piece}`)).toMatch(said);
+  });
+
+  test('for Docker warns only of a checkout that lies outside, as for a new project', async () => {
+    const folder = scratch().write({ 'near/src/near.app.src': '{application, near, []}.' });
+    const warning = await actions(folder, 'demo --no-git --deps ./near --with docker');
+    expect(warning).toContain('_checkouts');
+    const demo = folder.at('demo');
+    expect(await actions(demo, 'add docker')).toBe(warning);
+    await demo.ok('rm _checkouts/near && cp -R ../near _checkouts/');
+    expect(await actions(demo, 'add docker')).toBe('');
+  });
+
+  test('for Docker follows base_dir', async () => {
+    const shop = shopWithConfig(scratch(), '{base_dir, "out"}.');
+    await shop.ok('create-erlang-app add docker');
+    expect(shop.read('Dockerfile')).toContain('out/prod/rel/shop');
+  });
+
+  test('does not take a target of theirs for ours', async () => {
+    const shop = withRelease({ Makefile: 'format:\ninstall:\n' });
+    expect(await shop.ok('create-erlang-app add format')).toMatch(/rebar3 as format fmt --write$/);
+    await shop.ok('create-erlang-app add release');
+    expect(await shop.ok('create-erlang-app add systemd')).not.toContain('make install');
+  });
+
+  test('suggests an application that has processes, before a library of the same name', async () => {
+    const mall = scratch().write({
+      'rebar.config': '{relx, [{release, {mall, "1"}, [mall, web]}]}.',
+      'apps/mall/src/mall.app.src': '{application, mall, []}.',
+      'apps/web/src/web.app.src': '{application, web, [{mod, {web_app, []}}]}.',
+    });
+    await expect(mall.ok('create-erlang-app add release')).rejects.toThrow('--app web');
   });
 
   test('names what an overlay copies into the root', async () => {
@@ -270,6 +384,30 @@ describe('loose files', () => {
       { ...module('chat', 'go/1'), 'go.sh': 'erl -s chat go 80\n' },
       /go.sh:1 gives arguments to chat:go/,
     ],
+    [
+      'no function that reads the terminal',
+      module('quiz', 'start/0', 'start() -> ask("? ").\nask(P) -> io:get_line(P).'),
+      /starts +nothing.*attention.*type: {2}quiz:start\(\)\.$/s,
+    ],
+    [
+      'a function that reads a file, beside one that reads the terminal',
+      module('quiz', 'start/0', 'start() -> io:get_line(get(f), "").\nask() -> io:read("").'),
+      /starts +quiz:start\/0/,
+    ],
+    [
+      'a function that opens a file of the folder, but not in a test',
+      {
+        ...module('chat', 'start/0', 'start() -> tools:read("etc/chat-1.cfg").'),
+        ...module('tools', 'read/1', 'read(F) -> file:consult(F).'),
+        'etc/chat-1.cfg': '',
+      },
+      /No test calls chat:start\/0, since it may open etc\/chat-1.cfg/,
+    ],
+    [
+      'a start/1 above the entry for a note',
+      { ...module('db', 'start/0'), ...module('web', 'start/1', 'start(_) -> db:start().') },
+      /The start\/1 of web needs arguments/,
+    ],
     ['any function for --run', module('chat', 'go/0'), /--run could start.*chat:go/],
     [
       'a main/1 that only escript exports',
@@ -301,6 +439,20 @@ describe('loose files', () => {
       '-record(r, {f :: fun((a) -> ok) | fun(), g = fun(X) when X -> X end, id = crypto:strong_rand_bytes(4)}).';
     expect(await adopt(module('jobs', 'start/0', record))).toMatch(/calls OTP +crypto/);
   });
+
+  test('that read the terminal are started only on request, with a warning', async () => {
+    const quiz = module('quiz', 'start/0', 'start() -> io:fread("", "~d").');
+    expect(await adopt(quiz, '--run quiz:start')).toMatch(/No test calls.*gets no input/s);
+  });
+
+  test.each(['GNUmakefile', 'makefile'])(
+    'with a %s, which make prefers, are refused',
+    async (file) => {
+      const files = { ...module('till', ''), [file]: 'all:\n' };
+      await expect(adopt(files)).rejects.toThrow(`make reads ${file}`);
+      expect(await adopt(files, '--force')).toContain('Makefile');
+    },
+  );
 
   test('get a licence only if one is chosen', async () => {
     expect(await adopt(module('till', ''))).not.toContain('LICENSE');

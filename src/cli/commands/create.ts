@@ -1,11 +1,16 @@
 import { existsSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { newProjectChanges, newProjectNotes } from '../../catalogue/new-project.ts';
+import {
+  newProjectActions,
+  newProjectChanges,
+  newProjectNotes,
+} from '../../catalogue/new-project.ts';
 import { gitInit, gitUser, insideRepository } from '../../disk/git.ts';
-import { UsageError } from '../../errors.ts';
+import { Refusal, UsageError } from '../../errors.ts';
 import { applicationLocator } from '../../existing/application.ts';
 import { readClone } from '../../existing/clone.ts';
 import { isErlangProject } from '../../existing/find.ts';
+import { makefileBefore } from '../../existing/makefile.ts';
 import type { ChosenProject } from '../../loose/adoption.ts';
 import { holdsLooseCode, type LooseCode, readLooseCode } from '../../loose/code.ts';
 import { nameClashes } from '../../loose/obstacles.ts';
@@ -27,6 +32,15 @@ import { deliver } from './deliver.ts';
 import { isOwnTemplate } from './own-template.ts';
 
 const TAKE_OVER = 'create-erlang-app . --template existing';
+
+function checkMakefile(root: string): void {
+  const first = makefileBefore(root);
+  if (!first) return;
+  throw new Refusal(
+    `make reads ${first}, and would never look at the Makefile, so nothing was written.\n` +
+      'Move it away, or go on and type make -f Makefile from now on:  --force',
+  );
+}
 
 export async function create(invocation: Invocation): Promise<void> {
   const { operands, flags: given } = invocation;
@@ -99,16 +113,18 @@ export async function create(invocation: Invocation): Promise<void> {
       ? readTextFile(join(root, path), path)
       : undefined,
   );
+  if (!flags.force) checkMakefile(root);
   const ignoresCode =
     isLoose && !asks && !takesOver && typedFolder !== undefined && !isErlangProject(root);
   const notes = those(
     ...newProjectNotes(project),
-    layoutNote(project, outputs),
     ignoresCode &&
       `This folder has .erl files, which the ${project.template} template does not start. To make a project of ` +
         `those, remove the files that this run made, and run in it:  ${TAKE_OVER}`,
   );
   const actions = [
+    ...newProjectActions(project),
+    ...those(layoutNote(project, outputs)),
     ...(adoption?.actions ?? []),
     ...nameClashes(
       project,

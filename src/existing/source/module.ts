@@ -18,6 +18,8 @@ export const MAX_EXPANSION = 2_000_000;
 /** The parse transforms that are known to leave a module's exports as they are. */
 const HARMLESS_TRANSFORMS = ['ms_transform', 'qlc', 'lager_transform'];
 const TAKES_MODULE_AND_FUNCTION = ['apply', 'spawn', 'spawn_link', 'spawn_monitor'];
+/** The functions of io that read, with their arities where no device is given. */
+const READS = new Map(Object.entries({ get_line: 1, read: 1, get_chars: 2, fread: 2 }));
 
 export interface Call {
   module: string;
@@ -26,6 +28,15 @@ export interface Call {
   from: string;
   /** Its first argument, if that is an atom. */
   subject: string | undefined;
+}
+
+/** What the functions of one name mention. */
+export interface Body {
+  /** The names of the functions that they call without a module. */
+  locals: Set<string>;
+  /** Their strings that could be a file's relative path. */
+  words: Set<string>;
+  readsInput: boolean;
 }
 
 /** What a module's source says of it. A function is written as `start/0`. */
@@ -39,8 +50,7 @@ export interface SourceModule {
   functions: Map<string, Form[]>;
   /** The headers that were not found, and the parse transforms that it names. */
   needs: { headers: string[]; transforms: string[] };
-  /** Its strings that are one short word, as a file's name is. */
-  words: Set<string>;
+  bodies: Map<string, Body>;
   /** Why its name, exports or behaviours may be others than these. */
   doubt: string | undefined;
 }
@@ -114,16 +124,35 @@ function withoutTypes(record: Token[]): Token[] {
   });
 }
 
+/** Whether the call of io that begins here reads standard input, and not a device of its own. */
+function readsInput(tokens: Token[], at: number): boolean {
+  const arity = READS.get(atomOf(tokens[at + 2]) ?? '');
+  if (!arity || !isSymbol(tokens[at + 1], ':') || !isSymbol(tokens[at + 3], '(')) return false;
+  const isStandard = /^(standard_io|user)$/.test(atomOf(tokens[at + 4]) ?? '');
+  return isStandard || itemsAt(tokens, at + 3).length === arity;
+}
+
 function readFunction(module: SourceModule, form: Form): void {
   const { tokens } = form;
   if (!atomOf(tokens[0]) || !isSymbol(tokens[1], '(')) return;
   const id = `${tokens[0]?.text}/${itemsAt(tokens, 1).length}`;
   module.functions.set(id, [...(module.functions.get(id) ?? []).slice(0, 1), form]);
   for (const call of callsIn(tokens.slice(1), id)) module.calls.push(call);
-  for (const { kind, text } of tokens) {
-    if (kind === 'string' && /^(\.\/)?[\w.]{1,20}$/.test(text))
-      module.words.add(text.replace('./', ''));
-  }
+  const name = tokens[0]?.text ?? '';
+  const body = module.bodies.get(name) ?? {
+    locals: new Set(),
+    words: new Set(),
+    readsInput: false,
+  };
+  module.bodies.set(name, body);
+  tokens.forEach(({ kind, text }, at) => {
+    if (kind === 'string' && /^(\.\/)?[\w.][\w./-]{0,80}$/.test(text)) {
+      body.words.add(text.replace(/^\.\//, ''));
+    } else if (kind === 'atom' && at > 0 && !isSymbol(tokens[at - 1], ':')) {
+      if (isSymbol(tokens[at + 1], '(') || isSymbol(tokens[at + 1], '/')) body.locals.add(text);
+      if (text === 'io' && readsInput(tokens, at)) body.readsInput = true;
+    }
+  });
 }
 
 function preprocessed(file: string, headers: Headers): Preprocessor {
@@ -156,7 +185,7 @@ export function readModule(file: string, headers: Headers): SourceModule {
     calls: [],
     functions: new Map(),
     needs: { headers: missingHeaders, transforms: [] },
-    words: new Set(),
+    bodies: new Map(),
     doubt: missingHeaders[0] && `its header ${missingHeaders[0]} is not here`,
   };
   let { exportsAll } = headers.settings;

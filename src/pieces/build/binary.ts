@@ -6,6 +6,7 @@ import { type Change, renderFolder } from '../../render/files.ts';
 import { render, type View } from '../../render/handlebars.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { keepingLf } from '../base/attributes.ts';
+import { oldOtpWarnings } from '../otp-versions.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { escript } from './escript.ts';
 
@@ -100,5 +101,6 @@ export const binary: StandardPiece = {
   changes,
   notes: (project) =>
     those(isTaken(project) && 'Your Makefile has its own "binary", so it is left as it is.'),
+  remarks: oldOtpWarnings,
   advice,
 };

@@ -4,6 +4,7 @@ import type { Project } from '../../project/project.ts';
 import type { Change, Output } from '../../render/files.ts';
 import { gapIn } from '../../render/layout.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
+import { oldOtpWarnings } from '../otp-versions.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { buildStep, merged, REBAR_CONFIG } from '../rebar-config.ts';
 import { viewOf } from '../view.ts';
@@ -136,5 +137,6 @@ export const escript: StandardPiece = {
   losses,
   changes,
   notes,
+  remarks: oldOtpWarnings,
   advice: (project) => targetAdvice(project, 'escript', 'rebar3 escriptize'),
 };

@@ -8,6 +8,7 @@ import { makeWord } from '../../render/escape.ts';
 import { type Change, renderFolder } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
 import { keepingLf } from '../base/attributes.ts';
+import { oldOtpWarnings } from '../otp-versions.ts';
 import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
 import { startctl } from '../run/daemon.ts';
 import { flagsFor, viewOf } from '../view.ts';
@@ -167,6 +168,10 @@ export const makefile: Piece = {
     those(
       !shellFlags(project) &&
         'Your shell settings need rebar3, so make shell runs rebar3 shell, and ARGS go to that.',
+    ),
+  remarks: (project) =>
+    those(
+      ...oldOtpWarnings(project),
       project.makeTestFlags().length > 0 &&
         `make test no longer passes these, so put them in rebar.config: ${project.makeTestFlags().join('; ')}`,
     ),

@@ -1,16 +1,12 @@
-import { dirname } from 'node:path';
-import { ignoringLine, instructionsOf, isCopied } from '../../existing/dockerfile.ts';
+import { instructionsOf } from '../../existing/dockerfile.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { isDockerfile, type Surrounding } from '../../existing/surroundings.ts';
 import { those } from '../piece.ts';
+import { type Break, imageBreaks } from './image-breaks.ts';
 
 const MOST_LINES = 20;
-const BUILDS_RELEASE =
-  /\b(rebar3?|REBAR3?)\b[^;&|]{0,200}[\s,](release|tar)\b|\bmake\b[^;&|]{0,200}\s(rel|release|tar|prod)\b/;
 const WRITES_NOTHING =
   /^(User=(?!root$)|DynamicUser=(yes|true)|ProtectSystem=strict|ReadOnlyPaths=)|\b(read_only|readOnlyRootFilesystem): *true|--read-only\b/;
-
-type Break = [path: string, line: number, says: string];
 
 /** What our script needs in the project for a release to build, and the names that it has there. */
 export interface Switch {
@@ -19,36 +15,11 @@ export interface Switch {
   scripts: string[];
 }
 
-function buildBreaks(file: Surrounding, all: Surrounding[], { needed }: Switch): Break[] {
-  const build = instructionsOf(file).find(
-    ({ name, text }) => name === 'RUN' && BUILDS_RELEASE.test(text),
-  );
-  if (!build) return [];
-  const lacking = needed.filter((path) => isCopied(path, build) === false);
-  const copies = [...new Set(lacking.map(dirname))].map((folder) => `\n  COPY ${folder} ${folder}`);
-  const ignores = [`${file.path}.dockerignore`, '.dockerignore']
-    .flatMap((path) => all.find((one) => one.path === path) ?? [])
-    .slice(0, 1);
-  return [
-    ...those(
-      lacking.length > 0 &&
-        `the release now needs ${lacking.join(' and ')}. Before this line, add:${copies.join('')}`,
-    ).map((says): Break => [file.path, build.number, says]),
-    ...ignores.flatMap((ignore) =>
-      needed.flatMap((path): Break[] => {
-        const line = ignoringLine(ignore, path);
-        const says = `it hides ${path}, which the release now needs. At the end, add:  !${path}`;
-        return line ? [[ignore.path, line, says]] : [];
-      }),
-    ),
-  ];
-}
-
 /** Under relx's script a node could run where it may write nothing. */
 function stateBreaks(file: Surrounding, NAME: string, { scripts }: Switch): Break[] {
   const text = file.lines.map((line) => line.text).join('\n');
   const namesFolder = new RegExp(`RUNNER_LOG_DIR|RELX_OUT_FILE_PATH|PIPE_DIR|${NAME}_STATE_DIR`);
-  if (namesFolder.test(text) || !scripts.some((script) => text.includes(script))) return [];
+  if (namesFolder.test(text) || !scripts.some((script) => text.includes(`/${script}`))) return [];
   const user = isDockerfile(file.path)
     ? instructionsOf(file).findLast(({ name }) => name === 'USER')
     : undefined;
@@ -57,16 +28,33 @@ function stateBreaks(file: Surrounding, NAME: string, { scripts }: Switch): Brea
   const line = isShutOut ? user : file.lines.find((one) => WRITES_NOTHING.test(one.text));
   const says =
     'the node now keeps its state in _run, in the release. If it may not write there, ' +
-    `set ${NAME}_STATE_DIR to a folder where it may.`;
+    `set ${NAME}_STATE_DIR to a folder where it may, here and wherever a verb such as stop is run.`;
   return line ? [[file.path, line.number, says]] : [];
 }
 
+/** A pattern for the script as a file calls it: by its path, or by a variable that stands for it. */
+function callIn({ lines }: Surrounding, names: string): string {
+  const assignment = new RegExp(String.raw`^(?:export )?(\w+) *[:?]?= *\S*/(?:${names})["']?$`);
+  const variables = [
+    '(?:REL|RELEASE|APP|SERVICE|START)_?(?:BIN|SCRIPT|CTL)|BIN|SCRIPT|DAEMON',
+    ...lines.flatMap(({ text }) => assignment.exec(text)?.[1] ?? []),
+  ];
+  const forms = [
+    String.raw`(?:^|[/;&|=("'\x60] ?|\b(?:sudo|exec|if) )(?:${names})`,
+    String.raw`bin/\$[{(]?\w+[})]?`,
+    String.raw`\$[{(]?(?:${variables.join('|')})[})]?`,
+  ];
+  // Its verb may be in a list of JSON's.
+  return String.raw`(?:${forms.join('|')})["']?[\s,]+["']?`;
+}
+
 /** Each pattern that our script does not serve as relx's did, with what to do about it. */
-function habits(NAME: string, scripts: string[]): [RegExp, string][] {
+function habits(file: Surrounding, NAME: string, scripts: string[]): [RegExp, string][] {
   const names = scripts.map((name) => name.replace(/\W/g, '\\$&')).join('|');
-  // The script may be behind a variable, and its verb in a list of JSON's.
-  const call = String.raw`(?:\b(?:${names})|bin/\$[{(]?\w+[})]?|\$[{(]?\w{0,40}(?:BIN|SCRIPT|CTL|DAEMON)\w{0,40}[})]?)["']?[\s,]+["']?`;
+  const call = callIn(file, names);
   const verb = (words: string): RegExp => new RegExp(`${call}${words}`);
+  const ping = verb('ping\\b');
+  const pings = file.lines.some(({ text }) => ping.test(text));
   return [
     [
       verb('(upgrade|downgrade|install|unpack)\\b'),
@@ -79,9 +67,10 @@ function habits(NAME: string, scripts: string[]): [RegExp, string][] {
       verb(String.raw`rpc["']?[\s,]+[^\s,]+[\s,]+[^\s,]+[\s,]+["'\\]*\[`),
       'rpc now takes a word for each argument, and would take this list for one.',
     ],
+    [pings ? /^(?!.*net_adm).*\bpong\b/ : /$^/, 'ping no longer prints pong. Go by its exit code.'],
     [
-      /\bping\b.{0,200}\bpong\b|\bpong\b.{0,200}\bping\b/,
-      'ping no longer prints pong. Go by its exit code.',
+      /(?:^VOLUME\b.*?|mountPath:|[\w.}]:)["' ]?(?!\/var\/log\b)(?<=["' :])\/[\w./-]{1,200}\/log\/?(?:["':\s]|$)/,
+      'the logs are now in _run/log. To keep them in this volume, name it in RUNNER_LOG_DIR.',
     ],
     [
       new RegExp(String.raw`bin/(${names})-[\d$]`),
@@ -103,28 +92,21 @@ function habits(NAME: string, scripts: string[]): [RegExp, string][] {
   ];
 }
 
-/** An image that takes the release folder by folder goes without libexec/. */
-function partialCopy(file: Surrounding): Break[] {
-  const copies = instructionsOf(file).filter(
-    ({ name, text }) => name === 'COPY' && /--from/.test(text),
+function habitBreaks(file: Surrounding, NAME: string, { scripts }: Switch): Break[] {
+  const known = scripts.length > 0 ? habits(file, NAME, scripts) : [];
+  return file.lines.flatMap(({ number, text }) =>
+    known.filter(([sign]) => sign.test(text)).map(([, says]): Break => [file.path, number, says]),
   );
-  const part = copies.find(({ text }) => /\/releases\/?\s/.test(text));
-  return part && !copies.some(({ text }) => text.includes('libexec'))
-    ? [[file.path, part.number, "copy the release's libexec too, which the script needs."]]
-    : [];
 }
 
 /** The lines around the code that stop working once the release has our script, as FILE:LINE: text. */
 export function releaseBreaks(project: ExistingProject, change: Switch): string[] {
   const NAME = project.name.toUpperCase();
   const all = project.surroundings();
-  const known = change.scripts.length > 0 ? habits(NAME, change.scripts) : [];
   const breaks = all.flatMap((file) => [
-    ...(isDockerfile(file.path) ? [...buildBreaks(file, all, change), ...partialCopy(file)] : []),
+    ...(isDockerfile(file.path) ? imageBreaks(project.tree, file, all, change.needed) : []),
     ...stateBreaks(file, NAME, change),
-    ...file.lines.flatMap(({ number, text }) =>
-      known.filter(([sign]) => sign.test(text)).map(([, says]): Break => [file.path, number, says]),
-    ),
+    ...habitBreaks(file, NAME, change),
   ]);
   const texts = [...new Set(breaks.map(([path, line, says]) => `${path}:${line}: ${says}`))];
   const more = texts.length - MOST_LINES;

@@ -40,9 +40,14 @@ function configLosses(project: ExistingProject, release: Release): string[] {
   });
 }
 
-export function shipsEnv(release: Release): string | undefined {
+function shipsEnv(release: Release): string | undefined {
   const [place] = placesOf(release, 'config/env');
   return place && `an overlay ships config/env, where the start script's secrets go, as ${place}`;
+}
+
+export function envWarning(project: ExistingProject): string | undefined {
+  const [env] = project.relx.builds().flatMap((build) => shipsEnv(build) ?? []);
+  return env && `Mind that ${env}.`;
 }
 
 /** What a release of the project's own would lose with our script in place of relx's. */

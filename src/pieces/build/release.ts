@@ -6,19 +6,21 @@ import {
   shipsConfigFolder,
   shipsLibexec,
 } from '../../existing/shipped.ts';
+import { readSurrounding } from '../../existing/surroundings.ts';
 import type { Project } from '../../project/project.ts';
 import { erlangString, shellWord } from '../../render/escape.ts';
 import type { Change } from '../../render/files.ts';
 import { STARTCTL } from '../../render/mark.ts';
+import { oldOtpWarnings } from '../otp-versions.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { buildStep } from '../rebar-config.ts';
 import { daemon } from '../run/daemon.ts';
-import { isLocalName } from '../run/daemon-config.ts';
+import { isLocalName, localNodeText } from '../run/daemon-config.ts';
 import { unreadSettings } from '../unread-settings.ts';
 import { viewOf } from '../view.ts';
 import { tarArguments, targetAdvice } from './commands.ts';
 import { releaseBreaks } from './release-breaks.ts';
-import { releaseLosses, shipsEnv } from './release-losses.ts';
+import { envWarning, releaseLosses } from './release-losses.ts';
 import { includingFiles, wiring } from './release-wiring.ts';
 
 /** relx cannot read a .app.src, so a script tells it. */
@@ -123,17 +125,23 @@ function replacementNotes(project: ExistingProject, release: Release): string[] 
   const NAME = project.name.toUpperCase();
   const own = those(...CONFIG_FILES.map((file) => release.config[file].path));
   const flags = project.tree.text(release.config['vm.args'].path ?? '')?.replace(/#.*/g, '');
+  // Where the checkout has the same flags, the notes of the daemon have just said this.
+  const isTold =
+    project.script !== 'current' &&
+    !!flags &&
+    project.localConfig['vm.args'] === release.config['vm.args'].path;
   const differences = those(
     `it runs the node in _run (${NAME}_STATE_DIR), where logs and new data go; ` +
       'data that is in the release already is used where it lies',
-    (!flags || isLocalName(flags)) &&
-      'a node with -sname and no host, or with a loopback host, listens on loopback alone and stays ' +
-        `out of epmd; for a cluster, set ${NAME}_NODE`,
+    'verbs find the node by that folder and not by its name, so give each the variables of the start',
+    !isTold && (!flags || isLocalName(flags)) && localNodeText(NAME),
     hasMadeUpCookie(release) && "the cookie is a random one, and no longer the release's name",
     flags !== undefined &&
       !flags.includes('-setcookie') &&
+      !(isTold && /-s?name\s/.test(flags)) &&
       `the cookie is a random one, not ~/.erlang.cookie; see ${NAME}_COOKIE_FILE`,
     'deploy and rollback take the place of upgrade and downgrade, and rpc takes a word for each argument',
+    'ping prints no pong; on a stopped node it exits 3, and stop exits 0; restart gives a new VM',
     !/-mode\s/.test(flags ?? '') &&
       'it loads your modules at the start and the rest on demand, unless CODE_LOADING_MODE=embedded',
     !release.includesErts && "without ERTS, code:root_dir() is the host's Erlang",
@@ -149,6 +157,14 @@ function replacementNotes(project: ExistingProject, release: Release): string[] 
   );
 }
 
+/** An escript or a program can do without the script, and shows that by not naming it. */
+function mayCallScript({ tree, release }: ExistingProject, file: string): boolean {
+  const lines = readSurrounding(tree, file, true).flatMap((one) => one.lines);
+  if (lines.length === 0) return false;
+  const isNamed = lines.some(({ text }) => text.includes(`bin/${release?.name}`));
+  return isNamed || !/^#!.*\bescript\b/.test(tree.text(file) ?? '');
+}
+
 function remarks(project: ExistingProject): string[] {
   if (isDone(project)) return [];
   const { name, tree } = project;
@@ -156,13 +172,14 @@ function remarks(project: ExistingProject): string[] {
   const replaced = project.release && release && !shipsConfigFolder(project, release) && release;
   const otherScripts = (replaced ? replaced.overlays : [])
     .filter(({ to, from }) => /^bin(\/|$)/.test(to) && from !== `bin/${name}`)
-    .map(({ from }) => from);
-  const env = replaced && !tree.hasFile('config/env') && shipsEnv(replaced);
+    .map(({ from }) => from)
+    .filter((file) => !tree.hasFile(file) || mayCallScript(project, file));
   return those(
     // Of a plugin for settings, the refusal has spoken.
     ...unreadSettings({ ...project, configPlugins: [] }),
     otherScripts.length > 0 && `See whether ${otherScripts.join(', ')} relies on relx's script.`,
-    env && `Before you write config/env, know that ${env}.`,
+    ...oldOtpWarnings(project),
+    replaced && !tree.hasFile('config/env') && envWarning(project),
     ...releaseBreaks(project, {
       needed: [`bin/${name}`, STARTCTL, ...those(!release && 'config/sys.config')],
       scripts: replaced ? scriptNames(project, replaced) : [],

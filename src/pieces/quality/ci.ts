@@ -2,7 +2,7 @@ import type { ExistingProject } from '../../existing/model.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
 import { makefile } from '../build/makefile.ts';
 import { allowedOtps, OLDEST_OTP } from '../otp-versions.ts';
-import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
+import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 
 const NEWEST = 29;
 /** Older images have a C library that GitHub's actions do not run on. */
@@ -18,6 +18,10 @@ function workflow(majors: number[]): Output[] {
   return renderFolder('quality/ci', { versions: majors.map((major) => `"${major}"`).join(', ') });
 }
 
+function hasCheck({ layout, makeTargets }: ExistingProject): boolean {
+  return layout === 'erlang.mk' || (makeTargets?.includes('check') ?? true);
+}
+
 export const ci: StandardPiece = {
   summary: 'a GitHub Actions workflow that runs make check',
   misfits: { bare: MOVE_TO_REBAR3 },
@@ -25,8 +29,9 @@ export const ci: StandardPiece = {
   files: () => workflow([OLDEST_OTP, NEWEST]),
   changes: (project) => workflow(otpVersions(project)),
   notes: (project) => [`The workflow tests on OTP ${otpVersions(project).join(' and ')}.`],
-  advice: ({ layout, makeTargets }) =>
-    layout === 'erlang.mk' || (makeTargets?.includes('check') ?? true)
-      ? 'Try what it runs:  make check'
-      : 'It runs "make check", so give your Makefile that target.',
+  remarks: (project) =>
+    those(
+      !hasCheck(project) && 'The workflow runs "make check", so give your Makefile that target.',
+    ),
+  advice: (project) => (hasCheck(project) ? 'Try what it runs:  make check' : ''),
 };

@@ -31,6 +31,10 @@ function takenTargets({ makeTargets = [] }: ExistingProject): string[] {
   return makeTargets.filter((target) => target === 'format' || target === 'layout');
 }
 
+function isTheirs(project: ExistingProject): boolean {
+  return !project.has.format && takenTargets(project).length > 0;
+}
+
 function withTargets(makefileText: string): string {
   if (/^(format|layout) *:/m.test(makefileText)) return makefileText;
   const checksLayout = /^check *:(?![:=])/m.test(makefileText);
@@ -84,10 +88,10 @@ export const format: StandardPiece<NewProject> = {
   changes,
   notes: (project) =>
     those(
-      !project.has.format &&
-        takenTargets(project).length > 0 &&
-        `Your Makefile has its own "${takenTargets(project)[0]}", so it is left as it is. ` +
-          'erlfmt runs as:  rebar3 as format fmt --write',
+      isTheirs(project) &&
+        `Your Makefile has its own "${takenTargets(project)[0]}", so it is left as it is.`,
     ),
-  advice: () => 'Commit your work, then lay it out with:  make format',
+  advice: (project) =>
+    'Commit your work, then lay it out with:  ' +
+    (isTheirs(project) ? 'rebar3 as format fmt --write' : 'make format'),
 };

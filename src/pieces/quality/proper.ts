@@ -67,6 +67,9 @@ export const proper: StandardPiece<NewProject> = {
     those(
       subjectOf(project) === 'unknown' &&
         `The property in prop_${project.name}.erl is only an example, and calls none of your code yet.`,
+    ),
+  remarks: (project) =>
+    those(
       project.tests().listsUnits &&
         `Only what eunit_tests lists is run, so add prop_${project.name} there.`,
     ),

@@ -3,6 +3,7 @@ import type { Layout } from '../../project/project.ts';
 import { erlangString, shellWord } from '../../render/escape.ts';
 import type { Change } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
+import { oldOtpWarnings } from '../otp-versions.ts';
 import { moduleNameIn } from '../own-module.ts';
 import { type StandardPiece, those } from '../piece.ts';
 import { unreadSettings } from '../unread-settings.ts';
@@ -49,12 +50,19 @@ function changes(project: ExistingProject): Change[] {
 }
 
 function notes(project: ExistingProject): string[] {
-  const { appliedConfig, listsSuites, listsUnits } = project.tests();
-  const files = [...appliedConfig, ...configFiles(project)];
+  const files = [...project.tests().appliedConfig, ...configFiles(project)];
   return those(
     project.supervised &&
       `The suite starts ${project.name} with the settings of ` +
         `${files.join(', ') || 'its application file alone'}.`,
+  );
+}
+
+function remarks(project: ExistingProject): string[] {
+  const { listsSuites, listsUnits } = project.tests();
+  return those(
+    ...unreadSettings(project),
+    ...oldOtpWarnings(project),
     listsSuites && `Only the suites that you list are run, so add ${project.name}_app_SUITE there.`,
     listsUnits && `Only what eunit_tests lists is run, so add ${project.name}_app_tests there.`,
   );
@@ -94,7 +102,7 @@ export const tests: StandardPiece = {
         )
       : changes(project),
   notes: (project, { argument }) => (argument ? [] : notes(project)),
-  remarks: (project, { argument }) => (argument ? [] : unreadSettings(project)),
+  remarks: (project, { argument }) => (argument ? [] : remarks(project)),
   advice: (project, { argument }) =>
     argument ? moduleAdvice(project, argument, TEST_COMMANDS[project.layout]) : advice(project),
 };

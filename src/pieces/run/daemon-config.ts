@@ -88,6 +88,13 @@ export function isLocalName(flags: string): boolean {
   return node !== undefined && mayBeLocal.test(node);
 }
 
+export function localNodeText(NAME: string): string {
+  return (
+    'a node without a host takes that of hostname -s. It listens on loopback alone and stays out ' +
+    `of epmd, as one with a loopback host does; for a cluster, set ${NAME}_NODE`
+  );
+}
+
 /** Where the node's name and cookie will not be what they were under relx's script or erl. */
 function nodeNotes(
   { name, tree }: ExistingProject,
@@ -98,9 +105,7 @@ function nodeNotes(
   const flags = (file && tree.text(file)?.replace(/#.*/g, '')) ?? '';
   const [, kind, node] = NAME_FLAG.exec(flags) ?? [];
   return those(
-    isLocalName(flags) &&
-      `Under the -${kind} of ${file}, a node without a host or on loopback listens on loopback ` +
-        `alone, and stays out of epmd. For a cluster, set ${NAME}_NODE.`,
+    isLocalName(flags) && `Under the -${kind} of ${file}, ${localNodeText(NAME)}.`,
     node &&
       !flags.includes('-setcookie') &&
       `The cookie is a random one, not that of ~/.erlang.cookie. To keep it, set ${NAME}_COOKIE_FILE.`,

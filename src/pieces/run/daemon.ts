@@ -8,9 +8,9 @@ import { appendLine } from '../../terms/insert.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { BUILD_COMMANDS } from '../build/commands.ts';
 import { releaseBreaks } from '../build/release-breaks.ts';
-import { shipsEnv } from '../build/release-losses.ts';
+import { envWarning } from '../build/release-losses.ts';
 import { wiring } from '../build/release-wiring.ts';
-import { OLDEST_OTP } from '../otp-versions.ts';
+import { oldOtpWarnings } from '../otp-versions.ts';
 import { type Piece, type StandardPiece, those } from '../piece.ts';
 import { unreadSettings } from '../unread-settings.ts';
 import { viewOf } from '../view.ts';
@@ -85,30 +85,28 @@ function losses(project: ExistingProject): string[] {
 }
 
 function notes(project: ExistingProject): string[] {
-  const { name, tree, script, releases } = project;
-  const [env] = project.relx.builds().flatMap((build) => shipsEnv(build) ?? []);
-  const hidden = releases.flatMap((release) => {
-    const { path = 'config/sys.config' } = release.config['sys.config'];
-    return shipsConfigFolder(project, release) && !path.startsWith('config/sys.config') ? path : [];
-  });
+  const { name, tree, script } = project;
   return those(
     ...configNotes(project),
     ...overlayNotes(project),
-    ...hidden.map((path) => `Your release ships config/sys.config, which wins over ${path}.`),
-    env && `Mind that ${env}.`,
     !script && tree.hasFile('config/env') && `bin/${name} reads config/env as lines of KEY=value.`,
-    (project.minimumOtp ?? OLDEST_OTP) < OLDEST_OTP &&
-      `bin/${name} needs OTP ${OLDEST_OTP}, where the project allows ${project.minimumOtp}.`,
   );
 }
 
 function remarks(project: ExistingProject): string[] {
   if (project.has.daemon && project.script === 'current') return [];
   const needed = lackingLibexec(project).length > 0 ? [STARTCTL] : [];
-  return [
+  const hidden = project.releases.flatMap((release) => {
+    const { path = 'config/sys.config' } = release.config['sys.config'];
+    return shipsConfigFolder(project, release) && !path.startsWith('config/sys.config') ? path : [];
+  });
+  return those(
     ...unreadSettings(project),
+    ...oldOtpWarnings(project),
+    ...hidden.map((path) => `Your release ships config/sys.config, which wins over ${path}.`),
+    envWarning(project),
     ...(needed.length > 0 ? releaseBreaks(project, { needed, scripts: [] }) : []),
-  ];
+  );
 }
 
 function advice(project: ExistingProject): string {

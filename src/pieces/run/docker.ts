@@ -1,4 +1,7 @@
+import { join } from 'node:path';
+import { entriesOf } from '../../existing/folders.ts';
 import type { ExistingProject } from '../../existing/model.ts';
+import { isInside } from '../../existing/tree.ts';
 import type { Project } from '../../project/project.ts';
 import { shellWord } from '../../render/escape.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
@@ -52,7 +55,7 @@ function files(project: Project): Output[] {
 }
 
 function changes(project: ExistingProject): Output[] {
-  const { name, layout, release: theirs, appDir } = project;
+  const { name, layout, release: theirs, appDir, otherBuildDir = '_build' } = project;
   const allowed = allowedOtps(project, OLDEST_OTP);
   const otp = allowed.findLast((major) => major <= USUAL_OTP) ?? allowed[0];
   const includesErts = theirs?.includesErts ?? true;
@@ -64,7 +67,9 @@ function changes(project: ExistingProject): Output[] {
     port: listeningPort(project) ?? false,
     buildCommand:
       layout === 'rebar3' ? `rebar3 ${tarArguments(project, shellWord)}` : 'make release',
-    releaseFolder: shellWord(`${theirs?.outputDir ?? '_build/prod/rel'}/${theirs?.name ?? name}`),
+    releaseFolder: shellWord(
+      `${theirs?.outputDir ?? `${otherBuildDir}/prod/rel`}/${theirs?.name ?? name}`,
+    ),
     script: project.releases.some((other) => other !== theirs && other.name === name)
       ? (theirs?.name ?? name)
       : name,
@@ -75,13 +80,27 @@ function changes(project: ExistingProject): Output[] {
   });
 }
 
+export const LINKED_CHECKOUTS =
+  'A Docker build sees only this folder: copy into _checkouts what it links to, or take that from Hex or git.';
+
+function linksOutside({ tree }: ExistingProject): boolean {
+  return entriesOf(join(tree.root, '_checkouts'))
+    .map(({ name }) => `_checkouts/${name}`)
+    .some((path) => !tree.has(path) || !isInside(tree.followed(path)));
+}
+
 function notes(project: ExistingProject): string[] {
-  const { tree, layout, makeTargets } = project;
   return those(
-    !listeningPort(project) &&
+    project.supervised &&
+      !listeningPort(project) &&
       'A server in a container is reached only if it listens on 0.0.0.0, not on loopback.',
-    tree.has('_checkouts') &&
-      'A build sees only this folder: what _checkouts links to must be copied there, or come from Hex or git.',
+  );
+}
+
+function remarks(project: ExistingProject): string[] {
+  const { layout, makeTargets } = project;
+  return those(
+    linksOutside(project) && LINKED_CHECKOUTS,
     layout === 'otp' &&
       !makeTargets?.includes('release') &&
       'The Dockerfile needs "make release":  create-erlang-app add makefile --force',
@@ -96,5 +115,6 @@ export const docker: StandardPiece = {
   files,
   changes,
   notes,
+  remarks,
   advice: ({ name }) => `Build it with:  docker build -t ${imageName(name)} .`,
 };

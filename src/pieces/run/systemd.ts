@@ -15,15 +15,16 @@ export const systemd: StandardPiece = {
   files,
   brings: daemonIfMissing,
   changes: files,
-  notes: ({ name, layout, releases }) =>
+  remarks: ({ name, layout, releases }) =>
     those(
       layout === 'rebar3' &&
         releases.length > 0 &&
         releases.every((release) => placesOf(release, `bin/${name}`).length === 0) &&
         "The unit cannot run relx's script. For your release, first:  create-erlang-app add release",
     ),
-  advice: ({ name, has, makeTargets }) =>
-    has.release && makeTargets?.includes('install')
+  advice: ({ name, has, makeTargets, tree }) =>
+    // An install of their own knows nothing of this unit.
+    has.release && makeTargets?.includes('install') && /^APP := /m.test(tree.text('Makefile') ?? '')
       ? `Install it with:  sudo make install && sudo systemctl enable --now ${name}`
       : `Put the built project outside /home, link its bin/${name} into /usr/local/bin, ` +
         `and copy config/${name}.service to /etc/systemd/system.`,
