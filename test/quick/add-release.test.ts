@@ -35,7 +35,10 @@ test.each([
   ],
   [relx(overlay('{copy, "config/*", "etc/"}')), { 'config/env': 'A=b' }, /config\/env.*etc\/env/],
   [
-    relx(overlay('{template, "config/vm.args", "releases/{{release_version}}/vm.args"}')),
+    relx(
+      '{vm_args, false}',
+      overlay('{template, "config/vm.args", "releases/{{release_version}}/vm.args"}'),
+    ),
     { 'config/vm.args': '-setcookie {{cookie}}' },
     /config\/vm\.args is a template/,
   ],
@@ -106,7 +109,7 @@ test.each([
 
 test.each([
   [relx(), {}, {}, /bin\/shop start\n?$/],
-  [`${relx()} {shell, [{config, "a.config"}]}.`, {}, {}, /start -config a\.config$/],
+  [`${relx()} {shell, [{config, "a.config"}]}.`, {}, {}, /reads a\.config\..*start$/s],
   [inProd('{sys_config, "a.config"}'), {}, {}, /reads no sys\.config, where your release has a\./],
   ['', { 'relx.config': `${RELEASE}.` }, {}, /start$/],
   ['', { 'rebar.config.script': '[{relx, r()} | CONFIG].' }, {}, /start$/],
@@ -117,7 +120,7 @@ test.each([
     { 'config/vm.args.src': 'link to ../a.args.src' },
     /start$/,
   ],
-  [relx('{sys_config, "a.config"}', overlay('{copy, "config", "etc"}')), {}, {}, /-config a\./],
+  [relx('{sys_config, "a.config"}', overlay('{copy, "config", "etc"}')), {}, {}, /reads a\./],
 ])(
   'with %s add daemon puts nothing in config/ that relx would ship',
   async (config, files, made, said) => {

@@ -219,6 +219,13 @@ describe('a checkout', () => {
   });
 });
 
+test("a checkout does not take a template of relx's that the release fills in", async () => {
+  const overlay = '{template, "config/vm.args", "releases/{{release_version}}/vm.args"}';
+  const shop = withRelease({ 'config/vm.args': '-setcookie {{a}}' }, `, {overlay, [${overlay}]}`);
+  expect(await shop.ok('create-erlang-app add release')).toContain('reads no vm.args');
+  expect(shop.read('bin/shop')).toContain('SHOP_CHECKOUT_ARGS=none');
+});
+
 describe('the output', () => {
   test.each(['daemon', 'systemd', 'tests'])(
     'of add %s ends with the same warning',
