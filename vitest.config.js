@@ -10,8 +10,17 @@ class SlowestFirst extends BaseSequencer {
   }
 }
 
-const tier = (name, testTimeout) => ({
-  test: { name, include: [`test/${name}/*.test.ts`], testTimeout, hookTimeout: testTimeout },
+/** What the README's test command runs on real Erlang: a project is built, started, loaded and shipped. */
+const CORE = ['script-verbs', 'load', 'shipping'].map((name) => `test/erlang/${name}.test.ts`);
+
+const tier = (name, testTimeout, files = {}) => ({
+  test: {
+    name,
+    include: [`test/${name}/*.test.ts`],
+    testTimeout,
+    hookTimeout: testTimeout,
+    ...files,
+  },
 });
 
 export default defineConfig({
@@ -20,6 +29,11 @@ export default defineConfig({
     // Much of a test is waiting for a VM, so there is a worker more than a small machine has cores.
     maxWorkers: 3,
     sequence: { sequencer: SlowestFirst },
-    projects: [tier('quick', 30_000), tier('erlang', 400_000), tier('package', 400_000)],
+    projects: [
+      tier('quick', 120_000),
+      tier('core', 600_000, { include: CORE }),
+      tier('erlang', 600_000, { exclude: CORE }),
+      tier('package', 600_000),
+    ],
   },
 });

@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 release=${1:?name a Debian release, such as trixie}
 shift
 root=${DEBIAN_ROOTS:-$PWD/.cache}/root-$release
-[ $# -gt 0 ] || set -- node node_modules/vitest/vitest.mjs run --project erlang
+[ $# -gt 0 ] || set -- node node_modules/vitest/vitest.mjs run --project core --project erlang
 
 if [ ! -e "$root/etc/debian_version" ]; then
     command -v debootstrap >/dev/null || { apt-get update -qq && apt-get install -qq -y debootstrap; }

@@ -56,7 +56,10 @@ const STARTS: Record<string, [string, RegExp]> = {
 
 const tested = new Set<string>();
 
-test.each(process.env.FULL_MATRIX ? valid : pairwise(valid))(
+const firstOfEach = valid.filter(([one], at) => valid.findIndex(([other]) => other === one) === at);
+const sample = process.env.ONE_OF_EACH ? firstOfEach : pairwise(valid);
+
+test.each(process.env.FULL_MATRIX ? valid : sample)(
   '%s, started as %s, built by %s, with a dependency from %s',
   async (template, start, build, kind) => {
     let folder = scratch();
