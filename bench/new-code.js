@@ -40,6 +40,31 @@ function childrenOf(pid) {
   );
 }
 
+/** @returns {void} */
+export function servers() {
+  const cwd = project();
+  /** @param {number} value @returns {void} */
+  const compile = (value) => {
+    const text = `-module(cell). -compile([export_all, nowarn_export_all]).
+init(N) -> {ok, N}. handle_call(_, _, N) -> {reply, N, N}. code_change(_, _, _) -> {ok, ${value}}.`;
+    write(cwd, { 'cell.erl': text });
+    sh(cwd, 'erlc -o _build/default/lib/demo/ebin cell.erl');
+  };
+  let value = 0;
+  compile(value);
+  const start = '[element(2, gen_server:start(cell, 0, [])) || _ <- lists:seq(1, 100000)]';
+  sh(cwd, `bin/demo start; bin/demo eval 'persistent_term:put(all, ${start})'`);
+  // What the release handler does for each of them, without finding them first.
+  const steps = `[begin [Step(P) || P <- persistent_term:get(all)], ok end || Step <-
+    [fun sys:suspend/1, fun(P) -> sys:change_code(P, cell, 0, []) end, fun sys:resume/1]]`;
+  const times = race(3, {
+    load: { cwd, argv: ['bin/demo', 'load'], before: () => compile(++value) },
+    sys: { cwd, argv: ['bin/demo', 'eval', steps] },
+  });
+  ratio('load over 100,000 servers / a loop of sys', times.load, times.sys);
+  sh(cwd, 'bin/demo stop');
+}
+
 /** Clock ticks that a process and its live descendants have used. @param {string} pid @returns {number} */
 function ticks(pid) {
   const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1]?.split(' ') ?? [];

@@ -4,7 +4,7 @@ import { binary, cli } from './cli.js';
 import { add, generate } from './generator.js';
 import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
-import { deploy, load, watch } from './new-code.js';
+import { deploy, load, servers, watch } from './new-code.js';
 import { script, starts } from './script.js';
 import { update } from './update.js';
 
@@ -17,6 +17,7 @@ const BENCHMARKS = Object.entries({
   script,
   starts,
   load,
+  servers,
   watch,
   deploy,
   tcp,

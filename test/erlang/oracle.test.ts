@@ -67,7 +67,7 @@ describe.each(SEEDS)('seed %i', (seed) => {
   test('load, where the beams are overwritten', async () => {
     const demo = scratch();
     const build = (name: string) => `cp -R ${q(store.path)}/${name}/ebin _build/default/lib/demo`;
-    await demo.ok(`cp -a ${q(store.path)}/demo/. . && rm -r ebin _build/prod
+    await demo.ok(`cp -a ${q(store.path)}/demo/. . && rm -r ebin _build/prod _build/default
       mkdir -p _build/default/lib/demo && ${build('old')}`);
     const [up, down] = ['new', 'old'].map((name) => `${build(name)}; bin/demo load`);
     expect(await observed(demo, up, down)).toEqual(await expected('[]'));

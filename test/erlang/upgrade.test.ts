@@ -81,6 +81,13 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
 
   test('an appup that cannot be followed is named, with nothing changed', async () => {
     const shop = await started(tarballs.first);
+    expect(await shop.run(`bin/demo deploy ${await withAppup('{')} --hot`)).toMatchObject(
+      failure(1, /demo\.appup:\d.*still runs 0\.1\.0, and nothing was changed/s),
+    );
+    // load is much faster than a deploy, and goes the same way.
+    await shop.ok(`tar -xzf ${tarballs.second}`);
+    const load = (text: string) =>
+      shop.write({ 'lib/demo-0.2.0/ebin/demo.appup': text }).run('bin/demo load');
     const before = 'point_of_no_return';
     for (const [text, cause] of [
       ['{"0.2.0", [', /demo\.appup:\d.*syntax error/],
@@ -92,17 +99,13 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
       [appup('restart_new_emulator'), /asks for restart_new_emulator/],
       [appup(`{apply, {erlang, error, [unfit]}}, ${before}, ${UPDATE}`), /stopped at.*unfit/s],
     ] as const) {
-      const result = await shop.run(`bin/demo deploy ${await withAppup(text)} --hot`);
-      expect(result, text).toMatchObject(failure(1, cause));
-      expect(result.err, text).toContain('still runs 0.1.0, and nothing was changed');
+      expect(await load(text), text).toMatchObject(failure(1, cause));
     }
     await evaluate(
       shop,
       '{ok, B} = gen_server:start({local, b}, cell, b, []), gen_server:cast(B, nap)',
     );
-    expect(await shop.run(`bin/demo deploy ${tarballs.second} --hot`)).toMatchObject(
-      failure(1, /too busy.*b <.*still runs 0\.1\.0/s),
-    );
+    expect(await load(appup(UPDATE))).toMatchObject(failure(1, /too busy.*b </s));
     expect(await evaluate(shop, FACTS)).toBe(UNCHANGED);
   });
 

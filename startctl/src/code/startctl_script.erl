@@ -6,6 +6,11 @@
 
 -export([make/1]).
 
+%% A boot would load these large modules one by one. With the first ones they share all the cores.
+%% The log needs its own even when no descriptor is left.
+-define(OF_THE_LOG, [unicode_util, string, calendar, filelib, io_lib_format]).
+-define(OF_KERNEL, [global, net_kernel, epp, erl_scan, inet, inet_db, global_group, rand, erpc, re]).
+
 -spec make(startctl_plan:plan()) -> {script, {string(), string()}, [tuple()]}.
 make(#{context := Context, code := #{apps := Apps}, flags := Flags} = Plan) ->
     {script, Id, Steps} = base(startctl_flags:named(["-boot"], Flags), Plan),
@@ -16,11 +21,13 @@ make(#{context := Context, code := #{apps := Apps}, flags := Flags} = Plan) ->
     end,
     IsEarlier = fun(Step) -> not IsStart(Step) andalso Step =/= {progress, started} end,
     {Earlier, Later} = lists:splitwith(IsEarlier, Steps),
-    Ours = [
-        {apply, {code, ensure_modules_loaded, [[startctl_boot]]}},
-        {apply, {startctl_boot, start, [[startctl_paths:private(Context, "plan")]]}}
-    ],
-    {script, Id, with_path(Earlier, own_path(Plan)) ++ Ours ++ [S || S <- Later, not IsStart(S)]}.
+    Ours = {apply, {startctl_boot, start, [[startctl_paths:private(Context, "plan")]]}},
+    {Head, [{primLoad, First} | Rest]} = lists:splitwith(
+        fun(S) -> element(1, S) =/= primLoad end, Earlier
+    ),
+    Load = {primLoad, lists:uniq(?OF_THE_LOG ++ First ++ ?OF_KERNEL ++ [startctl_boot])},
+    Start = [Ours | [Step || Step <- Later, not IsStart(Step)]],
+    {script, Id, Head ++ [Load | with_path(Rest, own_path(Plan))] ++ Start}.
 
 base([#{values := [File]}], _Plan) ->
     startctl_release:script(File);

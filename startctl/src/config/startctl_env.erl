@@ -32,7 +32,11 @@ flag_variables() ->
 %% The name of one of the script's own variables.
 -spec own(atom(), string()) -> binary().
 own(App, Suffix) ->
-    iolist_to_binary([string:to_upper(atom_to_list(App)), $_, Suffix]).
+    iolist_to_binary([lists:map(fun upper/1, atom_to_list(App)), $_, Suffix]).
+
+%% Loading the module string would slow every start.
+upper(C) when C >= $a, C =< $z -> C - ($a - $A);
+upper(C) -> C.
 
 -spec read(binary()) -> entries().
 read(File) ->

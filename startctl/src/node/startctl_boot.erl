@@ -9,12 +9,7 @@
 %% The boot script calls this. That may be one which an earlier version of ours has made.
 -spec start([file:filename_all()]) -> ok.
 start([File]) ->
-    %% The log needs these even when no descriptor is left.
-    ok = code:ensure_modules_loaded([calendar, filelib, io_lib_format, string, unicode_util]),
-    case code:get_mode() of
-        embedded -> load_own();
-        interactive -> ok
-    end,
+    _ = load_own(),
     {ok, Bytes} = file:read_file(File),
     #{code := #{apps := Apps}, sources := #{flags := Flags}} = Plan = binary_to_term(Bytes),
     try
@@ -38,8 +33,7 @@ start([File]) ->
 load_own() ->
     Folder = filename:dirname(code:which(?MODULE)),
     Beams = filelib:wildcard("startctl_*.beam", Folder),
-    _ = code:ensure_modules_loaded([list_to_atom(filename:rootname(Beam)) || Beam <- Beams]),
-    ok.
+    code:ensure_modules_loaded([list_to_atom(filename:rootname(Beam)) || Beam <- Beams]).
 
 set_cookie(#{name := <<"-setcookie">>, values := [Node, Cookie]}) ->
     erlang:set_cookie(binary_to_atom(Node), binary_to_atom(Cookie));
@@ -131,8 +125,7 @@ announce(Contact, #{context := #{state := State}, mode := Mode} = Plan) ->
         startctl_output:end_of_boot(Plan),
         startctl_signals:hasten_stop(Mode),
         startctl_paths:write(filename:join(State, "node"), Contact),
-        startctl_systemd:ready(Mode),
-        load_own()
+        startctl_systemd:ready(Mode)
     catch
         Kind:Why:Stack -> give_up(startctl_text:explain(Kind, Why, Stack), Plan)
     end.
