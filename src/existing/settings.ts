@@ -115,7 +115,11 @@ function erlReads(tree: Tree, config: string): boolean {
 
 export function readShell({ rebar, tree }: Workspace, name: string): Shell {
   const shell = rebar.list('shell');
-  const usual = tree.hasFile('config/sys.config') ? 'config/sys.config' : undefined;
+  // The start script fills in the .src form of this one for make shell.
+  const isThere = (file: string): boolean =>
+    tree.hasFile(file) ||
+    (file === 'config/sys.config' && tree.hasFile(`${file}.src`) && tree.has('libexec'));
+  const usual = isThere('config/sys.config') ? 'config/sys.config' : undefined;
   const named = shellConfigOf(rebar);
   const config = named ?? (rebar.get('shell') ? undefined : usual);
   const release = rebar.list('relx').find((entry) => keyOf(entry) === 'release');
@@ -123,7 +127,7 @@ export function readShell({ rebar, tree }: Workspace, name: string): Shell {
   const node = rebar.list('dist_node');
   return {
     config,
-    configIsMissing: config !== undefined && !tree.hasFile(config),
+    configIsMissing: config !== undefined && !isThere(config),
     applications: listed ? goalsOf(listed) : [{ name, starts: true }],
     nodeFlags: ['name', 'sname', 'setcookie'].flatMap((key) => {
       const value = wordOf(lookup(node, key));

@@ -2,8 +2,15 @@ import type { ExistingProject } from './model.ts';
 import { destinationOf, sourcesOf } from './overlay.ts';
 import type { Release } from './relx.ts';
 
-/** Where libexec/startctl packs what a release takes for the start script. */
-export const PACK = '_build/pack';
+/** Where libexec/startctl packs what a release takes for the start script, as an overlay says it. */
+export const PACK = '{{base_dir}}/pack';
+/** The same folder as a word of a hook's. */
+export const PACK_IN_HOOK = '"$REBAR_BUILD_DIR/pack"';
+
+/** 1.1.0 packed into _build, wherever rebar3 built. */
+function isPacked(from: string, name: string): boolean {
+  return from === `${PACK}/${name}` || from === `_build/pack/${name}`;
+}
 
 /** The file of the project that ends up at a place in a release, by way of an overlay. */
 export function supplierOf(
@@ -27,7 +34,7 @@ export function placesOf({ overlays }: Release, file: string): string[] {
 
 export function shipsLibexec({ overlays, sharedOverlays }: Release): boolean {
   return [overlays, sharedOverlays].every((all) =>
-    all.some(({ from }) => from === `${PACK}/libexec`),
+    all.some(({ from }) => isPacked(from, 'libexec')),
   );
 }
 
@@ -37,7 +44,7 @@ export function shipsConfigFolder(project: ExistingProject, { overlays }: Releas
     overlays.some(({ from, to }) => from === file && to === file);
   // The second form is that of 1.0.0.
   return (
-    overlays.some(({ from }) => from === `${PACK}/config`) ||
+    overlays.some(({ from }) => isPacked(from, 'config')) ||
     (project.has.daemon && copies(`bin/${project.name}`) && copies('config/sys.config'))
   );
 }

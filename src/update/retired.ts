@@ -1,4 +1,6 @@
 import { asset } from '../assets.ts';
+import { PACK, PACK_IN_HOOK } from '../existing/shipped.ts';
+import { erlangString } from '../render/escape.ts';
 import type { Edit } from '../render/files.ts';
 import { type Found, hasChecksum } from './lines.ts';
 import type { Clash } from './merge.ts';
@@ -41,6 +43,8 @@ const AS_WRITTEN = new RegExp(
   `^"escript libexec/(pack.escript _build/pack (config|--beside(${WORD})*)|version.escript \\w+(${WORD})?)"$`,
 );
 
+const PACKED = /(?<=^")_build\/pack(?=\/(libexec|config|included|shipped|start\.boot)\b)/;
+
 function callsIn(text: string): RegExpExecArray[] {
   return [...text.matchAll(COMMENT_OR_STRING)].filter(
     ([token]) => token.startsWith('"') && token.search(CALL) >= 0,
@@ -48,13 +52,17 @@ function callsIn(text: string): RegExpExecArray[] {
 }
 
 function rewritten(token: string): string {
-  return token.startsWith('"') ? token.replace(CALL, 'sh $1startctl $2') : token;
+  if (!token.startsWith('"')) return token;
+  return token
+    .replace(CALL, 'sh $1startctl $2')
+    .replace(/(?<=startctl pack )_build\/pack(?= )/, () => erlangString(PACK_IN_HOOK).slice(1, -1))
+    .replace(PACKED, PACK);
 }
 
 /** Has a file call libexec/startctl in their place. A call that is not as we wrote it clashes. */
 export function callEdits(path: string, text: string): { edit: Edit; clashes: Clash[] }[] {
   const calls = callsIn(text);
-  if (calls.length === 0) return [];
+  if (calls.length === 0 && !text.includes('"_build/pack/')) return [];
   const clashes = calls
     .filter(([token]) => !AS_WRITTEN.test(token))
     .map(({ 0: token, index }) => ({

@@ -48,7 +48,7 @@ watch() {
             ;;
         esac
         case $kinds in *settings*) running && (reload) ;; esac
-        mkdir -p "$root/_build" && find_libexec
+        mkdir -p "$build" && find_libexec
         become_watcher "${quick:-}" 4>&1 >"$saves" &
         watcher=$!
         wait "$watcher" || fail 1 'The watch has stopped.'
@@ -62,7 +62,7 @@ become_watcher() {
     become_startctl watch "$1"
 }
 
-outdate() { mkdir -p "$root/_build" && find_libexec && startctl outdate; }
+outdate() { mkdir -p "$build" && find_libexec && startctl outdate; }
 
 in_release() {
     [ -n "$release" ] || fail 1 "$1 is for an unpacked release. In a checkout, use: make load"

@@ -14,12 +14,17 @@ find_erlang() {
         fail 1 "Erlang is not installed, or not on the PATH. See https://erlang.org/downloads"
 }
 
+find_build() {
+    build=${REBAR_BASE_DIR:-_build}
+    case $build in /*) ;; *) build=$root/$build ;; esac
+}
+
 # A release has the modules compiled. A checkout compiles them once, into a folder of the caller's.
 find_libexec() {
     find_erlang
     libexec=$root/libexec
     [ -z "$release" ] || return 0
-    if is_mine "$root/_build"; then cache=$root/_build/libexec
+    if is_mine "$build"; then cache=$build/libexec
     elif is_mine "$private"; then cache=$private/libexec
     else cache=$(mktemp -d) && chmod 755 "$cache" && trap 'rm -rf "$cache"' EXIT || exit 1
     fi

@@ -37,7 +37,7 @@ in_turn() {
 run_verb() {
     root=${script%/*/*}
     if [ -e "$root/releases/switch" ] && finish_switch 2>/dev/null; then exec sh "$script" "$@"; fi
-    find_places
+    find_build && find_places
     inode='' phase='' report='' via='' pid=''
     # For a further shell to go on with, so that the launcher's own lines run only once.
     resume="app=$app prefix=$prefix script=\$0 startctl=\${0%/*/*}/libexec/startctl"

@@ -63,6 +63,9 @@ answer(Bytes) ->
 run([<<"pack">>, Out | Sources]) ->
     startctl_pack:settings(Out, Sources),
     [];
+run([<<"fill">>]) ->
+    startctl_pack:fill(),
+    [];
 run([<<"app-version">> | Application]) ->
     startctl_pack:version(Application);
 run([Command, App, Root, State, Config, EnvFile, Version, Caller | Arguments]) ->

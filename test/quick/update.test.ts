@@ -262,7 +262,7 @@ describe('files of their own', () => {
     );
     await demo.ok(UPDATE);
     expect(demo.read('rebar.config')).toMatch(
-      /"_build\/pack\/config", "config"\},\s+% For production.\s+\{copy, "config\/prod.args", "config\/vm.args"\}(?!.*"config"\})/s,
+      /"\{\{base_dir\}\}\/pack\/config", "config"\},\s+% For production.\s+\{copy, "config\/prod.args", "config\/vm.args"\}(?!.*"config"\})/s,
     );
   });
 
@@ -270,7 +270,7 @@ describe('files of their own', () => {
     const shop = shopWithConfig(scratch(), '{relx, [{release, {store, "1"}, [shop, till]}]}.');
     await shop.ok(`${commandOf('1.0.0')} add release && ${commandOf('1.0.0')} add makefile`);
     expect(await updatesCleanly(shop)).toContain('start also starts what your release lists: till');
-    expect(shop.read('Makefile')).toContain('REL = _build/prod/rel/store\n');
+    expect(shop.read('Makefile')).toContain('REL = $(BASE_DIR)/prod/rel/store\n');
   });
 
   test("keep a release's version that is not the application's, and say so", async () => {

@@ -71,3 +71,8 @@ export async function underShell(folder: Folder, shell: string) {
   );
   return folder.with({ PATH: `${tools.path}${shell === 'busybox' ? '' : ':/usr/bin:/bin'}` });
 }
+
+/** The command that has make shell print the value of an expression, and end. */
+export function inMakeShell(expression: string) {
+  return `make shell ARGS=${q(`-noinput -eval ${q(`io:format("~tp~n", [${expression}]), halt()`)}`)}`;
+}

@@ -8,7 +8,7 @@ export function marker(value: string) {
 
 /** Builds that version of a project, with its marker, and gives the tarball. */
 export async function pack(project: Folder, version: string, into: Folder) {
-  if (!project.has('_build/pack')) await withLibexec(project);
+  if (!project.has('_build/libexec')) await withLibexec(project);
   project.write({ 'src/marker.erl': marker(`"${version}"`) });
   await project.ok(`sed -i 's/{vsn, "[^"]*"}/{vsn, "${version}"}/' src/demo.app.src
     rm -f _build/*/lib/demo/ebin/*.beam; make release

@@ -1,7 +1,8 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 3bb24897: binary config escript layout=rebar3 start=escript supervised xrefChecks
+# Checksum 91272531: binary config escript layout=rebar3 start=escript supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
+BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
 PREFIX ?= /usr/local
 
 # The targets share _build, so they run one at a time even under make -j.
@@ -21,20 +22,20 @@ check: test ## Run the tests, xref and Dialyzer
 OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
 
 escript: ## Build one executable file in _build/default/bin
-	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
 
 .PHONY: binary
 binary: escript ## Build one file that runs without Erlang in _build/binary
-	escript scripts/binary.escript _build/default/bin/$(APP) _build/binary/$(APP)
+	escript scripts/binary.escript $(BASE_DIR)/default/bin/$(APP) $(BASE_DIR)/binary/$(APP)
 
 start: escript ## Build the escript and run it with ARGS
-	exec _build/default/bin/$(APP) --config config/sys.config $(ARGS)
+	exec $(BASE_DIR)/default/bin/$(APP) --config config/sys.config $(ARGS)
 
 stop: ## Say how to stop it
 	@echo 'Nothing runs in the background: Ctrl-C ends what make start began.'
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+	erl -pa $(BASE_DIR)/default/lib/*/ebin $(BASE_DIR)/default/checkouts/*/ebin \
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
@@ -44,17 +45,18 @@ OWNER = $(shell ls -dn . | awk '{ print $$3 ":" $$4 }')
 # Under sudo, what the build writes goes back to the project's owner. The rename spares the
 # installed version a full disk.
 install: ## Install the escript under PREFIX
-	@trap '[ -O . ] || [ "$$(id -u)" != 0 ] || find _build $(wildcard rebar.lock) -user 0 \
+	@trap '[ -O . ] || [ "$$(id -u)" != 0 ] || find $(BASE_DIR) $(wildcard rebar.lock) -user 0 \
 		-exec chown -h $(OWNER) {} +' EXIT INT TERM; $(MAKE_COMMAND) --no-print-directory escript
 	umask 022 && mkdir -p "$(DESTDIR)$(PREFIX)/bin"
-	install -m 755 _build/default/bin/$(APP) "$(INSTALLED).new" || { rm -f "$(INSTALLED).new"; false; }
+	install -m 755 $(BASE_DIR)/default/bin/$(APP) "$(INSTALLED).new" || \
+		{ rm -f "$(INSTALLED).new"; false; }
 	mv -f "$(INSTALLED).new" "$(INSTALLED)"
 
 uninstall: ## Remove what was installed
 	rm -f "$(INSTALLED)"
 
 clean: ## Remove everything that was built
-	rm -rf _build
+	rm -rf _build $(BASE_DIR)/default $(BASE_DIR)/test $(BASE_DIR)/prod
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 9f7cd982: config daemon escript layout=otp release start=daemon supervised
+# Checksum 6a384026: config daemon escript layout=otp release start=daemon supervised
 APP := demo
 PREFIX ?= /usr/local
 REL = _build/prod/rel/$(APP)
@@ -14,7 +14,7 @@ all: ## Compile
 
 test: ## Run the tests, with coverage; ONLY=MODULE or ONLY=MODULE:CASE runs one
 	escript scripts/compile.escript $(APP) test
-	escript scripts/test.escript ONLY='$(subst ','\'',$(value ONLY))'
+	$(STARTCTL) with-settings escript scripts/test.escript ONLY='$(subst ','\'',$(value ONLY))'
 
 check: test all ## Run the tests, xref and Dialyzer
 	escript scripts/analyse.escript $(APP)
@@ -24,7 +24,7 @@ escript: all ## Build one executable file in _build/default/bin
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)
-	escript scripts/release.escript $(APP)
+	$(STARTCTL) tarball $(REL) escript scripts/release.escript $(APP)
 
 start: all ## Start in the background; ARGS go to erl
 	bin/$(APP) start $(ARGS)
@@ -47,7 +47,8 @@ outdate: bin/$(APP)
 	@bin/$(APP) _outdate
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+	$(STARTCTL) with-settings \
+		erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 

@@ -1,9 +1,10 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum e1e98b30: config daemon escript layout=rebar3 release start=release supervised xrefChecks
+# Checksum c77752c4: config daemon escript layout=rebar3 release start=release supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
+BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
 PREFIX ?= /usr/local
-REL = _build/prod/rel/$(APP)
+REL = $(BASE_DIR)/prod/rel/$(APP)
 STARTCTL = sh libexec/startctl
 # make start runs the release on the project's own folders, so that bin/$(APP) reaches it too.
 DEMO_STATE_DIR ?= _run
@@ -19,7 +20,8 @@ all: ## Compile
 	$(REBAR3) compile
 
 test: ## Run the tests, with coverage; ONLY=MODULE or ONLY=MODULE:CASE runs one
-	REBAR3="$(REBAR3)" escript scripts/test.escript ONLY='$(subst ','\'',$(value ONLY))'
+	REBAR3="$(REBAR3)" $(STARTCTL) with-settings \
+		escript scripts/test.escript ONLY='$(subst ','\'',$(value ONLY))'
 
 check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) do xref, dialyzer
@@ -28,11 +30,12 @@ check: test ## Run the tests, xref and Dialyzer
 OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
 
 escript: ## Build one executable file in _build/default/bin
-	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)
-	rm -rf $(OWN:%=_build/prod/%) && $(REBAR3) as prod do clean, tar
+	rm -rf $(OWN:%=$(BASE_DIR)/prod/%)
+	$(STARTCTL) tarball $(REL) $(REBAR3) as prod do clean, tar
 
 start: release ## Build a release and start that; ARGS go to erl
 	$(SCRIPT) start $(ARGS)
@@ -55,7 +58,8 @@ outdate: bin/$(APP)
 	@bin/$(APP) _outdate
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+	$(STARTCTL) with-settings \
+		erl -pa $(BASE_DIR)/default/lib/*/ebin $(BASE_DIR)/default/checkouts/*/ebin \
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
@@ -67,7 +71,7 @@ uninstall: ## Remove what was installed, but not configuration and state
 	$(STARTCTL) uninstall $(APP) "$(PREFIX)" "$(DESTDIR)"
 
 clean: ## Remove everything that was built, but not the data of a release that ran there
-	$(STARTCTL) clean _build $(REL)
+	$(STARTCTL) clean _build $(BASE_DIR)/default $(BASE_DIR)/test $(BASE_DIR)/prod $(REL)
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

@@ -1,9 +1,10 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum ceec0ab6: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
+# Checksum b974906d: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
+BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
 PREFIX ?= /usr/local
-REL = _build/prod/rel/mall
+REL = $(BASE_DIR)/prod/rel/mall
 STARTCTL = sh libexec/startctl
 
 # The targets share _build, so they run one at a time even under make -j.
@@ -20,8 +21,8 @@ test: ## Run the tests, with coverage; ONLY=MODULE or ONLY=MODULE:CASE runs one
 check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) dialyzer
 	@# Without xref_checks in rebar.config, rebar3 xref would fail for every unused export.
-	erl -noinput -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin -eval "\
-		Found = [F || {_, [_ | _]} = F <- xref:d(\"_build/default/lib/$(APP)/ebin\")], \
+	erl -noinput -pa $(BASE_DIR)/default/lib/*/ebin $(BASE_DIR)/default/checkouts/*/ebin -eval "\
+		Found = [F || {_, [_ | _]} = F <- xref:d(code:lib_dir($(APP)) ++ \"/ebin\")], \
 		io:format(\"xref: ~p~n\", [Found]), halt(length(Found))"
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
@@ -30,11 +31,12 @@ OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*
 escript: ## Build one executable file in _build/default/bin
 	@grep -qs escript_ rebar.config || \
 		{ echo 'There is no escript yet. Run: create-erlang-app add escript' >&2; exit 1; }
-	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	rm -f $(REL)/*.tar.gz
-	rm -rf $(OWN:%=_build/prod/%) && $(REBAR3) as prod do clean, tar
+	rm -rf $(OWN:%=$(BASE_DIR)/prod/%)
+	$(STARTCTL) tarball $(REL) $(REBAR3) as prod do clean, tar
 
 start: all bin/$(APP) ## Start in the background; ARGS go to erl
 	bin/$(APP) start $(ARGS)
@@ -70,7 +72,7 @@ uninstall: ## Remove what was installed, but not configuration and state
 	$(STARTCTL) uninstall $(APP) "$(PREFIX)" "$(DESTDIR)"
 
 clean: ## Remove everything that was built, but not the data of a release that ran there
-	$(STARTCTL) clean _build
+	$(STARTCTL) clean _build $(BASE_DIR)/default $(BASE_DIR)/test $(BASE_DIR)/prod
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

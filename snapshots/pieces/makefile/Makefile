@@ -1,9 +1,10 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 26b6804f: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
+# Checksum d6c21508: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
+BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
 PREFIX ?= /usr/local
-REL = _build/prod/rel/$(APP)
+REL = $(BASE_DIR)/prod/rel/$(APP)
 STARTCTL = sh libexec/startctl
 
 # The targets share _build, so they run one at a time even under make -j.
@@ -19,8 +20,8 @@ test: ## Run the tests, with coverage; ONLY=MODULE or ONLY=MODULE:CASE runs one
 check: test ## Run the tests, xref and Dialyzer
 	$(REBAR3) dialyzer
 	@# Without xref_checks in rebar.config, rebar3 xref would fail for every unused export.
-	erl -noinput -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin -eval "\
-		Found = [F || {_, [_ | _]} = F <- xref:d(\"_build/default/lib/$(APP)/ebin\")], \
+	erl -noinput -pa $(BASE_DIR)/default/lib/*/ebin $(BASE_DIR)/default/checkouts/*/ebin -eval "\
+		Found = [F || {_, [_ | _]} = F <- xref:d(code:lib_dir($(APP)) ++ \"/ebin\")], \
 		io:format(\"xref: ~p~n\", [Found]), halt(length(Found))"
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
@@ -29,11 +30,12 @@ OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*
 escript: ## Build one executable file in _build/default/bin
 	@grep -qs escript_ rebar.config || \
 		{ echo 'There is no escript yet. Run: create-erlang-app add escript' >&2; exit 1; }
-	rm -rf $(OWN:%=_build/default/%) && $(REBAR3) do clean, escriptize
+	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	rm -f $(REL)/*.tar.gz
-	rm -rf $(OWN:%=_build/prod/%) && $(REBAR3) as prod do clean, tar
+	rm -rf $(OWN:%=$(BASE_DIR)/prod/%)
+	$(REBAR3) as prod do clean, tar
 
 start: all bin/$(APP) ## Start in the background; ARGS go to erl
 	bin/$(APP) start $(ARGS)
@@ -59,7 +61,7 @@ bin/$(APP):
 	@echo 'There is no start script yet. Run: create-erlang-app add daemon' >&2; exit 1
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+	erl -pa $(BASE_DIR)/default/lib/*/ebin $(BASE_DIR)/default/checkouts/*/ebin \
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
@@ -74,7 +76,7 @@ libexec/startctl:
 	@echo 'There is no release yet. Run: create-erlang-app add release' >&2; exit 1
 
 clean: ## Remove everything that was built
-	rm -rf _build
+	rm -rf _build $(BASE_DIR)/default $(BASE_DIR)/test $(BASE_DIR)/prod
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

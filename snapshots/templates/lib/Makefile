@@ -1,7 +1,8 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum 11c78777: layout=rebar3 start=shell xrefChecks
+# Checksum bec0a6f7: layout=rebar3 start=shell xrefChecks
 APP := demo
 REBAR3 ?= rebar3
+BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
 
 # The targets share _build, so they run one at a time even under make -j.
 .NOTPARALLEL:
@@ -22,11 +23,11 @@ stop: ## Say how to stop it
 	@echo 'Nothing runs in the background: Ctrl-C ends what make start began.'
 
 shell: all ## Open an Erlang shell with the application started; ARGS go to erl
-	erl -pa _build/default/lib/*/ebin _build/default/checkouts/*/ebin \
+	erl -pa $(BASE_DIR)/default/lib/*/ebin $(BASE_DIR)/default/checkouts/*/ebin \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
 clean: ## Remove everything that was built
-	rm -rf _build
+	rm -rf _build $(BASE_DIR)/default $(BASE_DIR)/test $(BASE_DIR)/prod
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile

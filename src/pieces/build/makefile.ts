@@ -81,6 +81,12 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
     'clean help',
   );
   const flags = shellFlags(project);
+  const hasScript = planned.daemon && !lacksScript;
+  const isRebar3 = choices.layout === 'rebar3';
+  const { release = OUR_RELEASE, binary = OUR_BINARY } = theirs as Record<string, View | undefined>;
+  // Only rebar3 follows REBAR_BASE_DIR.
+  const based = (path: unknown): string =>
+    isRebar3 ? `${path}`.replace(/(?<=^| )_build(?=\/|$)/g, '$(BASE_DIR)') : `${path}`;
   const makefile = renderFolder('build/makefile', {
     ...viewOf(project),
     has: planned,
@@ -97,12 +103,17 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
     escriptHasHelp: !project.wrapsMain,
     targets: targets.join(' '),
     shell: { isRebar3: !flags, flags: (flags || []).map((line) => ` \\\n\t\t${line}`).join('') },
-    release: OUR_RELEASE,
-    binary: OUR_BINARY,
+    callsStartctl: planned.release || hasScript,
+    withSettings: hasScript ? '$(STARTCTL) with-settings ' : '',
+    build: based('_build'),
+    // That folder may hold more than what was built.
+    builtElsewhere: isRebar3 ? ' $(BASE_DIR)/default $(BASE_DIR)/test $(BASE_DIR)/prod' : '',
     newCode: newCodeView(start),
     coverageFlag: false,
     checksLayout: true,
     ...theirs,
+    release: { ...release, path: based(release.folder) },
+    binary: { ...binary, pack: based(binary.pack) },
   });
   return [...makefile, ...verdict(project), keepingLf('Makefile')];
 }
@@ -133,8 +144,12 @@ export function existingMakefile(project: ExistingProject, choices: Choices): Ch
     binary: binaryView(project),
     coverageFlag: project.tests().coverageFlag ?? false,
   });
-  // install and clean are jobs of that file, whichever script the release has.
-  return [...makefile, ...(choices.release && !choices.lacksRelease ? startctl() : [])];
+  // Its targets call the jobs of that file, whichever script the release has.
+  const { release, lacksRelease, daemon, lacksScript } = choices;
+  return [
+    ...makefile,
+    ...((release && !lacksRelease) || (daemon && !lacksScript) ? startctl() : []),
+  ];
 }
 
 /** It has the targets of pieces that may come later, so the order of adding does not matter. */
@@ -154,7 +169,7 @@ export const makefile: Piece = {
     bare: MOVE_TO_REBAR3,
   },
   needsRelease: true,
-  needsStartctl: ({ has }) => has.release,
+  needsStartctl: ({ has }) => has.release || has.daemon,
   losses: (project) =>
     those(
       buildDirLoss(project, 'the Makefile'),

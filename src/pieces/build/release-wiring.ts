@@ -3,6 +3,7 @@ import type { ExistingProject } from '../../existing/model.ts';
 import type { Release } from '../../existing/relx.ts';
 import {
   PACK,
+  PACK_IN_HOOK,
   placesOf,
   shipsConfigFolder,
   shipsLibexec,
@@ -44,7 +45,7 @@ function packHooks(project: ExistingProject, release: Release): Edit {
   const operands = shipsConfigFolder(project, release)
     ? ['config']
     : ['--beside', ...includingFiles(project, release).map(shellWord)];
-  const command = erlangString(`sh ${STARTCTL} pack ${PACK} ${operands.join(' ')}`);
+  const command = erlangString(`sh ${STARTCTL} pack ${PACK_IN_HOOK} ${operands.join(' ')}`);
   const hooks = entry('pre_hooks', [`{release, ${command}}`, `{tar, ${command}}`]);
   const edit = (text: string): string =>
     /^[^%\n]*libexec\/startctl pack/m.test(text) ? text : merged(text, REBAR_CONFIG, `${hooks}.`);

@@ -25,8 +25,14 @@ function configFiles(project: ExistingProject): string[] {
   const { appliedConfig, intendedConfig } = project.tests();
   if (appliedConfig.length > 0) return [];
   if (intendedConfig.length > 0) return intendedConfig;
-  const { config, configIsMissing } = project.shell();
-  return those((!configIsMissing && config) || project.localConfig['sys.config']);
+  const { config } = project.shell();
+  return those(config && project.tree.hasFile(config) ? config : project.localConfig['sys.config']);
+}
+
+/** Once config/sys.config has become a .src, make test names a copy that is filled in. */
+function fileTerm({ has }: ExistingProject, file: string): string {
+  const term = erlangString(file);
+  return has.daemon && file === 'config/sys.config' ? `os:getenv("SYS_CONFIG", ${term})` : term;
 }
 
 function suiteDir(project: ExistingProject): string {
@@ -38,7 +44,7 @@ function changes(project: ExistingProject): Change[] {
   const files = configFiles(project);
   const view = {
     ...viewOf(project),
-    configFiles: files.map(erlangString).join(', '),
+    configFiles: files.map((file) => fileTerm(project, file)).join(', '),
     fillsVariables: files.some((file) => file.endsWith('.src')),
   };
   const outputs = [

@@ -19,4 +19,10 @@ export const FIXES: Fix[] = [
     sign: /^(?!.*\{del,).*warnings_as_errors.*\{publish, \[/s,
     says: 'A warning fails the builds of those who use this library. Add:  {overrides, [{del, NAME, [{erl_opts, [warnings_as_errors]}]}]}.',
   },
+  {
+    path: 'rebar.config',
+    sign: /^(?!.*sys\.config\.src).*\{config, "config\/sys\.config"\}/s,
+    when: ({ tree }) => tree.hasFile('config/sys.config.src'),
+    says: 'By themselves, rebar3 shell, eunit and ct do not read config/sys.config.src. make shell and make test do.',
+  },
 ];

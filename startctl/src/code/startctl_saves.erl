@@ -88,7 +88,8 @@ beam_name(Source) -> <<(filename:rootname(filename:basename(Source)))/binary, ".
 
 -spec ebins(binary(), string()) -> [binary()].
 ebins(Root, Profile) ->
-    Folders = [filename:join(["_build", Profile, Folder]) || Folder <- ["lib", "checkouts"]],
+    Build = startctl_paths:build(),
+    Folders = [filename:join([Build, Profile, Folder]) || Folder <- ["lib", "checkouts"]],
     lists:flatmap(fun(Folder) -> startctl_paths:ebins(Root, Folder) end, Folders).
 
 -spec remember(files(), startctl:context()) -> ok.
@@ -96,7 +97,7 @@ remember(Files, Context) ->
     ok = filelib:ensure_dir(record(Context)),
     ok = file:write_file(record(Context), term_to_binary(Files)).
 
-record(#{root := Root}) -> filename:join([Root, "_build", "watched"]).
+record(#{root := Root}) -> filename:join([Root, startctl_paths:build(), "watched"]).
 
 -spec recall(startctl:context()) -> files().
 recall(Context) ->

@@ -1,7 +1,7 @@
 %% The state folder: its private files, and the links by which a relative path finds the root.
 -module(startctl_paths).
 
--export([private/2, prepare/1, write/2, beside/1, same/2, ebins/2]).
+-export([build/0, private/2, prepare/1, write/2, beside/1, same/2, ebins/2]).
 
 -import(startctl_text, [done/2]).
 
@@ -23,6 +23,10 @@
     <<"pipe.r">>,
     <<"pipe.w">>
 ]).
+
+%% Where rebar3 builds: below the root, or anywhere.
+-spec build() -> binary().
+build() -> startctl_text:bytes(os:getenv("REBAR_BASE_DIR", "_build")).
 
 -spec private(#{state := binary(), _ => _}, file:filename_all()) -> binary().
 private(#{state := State}, Name) ->

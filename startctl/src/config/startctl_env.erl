@@ -1,7 +1,7 @@
 %% Variables: those of the environment, those of the file env, and ${NAME} in a .src file.
 -module(startctl_env).
 
--export([current/0, flag_variables/0, own/2, read/1, reference/3]).
+-export([current/0, flag_variables/0, own/2, read/1, reference/3, note_unfilled/3]).
 -export_type([variables/0, entries/0]).
 
 -import(startctl_text, [ensure/4, note/3, refuse/3]).
@@ -91,6 +91,17 @@ quoted([C | Rest], Quote, Place, Value) ->
     quoted(Rest, Quote, Place, [C | Value]);
 quoted([], Quote, Place, _Value) ->
     refuse(Place, "the quote ~c is never closed.", [Quote]).
+
+-spec note_unfilled(binary(), binary(), variables() | none) -> ok.
+note_unfilled(Text, File, Variables) ->
+    Pattern = "^(?!\\h*(?:%|#(?!{))).*?\\${(\\w+)[}:]",
+    case Variables =:= none andalso re:run(Text, Pattern, [multiline, {capture, [1], binary}]) of
+        {match, [Name]} ->
+            Rule = "${~ts} stays as it is. Only sys.config.src and vm.args.src are filled in.",
+            note(File, Rule, [Name]);
+        _ ->
+            ok
+    end.
 
 %% Reads what follows "${". A default is given back as text of the file, to be read as such.
 -spec reference(list(), variables(), startctl_text:place()) ->

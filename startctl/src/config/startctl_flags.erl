@@ -37,7 +37,7 @@ read(Sources) ->
 %% The files that one names itself, with its variables left as they are.
 -spec included(binary()) -> [binary()].
 included(File) ->
-    Texts = [Text || #{text := Text} <- split(File, none, none)],
+    Texts = [Text || #{text := Text} <- startctl_words:split(text(File, none), {File, 1}, none)],
     [Name || {<<"-args_file">>, Name} <- lists:zip([<<>> | Texts], Texts ++ [<<>>]), Name =/= <<>>].
 
 -spec named([string()], [flag()]) -> [flag()].
@@ -61,14 +61,16 @@ source({arguments, Texts, Folders}, Found) ->
     expand([Word(<<"--">>)], Folders, [], expand(lists:map(Word, Texts), Folders, [], Found)).
 
 file(File, From, Variables, Folders, Within, Found) ->
-    Words = ended(split(File, From, Variables)),
+    Text = text(File, From),
+    startctl_env:note_unfilled(Text, File, Variables),
+    Words = ended(startctl_words:split(Text, {File, 1}, Variables)),
     expand(Words, startctl_paths:beside(File) ++ Folders, [File | Within], Found).
 
-split(File, From, Variables) ->
+text(File, From) ->
     Text = startctl_text:decode(startctl_text:read(File, ?MAX_BYTES, From)),
     IsText = binary:match(Text, <<0>>) =:= nomatch,
     ensure(IsText, {File, 1}, "erl reads nothing after a zero byte. Save the file as UTF-8.", []),
-    startctl_words:split(Text, {File, 1}, Variables).
+    Text.
 
 %% erl ends each source with "--", so that a flag takes no value from the next.
 %% Before OTP 27 it does so after -extra too, where that becomes an argument.

@@ -78,6 +78,7 @@ format(Settings) ->
 entries(Path, From, Variables) ->
     Bytes = startctl_text:read(Path, ?MAX_BYTES, From),
     Decoded = startctl_text:decode(Bytes),
+    startctl_env:note_unfilled(Decoded, Path, Variables),
     Text =
         case Variables of
             none ->

@@ -1,7 +1,7 @@
-%% What the build of a release needs from us: its version, and the configuration that it ships.
+%% What a build needs from us: the version, and the configuration for its tests and its release.
 -module(startctl_pack).
 
--export([version/1, settings/2]).
+-export([version/1, fill/0, settings/2]).
 
 %% An application's version, by its name and perhaps its .app.src.
 -spec version([binary(), ...]) -> binary().
@@ -10,7 +10,7 @@ version([Name]) ->
 version([Name, Source]) ->
     %% What the build works out, from git for instance, is in the file that it has just written.
     Built = [
-        filename:join(["_build", Profile, "lib", Name, "ebin", <<Name/binary, ".app">>])
+        filename:join([startctl_paths:build(), Profile, "lib", Name, "ebin", <<Name/binary, ".app">>])
      || Profile <- ["prod", "default"]
     ],
     Files = [Source || not startctl_text:exists(<<Source/binary, ".script">>)] ++ Built,
@@ -28,12 +28,23 @@ versions_in(File) ->
     ],
     Texts -- [<<"git">>, <<"semver">>].
 
+%% Writes the settings of sys.config.src as a start would read them, to the file in SYS_CONFIG.
+-spec fill() -> true.
+fill() ->
+    Env = [startctl_env:read(File) || File <- [<<"config/env">>], filelib:is_regular(File)],
+    Defaults = maps:from_list([{K, V} || One <- Env, {K, {V, _}} <- maps:to_list(One)]),
+    #{<<"SYS_CONFIG">> := Out} = Variables = maps:merge(Defaults, startctl_env:current()),
+    #{settings := Settings} =
+        startctl_settings:read(<<"config/sys.config.src">>, none, Variables, [<<".">>]),
+    startctl_paths:write(Out, startctl_settings:format(Settings)).
+
 %% Gathers the configuration in Out, with what it includes. The file env stays out.
 -spec settings(binary(), [binary(), ...]) -> ok.
 settings(Out, [<<"--beside">> | Files]) ->
     Included = lists:flatmap(fun includes/1, Files),
     ship(filename:join(Out, "included"), Included),
     Own = [{name_in_release(File), File} || File <- Files],
+    note_named([File || {_, File} <- Own ++ Included]),
     record(Out, [Entry || {_, File} = Entry <- Own ++ Included, filelib:is_regular(File)]);
 settings(Out, [Folder]) ->
     Files = lists:append([
@@ -53,7 +64,35 @@ settings(Out, [Folder]) ->
     ],
     Config = filename:join(Out, "config"),
     ship(Config, Own ++ Included),
+    note_named([File || {_, File} <- Own ++ Included]),
     record(Out, [{Name, filename:join(Config, Name)} || Name <- startctl_tree:files(Config)]).
+
+%% A path that works in the checkout may be a key's, so it is not shipped unasked.
+note_named(Shipped) ->
+    Rule = "it names ~ts, which a release lacks unless an overlay copies it or the host has it.",
+    Named = [
+        {File, Path}
+     || File <- Shipped,
+        Word <- words(File),
+        Path <- [Word, <<Word/binary, ".config">>],
+        filelib:is_file(Path),
+        %% A word such as test is no path, though a folder has that name.
+        filelib:is_regular(Path) orelse filename:dirname(Path) =/= <<".">>,
+        not lists:any(fun(Other) -> startctl_paths:same(Path, Other) end, Shipped)
+    ],
+    Note = fun({File, Path}) -> startctl_text:note(File, Rule, [Path]) end,
+    lists:foreach(Note, lists:usort(Named)).
+
+%% What may be a relative path, outside the comments.
+words(File) ->
+    Pattern = "(?|(?:%|#(?!{)).*()|\"([^\"$\n]*)\"|(?:\\w+:-)?([^][\\s\"'{},<>=$\\\\]+))",
+    [
+        Word
+     || {ok, Bytes} <- [file:read_file(File)],
+        {match, All} <- [re:run(Bytes, Pattern, [global, {capture, [1], binary}])],
+        [<<First, _/binary>> = Word] <- All,
+        First =/= $/
+    ].
 
 %% By a second copy, a deploy knows which files were edited on the host.
 record(Out, Files) ->

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum 9374f40f.
+%% Checksum fe0040d9.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -80,7 +80,8 @@ ct(Options, Covered) ->
 
 %% So that EUnit leaves nothing behind for Common Test, and sys.config is read by erl itself.
 in_new_vm(Module, Function, Args, Covered) ->
-    Config = [["-config", File] || File <- filelib:wildcard("config/sys.config")],
+    Settings = os:getenv("SYS_CONFIG", "config/sys.config"),
+    Config = [["-config", Settings] || filelib:is_file(Settings)],
     Flags = lists:append([["-pa" | paths()] | Config]),
     {ok, Peer, _Node} = peer:start(#{connection => standard_io, args => Flags}),
     Call = fun(M, F, A) -> peer:call(Peer, M, F, A, infinity) end,

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum 1409a345.
+%% Checksum a752d520.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -58,10 +58,10 @@ eunit({Flag, Value}) ->
     Failed ++ results(Log).
 
 suites(Files) ->
-    case {has_list("_SUITE"), lists:usort(lists:map(fun filename:dirname/1, Files))} of
+    case {has_list("_SUITE"), Files} of
         {true, _} -> ct(["--cover"]);
         {false, []} -> [];
-        {false, Folders} -> ct(["--cover", "--dir", lists:append(lists:join(",", Folders))])
+        {false, _} -> ct(["--cover", "--suite", lists:append(lists:join(",", Files))])
     end.
 
 suite(File, Case) ->
