@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum fe0040d9.
+%% Checksum a87e9fae.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -103,7 +103,7 @@ cover() ->
     {ok, Notes} = file:open(write("cover.log", ""), [write, {encoding, utf8}]),
     group_leader(Notes, Server),
     lists:foreach(fun cover:import/1, filelib:wildcard(built("verdict/*.coverdata"))),
-    {result, Counts, _} = cover:analyse(coverage, module),
+    {result, Counts, _} = cover:analyse(cover:imported_modules(), coverage, module),
     [
         io:format("~4b% ~s~n", [100 * Run div max(1, Run + NotRun), Module])
      || {Module, {Run, NotRun}} <- lists:sort(Counts)
