@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { UsageError } from '../errors.ts';
 import { type Command, type Flags, OPTION_LIST } from '../options/options.ts';
@@ -82,17 +84,34 @@ function strayValue(
 
 const OWN_COMMAND = /(?<=: {2}|^ +)create-erlang-app(?= (add|list|--update|\.)(\s|$))/gm;
 
+/** The tarball, folder or repository that a runner was given in place of our name, if it was. */
+function sourceOf(script: string): string | undefined {
+  const [folder = ''] = script.split(/[\\/]node_modules[\\/]/);
+  try {
+    const { dependencies } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+    const source: string = dependencies['create-erlang-app'];
+    const [, path] = /^(?:file|link):(.*)/.exec(source) ?? [];
+    if (path) return `file:${resolve(folder, path)}`;
+    return source.includes(':') ? source : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** What a person types to run us again. After npm create or npx, the command is not on the PATH. */
-export function ownCommand(env: NodeJS.ProcessEnv = process.env): string {
+export function ownCommand(env = process.env, script = process.argv[1] ?? ''): string {
   if (env.npm_command === 'init') return 'npm create erlang-app --';
-  if (env.npm_command === 'exec' && env.npm_config_user_agent?.startsWith('npm/'))
-    return 'npx create-erlang-app';
-  const [, runner] = /^(pnpm|yarn)\//.exec(env.npm_config_user_agent ?? '') ?? [];
-  const isScript = env.npm_lifecycle_event !== undefined;
-  return runner && !isScript ? `${runner} create erlang-app` : 'create-erlang-app';
+  const [, runner] = /^(npm|pnpm|yarn)\//.exec(env.npm_config_user_agent ?? '') ?? [];
+  const isFetched =
+    runner === 'npm' ? env.npm_command === 'exec' : runner && env.npm_lifecycle_event === undefined;
+  if (!isFetched) return 'create-erlang-app';
+  // By name, the runner would fetch whatever the registry has, and not what ran now.
+  const source = sourceOf(script);
+  if (source) return `${runner === 'npm' ? 'npx' : `${runner} dlx`} ${shellWord(source)}`;
+  return runner === 'npm' ? 'npx create-erlang-app' : `${runner} create erlang-app`;
 }
 
 /** Has each command of ours in a message begin as this run did. */
 export function asTyped(message: string): string {
-  return message.replace(OWN_COMMAND, ownCommand());
+  return message.replace(OWN_COMMAND, () => ownCommand());
 }

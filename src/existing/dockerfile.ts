@@ -23,7 +23,9 @@ export interface Instruction {
 function plainText(words: string[], defaults: Map<string, string>): string {
   return words
     .join(' ')
-    .replace(/(?<=^(?:--\S+ )*)\[ ?".*" ?\]$/, (list) => list.replace(/[\s",[\]]+/g, ' ').trim())
+    .replace(/^(?:--\S+ )*\[ ?".*" ?\]$/, (list) => list.replace(/[\s"[\]]+|(?<=" ?),/g, ' '))
+    .replace(/ +/g, ' ')
+    .trim()
     .replace(/\$(?:\{(\w+)\}|(\w+))/g, (all, braced, bare) => defaults.get(braced ?? bare) ?? all);
 }
 

@@ -124,7 +124,10 @@ export function adoptionNotes(
     withArguments.length === 0 &&
       starters.length > 0 &&
       `The start/1 of ${few(starters)} needs arguments. To start it, export a start/0 that passes them.`,
-    !entry && bare.length > 0 && `--run could start any of these, as erl -s does: ${few(bare)}.`,
+    !entry &&
+      bare.length > 0 &&
+      terminalWarnings(code, entry).length === 0 &&
+      `--run could start any of these, as erl -s does: ${few(bare)}.`,
     missing.length > 0 &&
       `Called, but neither here nor in OTP: ${few(missing)}. ` +
         'For a library:  create-erlang-app add dep SPEC',

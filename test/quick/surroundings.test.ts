@@ -1,5 +1,6 @@
 // What add makes of the files around the code, and how it says what the owner has to do.
 import { describe, expect, test } from 'vitest';
+import { ownCommand } from '../../src/cli/npm.ts';
 import {
   MAX_SURROUNDING_BYTES,
   MAX_SURROUNDING_DEPTH,
@@ -313,6 +314,13 @@ describe('the output', () => {
     expect(await shop.ok('create-erlang-app add daemon')).toContain('puts in place: motd.');
   });
 
+  test('of add app has a next step that works', async () => {
+    const shop = rebar3Shop(scratch());
+    const said = await shop.ok('create-erlang-app add app billing');
+    await shop.ok(said.split('Give it a process:')[1]);
+    expect(shop.has('apps/billing/src/billing_server.erl')).toBe(true);
+  });
+
   test('has commands that work from where they are read', async () => {
     const shop = rebar3Shop(scratch()).write({ 'ebin/shop.app': '{application, shop, []}.' });
     expect(await shop.at('src').ok('create-erlang-app add daemon')).toMatch(
@@ -337,6 +345,17 @@ describe('the output', () => {
   });
 });
 
+test.each([
+  ['pnpm/10', 'file:/packs/a b.tgz', "pnpm dlx 'file:/packs/a b.tgz'"],
+  ['npm/11', 'github:joe/create-erlang-app', 'npx github:joe/create-erlang-app'],
+  ['pnpm/10', '^1.2.0', 'pnpm create erlang-app'],
+])('after %s fetched %s, we are run again as %s', (agent, source, command) => {
+  const dependencies = { 'create-erlang-app': source };
+  const cache = scratch().write({ 'package.json': JSON.stringify({ dependencies }) });
+  const env = { npm_command: 'exec', npm_config_user_agent: agent };
+  expect(ownCommand(env, `${cache.path}/node_modules/.bin/create-erlang-app`)).toBe(command);
+});
+
 test('a release that is named by a string is served', async () => {
   const shop = shopWithConfig(scratch(), '{relx, [{release, {"mall", "1"}, [shop]}]}.');
   await shop.ok('create-erlang-app add release');
@@ -346,7 +365,9 @@ test('a release that is named by a string is served', async () => {
 test('pnpm passes the two dashes on, and other callers keep their meaning', async () => {
   const folder = scratch();
   const pnpm = folder.with({ npm_config_user_agent: 'pnpm/10.0.0 npm/? node/v20.20.2 linux x64' });
-  await pnpm.ok('create-erlang-app demo -- --template lib --no-git');
+  expect(await pnpm.ok('create-erlang-app demo -- --template lib --no-git')).toContain(
+    '  pnpm create erlang-app demo --template lib',
+  );
   expect(folder.has('demo/src/demo.erl')).toBe(true);
   expect(await folder.run('create-erlang-app other -- --template lib')).toMatchObject({ code: 2 });
 });

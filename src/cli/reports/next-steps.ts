@@ -3,6 +3,7 @@ import { delimiter, join } from 'node:path';
 import { type Flags, OPTION_LIST } from '../../options/options.ts';
 import type { NewProject } from '../../project/project.ts';
 import { shellWord } from '../../render/escape.ts';
+import { ownCommand } from '../npm.ts';
 import { paint } from '../terminal.ts';
 
 /** Each tool, with its package in Debian and in Homebrew. */
@@ -36,7 +37,7 @@ function repeatCommand(folder: string, flags: Flags, project: NewProject): strin
   // Only where it has just worked: npm create fetches whatever holds that name.
   return process.env.npm_command === 'init'
     ? `npm create erlang-app ${folderWord(folder)} -- ${words.join(' ')}`
-    : `create-erlang-app ${folderWord(folder)} ${words.join(' ')}`;
+    : `${ownCommand()} ${folderWord(folder)} ${words.join(' ')}`;
 }
 
 function folderWord(folder: string): string {

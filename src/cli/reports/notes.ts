@@ -21,7 +21,7 @@ export function fromHere(advice: string, root: string): string {
     : advice;
 }
 
-/** Among several applications, a further add has to be told which one is meant. */
+/** Among several applications, a further add has to be told which one is meant, as --under does. */
 export function forApplication(text: string, { name }: { name: string }): string {
-  return text.replace(/: {2}create-erlang-app add (?!.*--app ).*/g, `$& --app ${name}`);
+  return text.replace(/: {2}create-erlang-app add (?!.*--(?:app|under) ).*/g, `$& --app ${name}`);
 }

@@ -13,7 +13,7 @@ import { OLDEST_OTP } from '../otp-versions.ts';
 export type Break = [path: string, line: number, says: string];
 
 /** Where a command begins, so that make among the packages to install is none. */
-const COMMAND = String.raw`(?:^|[;&|(]|\s-c\s|\bthen\s|^(?:--\S+\s)+)\s*(?:\w+=\S*\s)*`;
+const COMMAND = String.raw`(?:^|[;&|(]|\s-c\s|\bthen\s|^(?:--\S+\s)+)\s*(?:\w{1,50}=\S{0,200}\s){0,9}`;
 const BUILDS_RELEASE = new RegExp(
   String.raw`\b(rebar3?|REBAR3?)\b[^;&|]{0,200}[\s,](release|tar)\b|` +
     String.raw`${COMMAND}g?make\b[^;&|]{0,200}\s(rel|release|tar|prod)\b`,
