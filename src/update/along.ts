@@ -9,6 +9,10 @@ export interface Along {
   isNeeded: boolean;
 }
 
+export function gainsTargets({ changed }: Update): boolean {
+  return Object.values(changed).includes(true);
+}
+
 /** What adding pieces takes of an update: their targets, and a start script that is up to date. */
 export function updateAlong(
   workspace: Workspace,
@@ -25,8 +29,11 @@ export function updateAlong(
   if (!isNeeded) {
     if (Object.keys(scope.targets).length === 0) return undefined;
     const update = updateOf(workspace, { ...scope, parts: ['makefile'] });
+    if (Object.keys(update.changed).length === 0) return undefined;
     if (!update.parts.has('makefile')) return { update, isNeeded };
-    if (!update.gains) return undefined;
+    // add format appends its targets to any Makefile, which spares an older one the update.
+    if (!gainsTargets({ ...update, changed: { ...update.changed, format: false } }))
+      return undefined;
   }
   // Today's Makefile calls today's scripts, so these go together.
   const update = updateOf(workspace, { ...scope, parts: ['script', 'makefile', 'buildScripts'] });

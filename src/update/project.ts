@@ -33,8 +33,8 @@ export interface Update {
   edits: Edit[];
   /** The edits of the user's that stand in the way, by their files. */
   conflicts: Map<string, Clash[]>;
-  /** Whether the Makefile gains a target. */
-  gains: boolean;
+  /** The choices of the Makefile that change. One that becomes true is a target that it gains. */
+  changed: Partial<Choices>;
   /** The parts that were out of date. */
   parts: Set<PartName>;
   differences: string[];
@@ -190,7 +190,7 @@ export function updateOf(workspace: Workspace, scope?: Scope): Update {
       ]),
     ],
     conflicts: new Map(clashes.filter(([, some]) => some.length > 0)),
-    gains: outcomes.some(({ gains }) => gains),
+    changed: Object.assign({}, ...outcomes.map(({ changed }) => changed)),
     parts: new Set(outdated.map(({ name }) => name)),
     differences: [
       ...new Set(

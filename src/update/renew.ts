@@ -36,8 +36,8 @@ export interface Outcome {
   /** The earlier releases that wrote it, as far as it is out of date. */
   from: EarlierRelease[];
   isOutdated: boolean;
-  /** Whether its main file gains something that was asked for. */
-  gains: boolean;
+  /** The choices of its main file that change. */
+  changed: Partial<Choices>;
   renewals: Renewal[];
   /** The lines that it needs in files of the user's. */
   edits: Edit[];
@@ -149,7 +149,7 @@ export function renew(
   read: (path: string) => Found | undefined,
   wanted: Partial<Choices> = {},
 ): Outcome {
-  const untouched = { from: [], isOutdated: false, gains: false, renewals: [], edits: [] };
+  const untouched = { from: [], isOutdated: false, changed: {}, renewals: [], edits: [] };
   const mainPath = part.main(project.name);
   const main = read(mainPath);
   if (!main) return { ...untouched, isTheirs: false };
@@ -197,9 +197,8 @@ export function renew(
       .filter((one) => isOutdated || own.includes(one) || SHARED.includes(one.file.path))
       .flatMap(({ file, found, origin }) => renewal(file, found, origin)),
   ];
-  const gains = changed.some(([, to]) => to === true);
   return {
-    ...{ from, isOutdated, gains, renewals, isTheirs: false },
+    ...{ from, isOutdated, changed: Object.fromEntries(changed), renewals, isTheirs: false },
     edits: isOutdated || changed.length > 0 ? edits : [],
   };
 }

@@ -43,6 +43,7 @@ run_verb() {
     resume="app=$app prefix=$prefix script=\$0 startctl=\${0%/*/*}/libexec/startctl"
     resume="$resume && . \"\$startctl\""
 
+    if [ "${1:-}" = console_clean ]; then shift && set -- console -startctl_clean -- "$@"; fi
     verb=${1:-}
     case ${startctl_turn:+taken}$verb in
     start | daemon | restart | foreground | console)

@@ -67,6 +67,10 @@ test('the manual has every verb and variable of the installed relx, and is right
       failure(2, /^.*relx.*\nUse .*\n$/),
     );
   }
+  const look = `io:write({application:get_env(shop, currency), [A || {A, _, _} <- application:which_applications()]}), halt()`;
+  expect(await host.ok(`bin/shop console_clean -noinput -eval ${q(look)}`)).toContain(
+    '{{ok,shipped},[stdlib,kernel]}',
+  );
   for (const verb of ['remote', 'remsh']) expect((await host.run(`bin/shop ${verb}`)).code).toBe(3);
   expect(await host.run('bin/shop reboot')).toMatchObject(failure(1, /is stopped/));
   host.write({

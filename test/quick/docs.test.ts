@@ -97,7 +97,7 @@ test('the page on the start script has the verbs, variables and limits that the 
 });
 
 test('the page on shipping has the limits that the code has', () => {
-  const limits = ['tarball MAX_BYTES', 'tarball MAX_FILES', 'versions KEPT'].map((words) => {
+  const limits = ['tarball MAX_BYTES', 'tarball MAX_FILES', 'prune KEPT'].map((words) => {
     const [module, macro] = words.split(' ');
     const source = startctlModule(module);
     return new RegExp(`define\\(${macro}, (\\d+)`).exec(source)?.[1];

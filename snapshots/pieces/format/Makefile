@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-# Checksum d6c21508: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
+# Checksum a4dd90ce: config daemon escript format lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)

@@ -4,7 +4,7 @@ import type { ExistingProject } from '../../existing/model.ts';
 import type { Workspace } from '../../existing/workspace.ts';
 import { type Piece, those } from '../../pieces/piece.ts';
 import type { Change } from '../../render/files.ts';
-import { updateAlong } from '../../update/along.ts';
+import { gainsTargets, updateAlong } from '../../update/along.ts';
 import { backupsFor } from '../../update/backups.ts';
 import { conflictsRefusal } from '../reports/update.ts';
 
@@ -34,7 +34,7 @@ export function alongside(
   if (refusal && !isNeeded) {
     const files = [...update.conflicts.keys()].join(', ');
     const note = `The Makefile lacks the targets of this piece, since your edits of ${files} do not merge with them.`;
-    return { ...alone, notes: [], actions: those(update.gains && note) };
+    return { ...alone, notes: [], actions: those(gainsTargets(update) && note) };
   }
   const backups = backupsFor(workspace.root, update);
   const outputs = update.renewals.map(({ output }) => output);

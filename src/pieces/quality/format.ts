@@ -6,7 +6,7 @@ import { render } from '../../render/handlebars.ts';
 import { MAX_COLUMNS } from '../../render/layout.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { makefile } from '../build/makefile.ts';
-import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type Piece, type StandardPiece, those } from '../piece.ts';
 import { mergeSettings } from '../rebar-config.ts';
 
 const CODE = '*.{erl,hrl,app.src}';
@@ -53,6 +53,12 @@ function changes(project: ExistingProject): Change[] {
   ];
 }
 
+const makefileWithFormat: Piece = {
+  ...makefile,
+  changes: (project, request) =>
+    makefile.changes({ ...project, has: { ...project.has, format: true } }, request),
+};
+
 /** The templates leave room for a name of 18 characters. */
 export function layoutNote({ has, looseDirs }: NewProject, outputs: Output[]): string | false {
   const isTooLong = (line: string): boolean =>
@@ -84,7 +90,8 @@ export const format: StandardPiece<NewProject> = {
       ),
     ];
   },
-  brings: ({ makeTargets }) => (makeTargets ? [] : [makefile]),
+  brings: ({ makeTargets }) => (makeTargets ? [] : [makefileWithFormat]),
+  targets: { format: true },
   changes,
   notes: (project) =>
     those(

@@ -21,7 +21,10 @@ start([File]) ->
         Contact = contact(Plan),
         startctl_modules:load(Plan),
         lists:foreach(fun load/1, Apps),
-        lists:foreach(fun(App) -> start(App, Plan) end, Apps),
+        case init:get_argument(startctl_clean) of
+            error -> lists:foreach(fun(App) -> start(App, Plan) end, Apps);
+            {ok, _} -> ok
+        end,
         startctl_nifs:remember(),
         register(?MODULE, spawn(fun() -> announce(Contact, Plan) end)),
         ok
