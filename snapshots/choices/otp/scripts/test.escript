@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum a87e9fae.
+%% Checksum 96bdd459.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -38,9 +38,6 @@ judge(Only, Results) ->
         [""] -> fail(["Failed. Run again:", command(Only)]);
         Names -> fail(["Failed. Run again:" | [command(Name) || Name <- Names -- [""]]])
     end.
-
-command("") -> "\n  make test";
-command(Name) -> ["\n  make test ONLY=", re:replace(Name, ".*[^\\w:].*", "'&'", [unicode])].
 
 eunit(all) ->
     file:del_dir_r(built("verdict")),
@@ -172,16 +169,20 @@ name(#{desc := <<"module '", Module/binary>>}, _) ->
 name(_, Name) ->
     Name.
 
-tests() -> lists:usort(sources([filename:join(Root, "test") || Root <- roots()])).
-
 sources(Paths) ->
     Below = [filename:join(In, File) || In <- Paths, File <- filelib:wildcard("**/*.erl", In)],
     [File || File <- Paths ++ Below, matches(File, "\\.erl$"), not matches(File, "/\\.")].
 
+tests() -> lists:usort(sources([filename:join(Root, "test") || Root <- roots()])).
 module(Name) -> hd(string:split(hd(string:split(filename:basename(Name), ".")), ":")).
 text(Bytes) -> [Char || Char <- unicode:characters_to_list(Bytes), Char =/= $'].
 matches(Text, Pattern) -> re:run(unicode:characters_to_binary(Text), Pattern) =/= nomatch.
-say(Text) -> file:write(standard_error, unicode:characters_to_binary(Text)).
+command("") -> "\n  make test";
+command(Name) -> ["\n  make test ONLY=", re:replace(Name, ".*[^\\w:].*", "'&'", [unicode])].
+
+say(Text) ->
+    ok = io:setopts(standard_error, [{encoding, file:native_name_encoding()}]),
+    io:put_chars(standard_error, Text).
 
 fail(Message) ->
     say([Message, "\n"]),
