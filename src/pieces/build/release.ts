@@ -134,7 +134,7 @@ function replacementNotes(project: ExistingProject, release: Release): string[] 
     `it runs the node in _run (${NAME}_STATE_DIR), where logs and new data go; ` +
       'data that is in the release already is used where it lies',
     'verbs find the node by that folder and not by its name, so give each the variables of the start',
-    !isTold && (!flags || isLocalName(flags)) && localNodeText(NAME),
+    !isTold && (!flags || isLocalName(flags)) && localNodeText(NAME, flags),
     hasMadeUpCookie(release) && "the cookie is a random one, and no longer the release's name",
     flags !== undefined &&
       !flags.includes('-setcookie') &&

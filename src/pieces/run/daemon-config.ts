@@ -88,11 +88,12 @@ export function isLocalName(flags: string): boolean {
   return node !== undefined && mayBeLocal.test(node);
 }
 
-export function localNodeText(NAME: string): string {
-  return (
-    'a node without a host takes that of hostname -s. It listens on loopback alone and stays out ' +
-    `of epmd, as one with a loopback host does; for a cluster, set ${NAME}_NODE`
-  );
+export function localNodeText(NAME: string, flags = ''): string {
+  const [, , node = ''] = NAME_FLAG.exec(flags) ?? [];
+  const which = node.includes('@')
+    ? 'a node with a loopback host'
+    : 'a node without a host takes that of hostname -s,';
+  return `${which} listens on loopback alone and stays out of epmd; for a cluster, set ${NAME}_NODE`;
 }
 
 /** Where the node's name and cookie will not be what they were under relx's script or erl. */
@@ -105,7 +106,7 @@ function nodeNotes(
   const flags = (file && tree.text(file)?.replace(/#.*/g, '')) ?? '';
   const [, kind, node] = NAME_FLAG.exec(flags) ?? [];
   return those(
-    isLocalName(flags) && `Under the -${kind} of ${file}, ${localNodeText(NAME)}.`,
+    isLocalName(flags) && `Under the -${kind} of ${file}, ${localNodeText(NAME, flags)}.`,
     node &&
       !flags.includes('-setcookie') &&
       `The cookie is a random one, not that of ~/.erlang.cookie. To keep it, set ${NAME}_COOKIE_FILE.`,
