@@ -60,7 +60,7 @@ probe() {
     # erl_call may have spent its time on looking up our host name, which a peer does not do.
     if [ -z "$answer" ] && [ -n "$via" ] && alive "$owner"; then
         via=erl
-        answer=$(call 2 "$question" 2>/dev/null)
+        answer=$(call 3 "$question" 2>/dev/null)
     fi
     case $answer in
     running | '{start'*)

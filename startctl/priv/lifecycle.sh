@@ -2,15 +2,18 @@
 
 as_command() { printf exec && for word; do printf ' %s' "$(quote "$word")"; done; }
 
+account_of() { getent passwd "$1" || grep "^[^:]*:[^:]*:$1:" /etc/passwd || id -P "$1"; }
+
 # hand_over VERB [ARGUMENT...]: root goes on as the owner of the state folder.
 hand_over() {
-    [ -d "$state" ] && ! is_mine "$state" && [ "$(id -u)" = 0 ] || return 0
+    if [ ! -d "$state" ] || is_mine "$state" || [ "$(id -u)" != 0 ]; then return; fi
     ids=$(owner_of "$state")
     uid=${ids%:*} gid=${ids#*:} groups=--clear-groups
     [ "$uid" != 0 ] || return 0
     reveal_state "$@"
-    entry=$({ getent passwd "$uid" || grep "^[^:]*:[^:]*:$uid:" /etc/passwd ||
-        id -P "$uid"; } 2>/dev/null) && gid=$(echo "$entry" | cut -d: -f4) groups=--init-groups
+    if entry=$(account_of "$uid" 2>/dev/null); then
+        gid=$(echo "$entry" | cut -d: -f4) groups=--init-groups
+    fi
     # A Mac has more fields before the home folder.
     HOME=${entry%:*} && HOME=${HOME##*:} USER=${entry%%:*} LOGNAME=${entry%%:*}
     export HOME USER LOGNAME

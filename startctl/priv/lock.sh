@@ -37,7 +37,7 @@ identify() {
 
 alive() {
     [ -n "$1" ] || return
-    identify "${1%%:*}" && [ "$identity" = "$1" ] && return
+    if identify "${1%%:*}" && [ "$identity" = "$1" ]; then return; fi
     held=$private/held.$1
     if [ -r "$held" ] && is_locked -s <"$held" && [ "$(cat "$held")" != "$(whereabouts)" ]; then
         runs_elsewhere

@@ -13,7 +13,8 @@ find_files() {
         release=${release%[![:graph:]]}
     else
         for file in "$root"/releases/*/start.boot; do
-            [ -e "$file" ] && file=${file%/*} && release="${release:+$release or }${file##*/}"
+            folder=${file%/*}
+            if [ -e "$file" ]; then release="${release:+$release or }${folder##*/}"; fi
         done
     fi
     for config in ${named:+"$named"} "$root/config" ${release:+"$root/releases/$release"} \

@@ -6,7 +6,7 @@ find_erlang() {
     [ -z "$release" ] || [ -e "$root/releases/$release/start.boot" ] ||
         fail 1 "No release is called $release. Name one in $root/releases/start_erl.data"
     for bindir in "$root"/erts-${erts:-*}/bin; do boot=$root/releases/$release/start_clean; done
-    [ -n "$release" ] && [ -x "$bindir/erlexec" ] && return
+    if [ -n "$release" ] && [ -x "$bindir/erlexec" ]; then return; fi
     boot=no_dot_erlang
     bindir=$(cd "$root" && ERL_AFLAGS='' ERL_FLAGS='' ERL_ZFLAGS='' erl -emu_args_exit 2>/dev/null |
         sed -n '/^-bindir$/{n;p;}')

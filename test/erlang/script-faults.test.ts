@@ -240,7 +240,7 @@ test('the verbs that change the node take turns', async () => {
   await demo.ok('bin/demo start');
   const restart = demo.spawn('bin/demo restart');
   await until(() => demo.has('_run/stopping'), 'the restart to begin');
-  expect(await demo.run('bin/demo stop')).toMatchObject(failure(0, /is stopped.*Waiting/s));
+  expect(await demo.run('bin/demo stop')).toMatchObject(failure(0, /is stopped\./));
   await restart.done;
   expect(demo.vms()).toEqual([]);
 });

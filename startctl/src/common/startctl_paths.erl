@@ -66,14 +66,13 @@ link_root(Root, State, Record) ->
     lists:foreach(Make, Wanted -- Ours).
 
 %% Whole or not at all, and for the owner alone.
--spec write(binary(), iodata()) -> true.
+-spec write(binary(), iodata()) -> ok.
 write(File, Bytes) ->
     New = <<File/binary, ".new">>,
     _ = file:delete(New),
     done(file:write_file(New, Bytes, [raw]), File),
     done(file:change_mode(New, 8#600), File),
-    done(file:rename(New, File), File),
-    true.
+    done(file:rename(New, File), File).
 
 %% The folder of a file, and for a link also that of its target.
 -spec beside(binary()) -> [binary(), ...].

@@ -55,8 +55,7 @@ end_of_boot(#{context := #{state := State} = Context}) ->
         not IsUsual(filename:dirname(File)),
         not IsUsual(filename:dirname(filename:dirname(File)))
     ],
-    startctl_paths:write(private(Context, "logs"), Files),
-    ok.
+    startctl_paths:write(private(Context, "logs"), Files).
 
 -spec log(logger:log_event(), logger:handler_config()) -> ok.
 log(Event, #{config := #{record := File}}) ->

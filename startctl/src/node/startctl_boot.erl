@@ -61,7 +61,7 @@ save(#{context := Context, sources := Sources} = Plan) ->
     startctl_sources:write_copies(Plan).
 
 %% How the node runs, for deploy and versions: the mode, the version, and a folder of settings.
--spec record(startctl_plan:plan()) -> true.
+-spec record(startctl_plan:plan()) -> ok.
 record(#{mode := Mode, context := #{app := App, version := Version} = Context}) ->
     Named = os:getenv(binary_to_list(startctl_env:own(App, "CONFIG_DIR")), ""),
     Lines = [atom_to_list(Mode), $\s, Version, $\n, startctl_text:bytes(Named), $\n],

@@ -23,24 +23,21 @@
 
 -spec phase(atom()) -> ok.
 phase(App) ->
-    Running =
-        try
-            application:which_applications(2000)
-        catch
-            exit:_ -> unknown
-        end,
-    io:put_chars(
-        case {init:get_status(), startctl_reload:applications(App)} of
-            {{stopping, _}, _} ->
-                "stopping";
-            _ when not is_list(Running) -> "silent";
-            {_, Wanted} ->
-                case not_elsewhere(Wanted -- [Name || {Name, _, _} <- Running]) of
-                    [] -> "running";
-                    [Stopped | _] -> ["without ", atom_to_list(Stopped)]
-                end
-        end
-    ).
+    case init:get_status() of
+        {stopping, _} -> io:put_chars("stopping");
+        _ -> io:put_chars(health(startctl_reload:applications(App)))
+    end.
+
+health(Wanted) ->
+    try application:which_applications(2000) of
+        Running ->
+            case not_elsewhere(Wanted -- [Name || {Name, _, _} <- Running]) of
+                [] -> "running";
+                [Stopped | _] -> ["without ", atom_to_list(Stopped)]
+            end
+    catch
+        exit:_ -> "silent"
+    end.
 
 %% The standby of a distributed application is healthy: OTP runs the application on another node.
 not_elsewhere([]) ->

@@ -32,7 +32,7 @@ check(Occasion, #{config := Folder} = Context) ->
     #{sources := Sources} = Plan = make(Occasion, Context, Before),
     startctl_dry_run:run(Plan),
     case Occasion of
-        start -> true;
+        start -> ok;
         restart -> startctl_paths:write(private(Context, "kept"), term_to_binary(Before))
     end,
     Files = [["  ", File, $\n] || File <- startctl_sources:files(Sources)],
