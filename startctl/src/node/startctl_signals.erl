@@ -74,8 +74,12 @@ await_drained(Sleeper) ->
         {current_function, _} -> await_drained(Sleeper)
     end.
 
-wake(true, Sleeper) -> exit(Sleeper, kill);
-wake(false, Sleeper) -> await_drained(Sleeper).
+%% kernel reports the kill, perhaps to a handler that has closed but is not yet removed.
+wake(true, Sleeper) ->
+    _ = logger:set_primary_config(level, none),
+    exit(Sleeper, kill);
+wake(false, Sleeper) ->
+    await_drained(Sleeper).
 
 %% A hidden node may be the script, still waiting for the value of init:stop().
 is_drained() ->
