@@ -19,7 +19,7 @@ unpack(Tarball, Folder) ->
     check_size(lists:sum([element(3, Entry) || Entry <- Entries]), Tarball),
     lists:foreach(fun(Entry) -> check_entry(Entry, Tarball) end, Entries),
     ok = filelib:ensure_path(Folder),
-    tar(erl_tar:extract(Name, [compressed, {cwd, startctl_text:string(Folder)}]), Tarball),
+    _ = tar(erl_tar:extract(Name, [compressed, {cwd, startctl_text:string(Folder)}]), Tarball),
     Paths = [filename:join(Folder, element(1, Entry)) || Entry <- Entries],
     Litter = [Path || Path <- Paths, not startctl_text:is_content(filename:basename(Path))],
     lists:foreach(fun file:delete/1, Litter).
