@@ -86,10 +86,14 @@ const PROSE: Record<string, Step> = {
 /** Two hosts with the README's addresses. */
 function cluster(lines: string[]): Step {
   const far = lines[0].replace('10.0.0.1', '10.0.0.2');
-  const script = `for host in 1 2; do ip address add 10.0.0.$host/32 dev lo; done
-    ${lines[0]}; DEMO_STATE_DIR=_run/far ${far}; ${lines[1]} | grep pong
-    bin/demo stop; DEMO_STATE_DIR=_run/far bin/demo stop`;
-  return run(isolated('--net --pid --fork --mount-proc', script));
+  const script = `mount -t tmpfs none /run; ip netns add far
+    ip link add near type veth peer name far netns far
+    ip addr add 10.0.0.1/24 dev near; ip link set near up
+    ip -n far addr add 10.0.0.2/24 dev far; ip -n far link set far up; ip -n far link set lo up
+    far() { ip netns exec far env DEMO_STATE_DIR=_run/far "$@"; }
+    ${lines[0]}; far ${far}; ${lines[1]} | grep pong
+    bin/demo stop; far bin/demo stop`;
+  return run(isolated('--net --mount --pid --fork --mount-proc', script));
 }
 
 function stepsOf(readme: string): Step[] {
