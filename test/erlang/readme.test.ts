@@ -28,7 +28,7 @@ const COMMANDS: Record<string, Step> = {
   },
   // No systemd runs, and unit.test.ts has the verbs under the unit.
   'sudo make install && sudo systemctl enable --now demo': run(
-    'make install DESTDIR="$PWD/../root" && systemctl --root=../root enable demo',
+    'make install DESTDIR="$PWD/../root" && systemctl --root="$(realpath ../root)" enable demo',
   ),
   'sudo DEMO_STATE_DIR=/var/lib/demo demo status': run(
     'DEMO_STATE_DIR=../state ../root/usr/local/bin/demo status || [ $? = 3 ]',
