@@ -9,8 +9,9 @@ version([Name]) ->
     version([Name, <<"src/", Name/binary, ".app.src">>]);
 version([Name, Source]) ->
     %% What the build works out, from git for instance, is in the file that it has just written.
+    Base = startctl_paths:build(),
     Built = [
-        filename:join([startctl_paths:build(), Profile, "lib", Name, "ebin", <<Name/binary, ".app">>])
+        filename:join([Base, Profile, "lib", Name, "ebin", <<Name/binary, ".app">>])
      || Profile <- ["prod", "default"]
     ],
     Files = [Source || not startctl_text:exists(<<Source/binary, ".script">>)] ++ Built,
