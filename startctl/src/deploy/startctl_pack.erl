@@ -30,7 +30,7 @@ versions_in(File) ->
     Texts -- [<<"git">>, <<"semver">>].
 
 %% Writes the settings of sys.config.src as a start would read them, to the file in SYS_CONFIG.
--spec fill() -> true.
+-spec fill() -> ok.
 fill() ->
     Env = [startctl_env:read(File) || File <- [<<"config/env">>], filelib:is_regular(File)],
     Defaults = maps:from_list([{K, V} || One <- Env, {K, {V, _}} <- maps:to_list(One)]),
