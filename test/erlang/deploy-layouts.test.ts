@@ -3,6 +3,7 @@ import { built, evaluate, pidOf, setting } from '../support/built.ts';
 import { q, scratch } from '../support/folder.ts';
 import { host, marker, pack } from '../support/hosts.ts';
 import { shopWithConfig } from '../support/layouts.ts';
+import { until } from '../support/processes.ts';
 import { oldProject } from '../support/releases.ts';
 
 const AS_NOBODY = 'setpriv --reuid=65534 --regid=65534 --clear-groups';
@@ -52,6 +53,10 @@ test("a release of the user's own keeps what was edited among its boot files", a
   const facts =
     '{application:get_env(shop, currency), hd(string:split(atom_to_list(node()), "@"))}';
   await away.ok(`bin/shop deploy ${q(shop.path)}/_build/prod/rel/shop/shop-2.tar.gz --hot`);
+  await away.run(`bin/shop eval 'application:set_env(shop, currency, old), init:restart()'`);
+  const currency = () => away.run(`bin/shop eval 'application:get_env(shop, currency)'`);
+  await until(async () => (await currency()).out.includes('yen'), 'the settings of version 2');
+  await until(async () => (await away.run('bin/shop status')).code === 0, 'the node');
   expect(await away.ok('bin/shop reload')).toContain('releases/2; settings changed: 0');
   await away.ok('bin/shop restart');
   expect(await evaluate(away, facts, 'bin/shop')).toBe('{{ok,yen},"till"}');

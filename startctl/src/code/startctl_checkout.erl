@@ -4,15 +4,18 @@
 -export([read/1]).
 
 -import(proplists, [get_value/3]).
+-import(startctl_text, [note/3]).
 
 -spec read(startctl:context()) -> startctl_code:project().
 read(#{app := App, root := Root} = Context) ->
     Has = fun(Name) -> startctl_text:exists(filename:join(Root, Name)) end,
-    Terms = fun(Name) ->
-        [Term || Has(Name), Term <- startctl_text:consult(filename:join(Root, Name))]
-    end,
-    %% erlang.mk can write a rebar.config, for the users of a library.
-    Rebar = [Term || not Has("erlang.mk"), Term <- Terms("rebar.config")],
+    Terms = fun(Name) -> terms(filename:join(Root, Name)) end,
+    Rebar =
+        case Has("erlang.mk") of
+            %% It can write a rebar.config, for the users of a library.
+            true -> [];
+            false -> Terms("rebar.config")
+        end,
     Prod = get_value(prod, get_value(profiles, Rebar, []), []),
     Relx =
         case get_value(relx, Prod, []) ++ get_value(relx, Rebar, []) of
@@ -26,6 +29,12 @@ read(#{app := App, root := Root} = Context) ->
         specs => #{},
         may_lack => [name(Dependency) || Dependency <- get_value(deps, Prod, [])]
     }.
+
+terms(File) ->
+    case startctl_text:exists(File) of
+        true -> startctl_text:consult(File);
+        false -> []
+    end.
 
 ebins(#{app := App, root := Root, environment := Environment}, Has, Rebar) ->
     Below = fun(Folders) -> [E || Folder <- Folders, E <- startctl_paths:ebins(Root, Folder)] end,
@@ -91,9 +100,9 @@ name(Term) -> Term.
 note_script(Root, Name) ->
     Script = filename:join(Root, Name ++ ".script"),
     case file:read_file(Script) of
-        {ok, Text} ->
-            binary:match(Text, [<<"relx">>, <<"release">>]) =/= nomatch andalso
-                startctl_text:note(Script, "not run, so the release may start more than this.", []);
-        {error, _} ->
-            false
+        {ok, Text} -> note_if_found(binary:match(Text, [<<"relx">>, <<"release">>]), Script);
+        {error, _} -> ok
     end.
+
+note_if_found(nomatch, _Script) -> ok;
+note_if_found(_, Script) -> note(Script, "not run, so the release may start more than this.", []).

@@ -112,14 +112,15 @@ is_started(Type) -> Type =/= load andalso Type =/= none.
 
 locate(App, #{index := Index, specs := Specs}) ->
     Name = atom_to_binary(App),
-    Ebin =
-        case {Index, code:lib_dir(App)} of
-            {#{Name := Found}, _} -> Found;
-            {_, {error, _}} -> none;
-            {_, Folder} -> filename:join(startctl_text:bytes(Folder), "ebin")
-        end,
-    File = Ebin =/= none andalso filename:join(Ebin, <<Name/binary, ".app">>),
-    case {File =/= false andalso exists(File), Specs} of
+    case {Index, code:lib_dir(App)} of
+        {#{Name := Ebin}, _} -> read(App, Ebin, Specs);
+        {_, {error, _}} -> none;
+        {_, Folder} -> read(App, filename:join(startctl_text:bytes(Folder), "ebin"), Specs)
+    end.
+
+read(App, Ebin, Specs) ->
+    File = filename:join(Ebin, <<(atom_to_binary(App))/binary, ".app">>),
+    case {exists(File), Specs} of
         {false, _} -> none;
         {true, #{App := Spec}} -> {Ebin, Spec};
         {true, _} when App =:= kernel; App =:= stdlib -> {Ebin, []};

@@ -9,7 +9,7 @@
 %% A boot would load these large modules one by one. With the first ones they share all the cores.
 %% The log needs its own even when no descriptor is left.
 -define(OF_THE_LOG, [unicode_util, string, calendar, filelib, io_lib_format]).
--define(OF_KERNEL, [global, net_kernel, epp, erl_scan, inet, inet_db, global_group, rand, erpc, re]).
+-define(OF_KERNEL, [global, net_kernel, epp, erl_scan, inet, inet_db, global_group, rand, erpc]).
 
 -spec make(startctl_plan:plan()) -> {script, {string(), string()}, [tuple()]}.
 make(#{context := Context, code := #{apps := Apps}, flags := Flags} = Plan) ->
@@ -22,9 +22,8 @@ make(#{context := Context, code := #{apps := Apps}, flags := Flags} = Plan) ->
     IsEarlier = fun(Step) -> not IsStart(Step) andalso Step =/= {progress, started} end,
     {Earlier, Later} = lists:splitwith(IsEarlier, Steps),
     Ours = {apply, {startctl_boot, start, [[startctl_paths:private(Context, "plan")]]}},
-    {Head, [{primLoad, First} | Rest]} = lists:splitwith(
-        fun(S) -> element(1, S) =/= primLoad end, Earlier
-    ),
+    IsHead = fun(Step) -> element(1, Step) =/= primLoad end,
+    {Head, [{primLoad, First} | Rest]} = lists:splitwith(IsHead, Earlier),
     Load = {primLoad, lists:uniq(?OF_THE_LOG ++ First ++ ?OF_KERNEL ++ [startctl_boot])},
     Start = [Ours | [Step || Step <- Later, not IsStart(Step)]],
     {script, Id, Head ++ [Load | with_path(Rest, own_path(Plan))] ++ Start}.

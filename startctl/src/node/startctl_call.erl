@@ -146,7 +146,7 @@ loop(#relay{job = Job, output = Output, verdict = Verdict, held = Held} = Relay)
     receive
         {io_request, From, Tag, Request} ->
             {Reply, Bytes} = startctl_device:answer(Request),
-            Output =:= <<>> andalso Bytes =/= <<>> andalso erlang:send_after(?GATHER, self(), due),
+            _ = gather_from_first(Output, Bytes),
             More = Relay#relay{output = <<Output/binary, Bytes/binary>>},
             Answer = {From, {io_reply, Tag, Reply}},
             case byte_size(More#relay.output) < ?MAX_BYTES of
@@ -170,6 +170,9 @@ loop(#relay{job = Job, output = Output, verdict = Verdict, held = Held} = Relay)
         _ ->
             loop(Relay)
     end.
+
+gather_from_first(<<>>, <<_, _/binary>>) -> erlang:send_after(?GATHER, self(), due);
+gather_from_first(_Output, _Bytes) -> ok.
 
 release(Answers) ->
     lists:foreach(fun({To, Answer}) -> To ! Answer end, Answers).

@@ -107,7 +107,8 @@ commit(#{boot := Boot} = State) ->
     startctl_text:attempt(fun() -> startctl_boot:save(Plan) end).
 
 put_in_force(Changes, Next) ->
-    Undo = [{Id, Value, current(Id)} || {Id, _, Value} <- Changes],
+    %% A new setting that is there already stays, since the code that needs it does.
+    Undo = [{Id, To, Was} || {Id, Was, To} <- Changes, Was =/= error orelse current(Id) =:= error],
     case apply_all(Changes) of
         [] ->
             commit(Next);

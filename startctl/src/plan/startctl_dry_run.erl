@@ -117,28 +117,8 @@ collect(Port, Output) ->
         {error, <<"It hung.">>}
     end.
 
-%% A handler that is not logger_std_h could do anything, so it is only looked for.
 harmless(logger, Entries, Place, Plan) when length(Entries) >= 0 ->
-    Entry = fun
-        ({handler, Id, Module, #{config := #{file := File} = Config} = Handler}) when
-            is_list(File), Module =:= logger_std_h orelse Module =:= logger_disk_log_h
-        ->
-            check_log(unicode:characters_to_binary(File), Place, Plan),
-            [
-                {handler, Id, Module, Handler#{config := Config#{file := "/dev/null"}}}
-             || Module =:= logger_std_h
-            ];
-        ({handler, _, logger_std_h, #{config := #{type := Type}}}) when
-            Type =:= file; is_tuple(Type)
-        ->
-            [];
-        ({handler, _, Module, #{}}) when is_atom(Module), Module =/= logger_std_h ->
-            check_module(atom_to_binary(Module), Place, Plan),
-            [];
-        (Other) ->
-            [Other]
-    end,
-    lists:flatmap(Entry, Entries);
+    lists:flatmap(fun(Entry) -> handler(Entry, Place, Plan) end, Entries);
 %% With this, kernel would wait for other nodes.
 harmless(distributed, Apps, _Place, _Plan) when length(Apps) >= 0 ->
     IsValid = fun
@@ -149,6 +129,25 @@ harmless(distributed, Apps, _Place, _Plan) when length(Apps) >= 0 ->
     [App || App <- Apps, not IsValid(App)];
 harmless(_Key, Value, _Place, _Plan) ->
     Value.
+
+%% A handler that is not logger_std_h could do anything, so it is only looked for.
+handler({handler, Id, Module, #{config := #{file := File} = Config} = Handler}, Place, Plan) when
+    is_list(File), Module =:= logger_std_h orelse Module =:= logger_disk_log_h
+->
+    check_log(unicode:characters_to_binary(File), Place, Plan),
+    case Module of
+        logger_std_h -> [{handler, Id, Module, Handler#{config := Config#{file := "/dev/null"}}}];
+        logger_disk_log_h -> []
+    end;
+handler({handler, _, logger_std_h, #{config := #{type := Type}}}, _Place, _Plan) when
+    Type =:= file; is_tuple(Type)
+->
+    [];
+handler({handler, _, Module, #{}}, Place, Plan) when is_atom(Module), Module =/= logger_std_h ->
+    check_module(atom_to_binary(Module), Place, Plan),
+    [];
+handler(Other, _Place, _Plan) ->
+    [Other].
 
 is_time(Time) -> is_integer(Time) orelse Time =:= infinity.
 

@@ -37,14 +37,8 @@ check(Occasion, #{config := Folder} = Context) ->
     end,
     Files = [["  ", File, $\n] || File <- startctl_sources:files(Sources)],
     startctl_validate:privacy(Plan),
-    [
-        "The configuration in ",
-        Folder,
-        " is well-formed. Files in use:",
-        [" none" || Files =:= []],
-        $\n,
-        Files
-    ].
+    Head = ["The configuration in ", Folder, " is well-formed. Files in use:"],
+    [Head, [" none" || Files =:= []], $\n, Files].
 
 %% Writes the plan to the state folder. Gives what must be on erl's own command line, for the shell.
 -spec write(mode(), occasion(), startctl:context()) -> iodata().
