@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
-%% Checksum e71689b6.
+%% Checksum ee09762b.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -55,10 +55,10 @@ eunit({Flag, Value}) ->
     Failed ++ results(Log).
 
 suites(Files) ->
-    case {has_list("_SUITE"), Files} of
+    case {has_list("_SUITE"), lists:usort(lists:map(fun filename:dirname/1, Files))} of
         {true, _} -> ct(["--cover"]);
         {false, []} -> [];
-        {false, _} -> ct(["--cover", "--suite", lists:append(lists:join(",", Files))])
+        {false, Folders} -> ct(["--cover", "--dir", lists:append(lists:join(",", Folders))])
     end.
 
 suite(File, Case) ->
