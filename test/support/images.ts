@@ -2,7 +2,7 @@ import { debianRoot } from './debian.ts';
 import { type Folder, lastingFolder, q } from './folder.ts';
 
 const TOOLS = `sh env sed awk grep ldd bash id cat cp mv rm rmdir ln ls mkdir chmod install readlink
-  dirname basename head tail tr od wc cut sleep date cmp setsid uname`;
+  dirname basename head tail tr od wc cut sleep date cksum mktemp cmp setsid uname`;
 
 /** Copies programs and all that they link to into the root in $1. */
 const COPY = `into() {
@@ -13,10 +13,10 @@ const COPY = `into() {
 }`;
 
 /** A folder in which buildah has a store of its own. */
-function newStore() {
+function newStore(driver: 'vfs' | 'overlay') {
   const store = lastingFolder();
   store.write({
-    'storage.conf': `[storage]\ndriver = "vfs"\ngraphroot = "${store.path}/images"\nrunroot = "${store.path}/run"\n`,
+    'storage.conf': `[storage]\ndriver = "${driver}"\ngraphroot = "${store.path}/images"\nrunroot = "${store.path}/run"\n`,
     // Left alone, a newer buildah asks for higher limits than a sandbox may grant.
     'containers.conf': '[containers]\ndefault_ulimits = ["nofile=1024:1024", "nproc=4096:4096"]\n',
   });
@@ -32,7 +32,7 @@ function newStore() {
  * Erlang and the build tools, the other only a shell's tools and libraries.
  */
 export async function withImages(folder: Folder) {
-  const store = newStore();
+  const store = newStore('vfs');
   await store.ok(`set -e; ${COPY}
     otp=$(erl -noinput -eval 'io:put_chars(code:root_dir()), halt()')
     container=$(buildah from scratch); root=$(buildah mount "$container")
@@ -54,9 +54,10 @@ export async function withImages(folder: Folder) {
 
 /** The same two, made from a real root of the Debian release that the Dockerfile names. */
 export async function withDebianImages(folder: Folder) {
-  const store = newStore();
+  // With vfs, each layer would be a copy of the whole root.
+  const store = newStore('overlay');
   await store.ok(`set -e; container=$(buildah from scratch)
-    cp -a ${q(debianRoot('trixie'))}/. "$(buildah mount "$container")"
+    buildah copy -q "$container" ${q(debianRoot('trixie'))} /
     buildah config --env PATH=/usr/local/bin:/usr/sbin:/usr/bin "$container"
     buildah commit -q --format docker "$container" debian:trixie-slim
     buildah run "$container" sh -c 'apt-get update -qq &&
