@@ -5,7 +5,7 @@ import { add, generate } from './generator.js';
 import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
 import { deploy, load, servers, watch } from './new-code.js';
-import { script, starts } from './script.js';
+import { previous, script, starts } from './script.js';
 import { update } from './update.js';
 
 const BENCHMARKS = Object.entries({
@@ -16,6 +16,7 @@ const BENCHMARKS = Object.entries({
   only,
   script,
   starts,
+  previous,
   load,
   servers,
   watch,

@@ -19,8 +19,8 @@ install_release() {
     finish_switch || fail 1 "Cannot finish $root/releases/switch."
     trap '[ -e "$root/releases/switch" ] || rm -rf "$stage"' EXIT
     trap 'exit 1' INT TERM HUP
-    { stage_release "$2" && install_settings "${5:-}" && list_renames >"$stage/.switch" &&
-        install_unit "$3"; } ||
+    { stage_release "$2" && keep_data "$stage" && install_settings "${5:-}" &&
+        list_renames >"$stage/.switch" && install_unit "$3"; } ||
         fail 1 "Cannot install $app in $root. What was installed there is as it was."
     { mv -f "$stage/.switch" "$root/releases/switch" && finish_switch; } ||
         fail 1 "Cannot finish $root/releases/switch. Remove the cause, and run this again."
@@ -31,8 +31,18 @@ install_release() {
 
 stage_release() {
     rm -rf "$stage" && mkdir -p "$stage/config" "$root/releases" "$top/bin" "$top/etc/$app" &&
-        tar -xzof "$1"/*.tar.gz -C "$stage" && chmod -R a+rX,go-w "$stage"
+        tar -xzof "$1"/*.tar.gz -C "$stage" && chmod -R a+rX,go-w "$stage" &&
+        (cd "$stage" && find lib -path '*/priv/*' -type f >releases/installed)
 }
+
+# keep_data FOLDER: copies there the files in a priv that the last install did not bring.
+keep_data() (
+    cd "$root" || exit
+    find lib/*/priv -type f 2>/dev/null | while IFS= read -r file; do
+        grep -qsxF -- "$file" releases/installed && continue
+        [ -e "$1/$file" ] || { mkdir -p "$1/${file%/*}" && cp -p "$file" "$1/$file"; } || exit
+    done
+)
 
 # put_file SOURCE TARGET: a copy that appears whole or not at all.
 put_file() {
@@ -84,11 +94,14 @@ list_renames() (
     echo 'rm -f releases/switch'
 )
 
-# uninstall_release APP PREFIX DESTDIR: the settings in etc and the state in _run stay.
+# uninstall_release APP PREFIX DESTDIR: settings, state and data in priv stay.
 uninstall_release() {
     install_places "$@"
     rm -f "$link" "$unit" || exit
     [ -d "$root" ] || return 0
-    (cd "$root" && rm -rf .install bin config erts-* lib libexec releases) || exit
+    rm -rf "$stage" && mkdir "$stage" && keep_data "$stage" || exit
+    (cd "$root" && rm -rf bin config erts-* lib libexec releases) || exit
+    if [ -d "$stage/lib" ]; then mv "$stage/lib" "$root" || exit; fi
+    rm -rf "$stage"
     rmdir "$root" 2>/dev/null || true
 }

@@ -74,6 +74,17 @@ test('an install that fills the disk, or is killed, leaves a whole version', asy
   }
 });
 
+test('what a node wrote to its priv outlives an install and an uninstall', async () => {
+  const demo = (await built('--build otp --start release')).write({ 'priv/shipped': '' });
+  const inPriv = () => demo.ok('find ../usr -path "*/demo-*/priv/*" | sed "s|.*/demo-||" | sort');
+  await demo.ok('make install PREFIX=../usr && echo x >../usr/lib/demo/lib/demo-0.1.0/priv/db');
+  demo.replace('src/demo.app.src', '0.1.0', '0.2.0');
+  await demo.ok('make install PREFIX=../usr');
+  expect(await inPriv()).toBe('0.1.0/priv/db\n0.2.0/priv/shipped');
+  await demo.ok('make uninstall PREFIX=../usr');
+  expect(await inPriv()).toBe('0.1.0/priv/db');
+});
+
 test('clean spares the state of a release that ran where it was built', async () => {
   const demo = (await scratch().create('demo')).write({
     '_build/default/lib/demo/ebin/demo.app': '',
