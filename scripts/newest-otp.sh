@@ -32,5 +32,5 @@ if [ ! -x "$home/lib/erlang/bin/rebar3" ]; then
 fi
 
 PATH=$home/lib/erlang/bin:$PATH
-rebar3 version | grep "OTP $otp"
+export WANTED_OTP=$otp
 exec "$@"

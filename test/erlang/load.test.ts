@@ -29,7 +29,7 @@ function server(version: number, codeChange = '') {
 init(State) -> {ok, State}.
 handle_call(get, _, State) -> {reply, {${version}, State}, State};
 handle_call({ask, Other}, _, State) -> timer:sleep(30), {reply, gen_server:call(Other, get), State}.
-handle_cast(nap, State) -> timer:sleep(8000), {noreply, State}.
+handle_cast(nap, State) -> receive wake -> {noreply, State} end.
 plain() -> receive Message -> exit({heard, Message}) end.
 ${codeChange}`,
   };
@@ -71,14 +71,14 @@ test('a code_change that fails or hangs is named, and every process is resumed',
   const demo = await started(server(1));
   await evaluate(demo, ['good', 'bad', 'slow'].map((name) => startCell(name)).join(', '));
   const converting = `code_change(_, good, _) -> {ok, converted};
-code_change(_, slow, _) -> timer:sleep(4000), {ok, late}.`;
+code_change(_, slow, _) -> receive wake -> {ok, late} end.`;
   await compile(demo, server(2, converting));
   const { code, err } = await demo.run('bin/demo load');
   expect([code, err.includes('good <')]).toEqual([1, false]);
   expect(err).toMatch(/kept their old state.*bad <.*function_clause.*slow <.*not returned/s);
-  expect(await evaluate(demo, '[gen_server:call(P, get) || P <- [good, bad, slow]]')).toBe(
-    '[{2,converted},{2,bad},{2,late}]',
-  );
+  expect(
+    await evaluate(demo, 'slow ! wake, [gen_server:call(P, get) || P <- [good, bad, slow]]'),
+  ).toBe('[{2,converted},{2,bad},{2,late}]');
 });
 
 test('servers that call each other go on through loads, and one that is stuck stops a load', async () => {
@@ -95,7 +95,7 @@ test('servers that call each other go on through loads, and one that is stuck st
   ).toBe('ok');
   await compile(demo, server(3));
   expect(await demo.run('bin/demo load')).toMatchObject(failure(1, /Nothing was loaded.*b </s));
-  expect(await evaluate(demo, '[gen_server:call(P, get, 9000) || P <- [a, b]]')).toBe(
+  expect(await evaluate(demo, 'b ! wake, [gen_server:call(P, get) || P <- [a, b]]')).toBe(
     '[{2,a},{2,b}]',
   );
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { startModesOf, TEMPLATES } from '../../src/catalogue/catalogue.ts';
 import { BUILDS, namesOf } from '../../src/project/choices.ts';
-import { withLibexec } from '../support/built.ts';
+import { erl, withLibexec } from '../support/built.ts';
 import { gitLibrary, withHex } from '../support/dependencies.ts';
 import { isolated, scratch } from '../support/folder.ts';
 
@@ -80,3 +80,8 @@ test.each(process.env.FULL_MATRIX ? valid : sample)(
     expect(await demo.ok(isolated('--net --pid --fork --mount-proc', command))).toMatch(expected);
   },
 );
+
+test('the tests run on the OTP that was asked for', async () => {
+  const release = await erl(scratch(), 'list_to_integer(erlang:system_info(otp_release))');
+  expect(Number(release)).toBeGreaterThanOrEqual(Number(process.env.WANTED_OTP ?? 25));
+});

@@ -15,13 +15,19 @@ function baseEnv(): Env {
   const home = join(process.env.TEST_SCRATCH as string, 'home');
   const bin = join(home, 'bin');
   fs.mkdirSync(bin, { recursive: true });
-  try {
-    fs.symlinkSync(COMMAND, join(bin, 'create-erlang-app'));
-  } catch {
-    // Another worker was first.
+  // Node's own folder would bring the system's Erlang before the one that is to be tested.
+  for (const [name, target] of [
+    ['node', process.execPath],
+    ['create-erlang-app', COMMAND],
+  ]) {
+    try {
+      fs.symlinkSync(target, join(bin, name));
+    } catch {
+      // Another worker was first.
+    }
   }
   return {
-    PATH: `${bin}:${dirname(process.execPath)}:${process.env.PATH}`,
+    PATH: `${bin}:${process.env.PATH}`,
     HOME: home,
     LANG: 'C.UTF-8',
     TERM: 'xterm',
