@@ -64,5 +64,7 @@ test('every verb works for root on a node that runs under our unit', async () =>
   await startUnit();
   expect(await value()).toBe('third');
   await top.ok(`${sudo} restart && ${sudo} logs && ${sudo} stop`);
-  expect(await top.ok(`find ${lib}/${own} ! -user 61234; stat -c %a ${lib}/private`)).toBe('700');
+  // A link of root's, as that of a verb's turn, is no obstacle to the folder's owner.
+  const left = `find ${lib}/${own} ! -user 61234 ! -type l; stat -c %a ${lib}/private`;
+  expect(await top.ok(left)).toBe('700');
 });
