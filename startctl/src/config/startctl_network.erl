@@ -60,7 +60,7 @@ choose(App, #{name := {Offer, _}}, Flags, Settings) ->
         node => Node,
         flags =>
             [NameFlag, Node] ++ no_epmd(IsPrivate, Flags) ++
-                listen_port(IsPrivate, Flags, Settings) ++ InterfaceFlag,
+            listen_port(IsPrivate, Flags, Settings) ++ InterfaceFlag,
         peer => startctl_flags:words([Flag || not IsPlain, Flag <- Transport]),
         interface => Interface,
         place => InterfacePlace
