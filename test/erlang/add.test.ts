@@ -58,11 +58,11 @@ describe.each(LAYOUTS)('in %s', (layout, make, inside, compile) => {
     expect(await shop.ok('bin/shop version')).toBe('2.0.0');
     await shop.ok('bin/shop stop');
 
-    const report = await shop.ok(`${runTests} 2>&1`);
+    const report = await here.ok(`${runTests} 2>&1`);
     expect(report).toMatch(/3 ok, 0 failed|All 3 tests passed/);
     expect(report).toMatch(/13 tests, 0 failures|All 13 tests passed/);
     shop.write({ 'config/sys.config': '[].\n' });
-    expect((await shop.run(runTests)).code).not.toBe(0);
+    expect((await here.run(runTests)).code).not.toBe(0);
   });
 
   if (!compile.startsWith('rebar3')) return;
