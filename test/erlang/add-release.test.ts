@@ -14,7 +14,7 @@ const add = (project: Folder, args: string) => project.ok(`create-erlang-app add
 
 /** Runs the command that add advised, and unpacks the tarball in a folder of its own. */
 async function ship(project: Folder, report: string) {
-  await project.ok(/: {2}(.*)$/.exec(report)?.[1] as string);
+  await project.ok(/with: {2}(.*)$/m.exec(report)?.[1] as string);
   await project.ok('mkdir ../host && tar -xzf $(find . -name "*.tar.gz") -C ../host');
   return project.at('../host');
 }
@@ -125,7 +125,7 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     await add(demo, 'daemon --force');
     expect(await add(demo, 'daemon')).toContain('Nothing to change');
     expect(await add(demo, 'release')).toContain('Nothing to change');
-    const host = await ship(demo, ':  make release');
+    const host = await ship(demo, 'with:  make release');
     await host.ok('bin/demo start');
     expect(await evaluate(host, 'demo_server:greet("x")')).toBe('<<"Hello, x!">>');
   });
@@ -153,7 +153,7 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
 test("the prod profile of a new project's release is heeded", async () => {
   const demo = await scratch().create('demo');
   demo.replace('rebar.config', '{prod, []}', `{prod, [{relx, [${QUICK}]}]}`);
-  expect(await (await ship(demo, ':  make release')).ok('ls')).toBe(
+  expect(await (await ship(demo, 'with:  make release')).ok('ls')).toBe(
     'bin\nconfig\nlib\nlibexec\nreleases',
   );
 });

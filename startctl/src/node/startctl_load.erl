@@ -29,7 +29,11 @@ load(#{root := Root} = Request, How, #{context := #{root := Root} = Before} = Pl
     startctl_nifs:check(Ebins),
     Beams = startctl_beams:differing(Ebins, Vital),
     Upgrade = startctl_upgrade:prepare(Beams, {Before, Running}, {Context, Code}),
-    Step = fun() -> startctl_upgrade:run(Upgrade, on_failure(How)) end,
+    Step = fun() ->
+        Outcome = startctl_upgrade:run(Upgrade, on_failure(How)),
+        name_version(Context),
+        Outcome
+    end,
     Problems = startctl_reload:move(Context, Code, How, maps:get(with_appup, Upgrade), Step),
     %% The new version may have more in its root, for relative paths to find.
     case How of
@@ -39,6 +43,9 @@ load(#{root := Root} = Request, How, #{context := #{root := Root} = Before} = Pl
     report(Differences, Problems);
 load(_Request, _How, #{context := #{root := Root}}) ->
     refuse("The node runs the code in ~ts. Use the script there, or restart.", [Root]).
+
+name_version(#{version := <<>>}) -> true;
+name_version(#{version := Version}) -> os:putenv("RELEASE_VSN", startctl_text:string(Version)).
 
 on_failure(load) -> keep;
 on_failure({deploy, _}) -> undo.
