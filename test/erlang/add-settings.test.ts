@@ -73,7 +73,7 @@ test('the advised command runs our tests where only listed ones run', async () =
   );
   const report = await add(shop, 'tests');
   expect(report).toContain('add shop_app_SUITE there');
-  expect(await shop.ok(/: {2}(.*)$/.exec(report)?.[1] as string)).toMatch(
+  expect(await shop.ok(/with: {2}(.*)$/m.exec(report)?.[1] as string)).toMatch(
     /2 tests, 0 failures.*All 3 tests passed/s,
   );
 });

@@ -129,9 +129,23 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
       }
       await (pause === 'settled' ? settled() : demo.ok(`sleep ${pause / 1000}`));
     }
+    // A save in the middle of a build may be taken by that, so it can take several to end with ours.
+    for (
+      let value = 1000;
+      !/^Loaded .* in \d+ ms\.\n$/.test(output.out.split(/^/m).at(-1) ?? '');
+      value++
+    ) {
+      expect(value).toBeLessThan(1030);
+      save('one', { value });
+      await settled();
+      await until(
+        () => /(^|\n)(Loaded|No module).*\n$/.test(output.out),
+        'the watch to say so',
+        120,
+      );
+    }
     await settled();
     await end();
-    expect(output.out).toMatch(/^Loaded .* in \d+ ms/m);
     const names = [...now.keys()];
     const loaded = await evaluate(demo, sumsOf(names, 'M:module_info(md5)'));
     expect(loaded).toBe(await cleanSums(demo, names));

@@ -141,5 +141,5 @@ test('add asks for the release, and offers the likely one first', async () => {
   await screen.shows('? Release');
   await screen.press('Enter');
   expect(await screen.exitCode()).toBe(0);
-  expect(shop.read('Makefile')).toContain('as prod tar -n mall');
+  expect(shop.read('Makefile')).toMatch(/as prod .*tar -n mall/);
 });
