@@ -34,10 +34,11 @@ find_libexec() {
     [ -d "$libexec" ] || compile_modules || fail 1 "Cannot compile $startctl into $cache."
 }
 
+# What a later OTP deprecates is not shown, since relx would take that for a part of the version.
 # The folder appears by one rename. Of two at once, the second lands in the first, and is removed.
 compile_modules() {
     mkdir -p "$cache" && new=$(mktemp -d "$cache/new.XXXXXX") || return
-    (cd "$new" && split_modules && env -i PATH="$PATH" HOME=/ "$bindir/erlc" ./*.erl >&2) &&
+    (cd "$new" && split_modules && env -i PATH="$PATH" HOME=/ "$bindir/erlc" -W0 ./*.erl >&2) &&
         rm "$new"/*.erl && chmod 755 "$new" && mv "$new" "$libexec"
     rm -rf "$new" "${libexec:?}/${new##*/}"
     [ -d "$libexec" ]

@@ -1,6 +1,6 @@
 import { readlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { built, evaluate, failure, pidOf, withApplication } from '../support/built.ts';
+import { built, ENV_I, evaluate, failure, pidOf, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { isAlive, until } from '../support/processes.ts';
 
@@ -374,7 +374,7 @@ test.each([
 test('it works with an empty environment and a host name that does not resolve', async () => {
   const demo = await built();
   const verbs = ['start', 'status', 'eval 1+1', 'check', 'stop'].map(
-    (verb) => `env -i bin/demo ${verb}`,
+    (verb) => `${ENV_I} bin/demo ${verb}`,
   );
   const script = `hostname no-such-host.invalid; ${verbs.join('; ')}`;
   expect(await demo.ok(isolated('--uts --net', script))).toMatch(/running.*\n2\n.*stopped/s);

@@ -1,6 +1,14 @@
 // The node among other programs and users.
 import { describe, expect, test } from 'vitest';
-import { built, evaluate, failure, pidOf, underShell, withApplication } from '../support/built.ts';
+import {
+  built,
+  ENV_I,
+  evaluate,
+  failure,
+  pidOf,
+  underShell,
+  withApplication,
+} from '../support/built.ts';
 import { isolated, q, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
@@ -126,7 +134,7 @@ test.each(['dash', 'bash', 'busybox sh'])(
 
 test('without a locale, names and variables are UTF-8', async () => {
   const demo = await built('', 'zoë');
-  await demo.ok('env -i WHO=Zoë bin/demo start');
+  await demo.ok(`${ENV_I} WHO=Zoë bin/demo start`);
   expect(await evaluate(demo, '{length(os:getenv("WHO")), filelib:is_dir("../../zoë")}')).toBe(
     '{3,true}',
   );

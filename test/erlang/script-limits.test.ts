@@ -8,7 +8,7 @@ import { until } from '../support/processes.ts';
 /** The folder with these scripts on its PATH, and none of Linux's own tools. */
 async function withTools(folder: Folder, scripts: Record<string, string> = {}) {
   const tools = scratch();
-  await tools.ok(`chmod 755 . ..; ln -s /usr/bin/* .
+  await tools.ok(`chmod 755 . ..; ln -s /usr/bin/* .; ln -sf "$(command -v erl)" .
     rm -f setsid setpriv getent flock ${Object.keys(scripts).join(' ')}`);
   for (const [name, body] of Object.entries(scripts)) tools.write({ [name]: `#!/bin/sh\n${body}` });
   return folder.with({ PATH: tools.path });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { built, failure } from '../support/built.ts';
-import { isolated, q, scratch } from '../support/folder.ts';
+import { isolated, q, REPOSITORY, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 
 test.each(['a path', 'an abstract name'])('foreground notifies systemd at %s', async (kind) => {
@@ -73,4 +73,9 @@ test('where no process can be seen, a running node is not called stopped', async
     const blind = isolated('--mount', `mount -t tmpfs none /proc; bin/demo ${verb}`);
     expect(await demo.run(blind)).toMatchObject(failure(4, /Cannot see processes/));
   }
+});
+
+test('the modules of the start script compile without a warning on this OTP', async () => {
+  const sources = `$(find ${q(REPOSITORY)}/startctl/src -name '*.erl')`;
+  expect(await scratch().run(`erlc -Werror ${sources}`)).toMatchObject({ code: 0, all: '' });
 });

@@ -69,10 +69,13 @@ export async function underShell(folder: Folder, shell: string) {
       ? 'for tool in $(busybox --list); do ln -s "$(command -v busybox)" $tool; done; ln -s "$(command -v erl)" .'
       : `ln -s "$(command -v ${shell})" sh`,
   );
-  return folder.with({ PATH: `${tools.path}${shell === 'busybox' ? '' : ':/usr/bin:/bin'}` });
+  return folder.with({ PATH: `${tools.path}${shell === 'busybox' ? '' : `:${process.env.PATH}`}` });
 }
 
 /** The command that has make shell print the value of an expression, and end. */
 export function inMakeShell(expression: string) {
   return `make shell ARGS=${q(`-noinput -eval ${q(`io:format("~tp~n", [${expression}]), halt()`)}`)}`;
 }
+
+/** Empties the environment, but for the way to an Erlang that is not the system's. */
+export const ENV_I = process.env.WANTED_OTP ? 'env -i PATH="$PATH"' : 'env -i';

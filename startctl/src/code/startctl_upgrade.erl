@@ -92,7 +92,8 @@ run(#{beams := Beams, changes := Changes, script := {Checks, Script}} = Upgrade,
 %% OTP's own way to give an application its new version takes away all its settings for an instant,
 %% which a request would notice. So its record is changed, if that is still laid out as we know it.
 update_application(#{name := Name, spec := [_ | _] = Spec} = App) ->
-    case {application:get_key(Name, vsn), catch ets:lookup(ac_tab, {loaded, Name})} of
+    Records = [ets:lookup(ac_tab, {loaded, Name}) || ets:whereis(ac_tab) =/= undefined],
+    case {application:get_key(Name, vsn), lists:append(Records)} of
         {{ok, Version}, [{Key, Old}]} when element(6, Old) =:= Version ->
             Data = setelement(6, element(3, Old), proplists:get_value(modules, Spec, [])),
             New = setelement(6, setelement(3, Old, Data), startctl_code:vsn(App)),

@@ -231,11 +231,19 @@ tell(App, All) ->
     case application:get_key(App, mod) of
         {ok, {Module, _}} when Changes =/= [] ->
             case erlang:function_exported(Module, config_change, 3) of
-                true -> catch Module:config_change(Changed, New, Removed);
+                true -> config_change(Module, [Changed, New, Removed]);
                 false -> ok
             end;
         _ ->
             ok
+    end.
+
+config_change(Module, Arguments) ->
+    try
+        apply(Module, config_change, Arguments)
+    catch
+        throw:Value -> Value;
+        _:Why:Stack -> {'EXIT', {Why, Stack}}
     end.
 
 set({{App, Key}, _, {ok, Value}}) -> application:set_env(App, Key, Value, [{persistent, true}]);
