@@ -68,7 +68,10 @@ export function assemble(
       const content = original.encode(edited(original.text));
       outputs.set(path, { path, content, executable: false, existing: 'edit' });
     } else {
-      outputs.set(path, textFile(path, edited(made && 'content' in made ? `${made.content}` : '')));
+      const before = made && 'content' in made ? `${made.content}` : undefined;
+      const after = edited(before ?? '');
+      const existing = made?.existing === 'edit' ? 'edit' : 'conflict';
+      if (after !== before) outputs.set(path, { ...textFile(path, after), existing });
     }
   }
   return [...outputs.values()].sort((a, b) => (a.path < b.path ? -1 : 1));

@@ -21,6 +21,8 @@ export interface Part {
   main(name: string): string;
   /** The choices in which that file varied, before marks recorded them. */
   varies?: Choice[];
+  /** What a new project with these choices has besides, where the file is older than its mark. */
+  grown?(choices: Choices): Partial<Choices>;
   /** What today's pieces write. Of that, the tool's own files count, and the edits. */
   render(project: ExistingProject, choices: Choices): Change[];
 }
@@ -46,7 +48,12 @@ function makefile(project: ExistingProject, choices: Choices): Change[] {
       ...(project.has.config && !choices.config && { config: undefined }),
     }),
   };
-  return existingMakefile(asWritten, { ...choices, layout });
+  // Once the builder of the binary is there, it is a part of its own.
+  const lacksBuilder = choices.binary && !project.tree.has(BINARY_BUILDER);
+  return [
+    ...existingMakefile(asWritten, { ...choices, layout }),
+    ...(lacksBuilder ? binary.files(project) : []),
+  ];
 }
 
 function buildScripts(existing: ExistingProject): Change[] {
@@ -83,6 +90,7 @@ export const PARTS = {
       ] as const),
       ...(['supervised', 'config', 'xrefChecks', 'format', 'releaseName'] as const),
     ],
+    grown: ({ start, escript }) => (start === 'escript' && escript ? { binary: true } : {}),
     render: makefile,
   },
   buildScripts: { main: () => 'scripts/compile.escript', render: buildScripts },

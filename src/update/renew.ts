@@ -164,7 +164,9 @@ export function renew(
   const changed = Object.entries(wanted).filter(
     ([key, to]) => written[key as keyof Choices] !== to,
   );
-  const { files, edits } = render(changed.length > 0 ? { ...written, ...wanted } : written);
+  const further = { ...(recorded ? {} : part.grown?.(written)), ...Object.fromEntries(changed) };
+  const isSame = Object.keys(further).length === 0;
+  const { files, edits } = render(isSame ? written : { ...written, ...further });
 
   const present = [...files.values()].flatMap((file) => {
     const found = read(file.path);

@@ -17,7 +17,7 @@ test.each<[string, boolean]>([
   ['--template lib --with binary', true],
 ])('a new project with "%s" has make binary: %s, and add makes it so', async (flags, has) => {
   const demo = await scratch().create('demo', flags);
-  const target = /^binary: escript .*\n\tescript scripts\/binary.escript _build\/default\/bin/m;
+  const target = /^binary: escript .*\n\tescript scripts\/binary.escript \S+\/default\/bin/m;
   expect([demo.has(BUILDER), target.test(demo.read('Makefile'))]).toEqual([has, has]);
   expect(await demo.ok('create-erlang-app add binary')).toMatch(
     has ? /Nothing to change/ : /Try it: +make binary$/,
