@@ -14,7 +14,7 @@ const GENERATE = ['node', COMMAND, 'demo', '--yes', '--no-git'];
 export function generate() {
   const cwd = folder({ 'empty.cjs': '' });
   const vite = join(REPOSITORY, 'node_modules/create-vite/index.js');
-  const times = race(120, {
+  const times = race(30, {
     ours: job(cwd, GENERATE),
     vite: job(cwd, ['node', vite, 'demo', '--template', 'vanilla', '--no-interactive']),
     node: job(cwd, ['node', 'empty.cjs']),

@@ -22,7 +22,9 @@ export function update() {
   const vite = join(REPOSITORY, 'node_modules/create-vite/index.js');
   const times = race(40, {
     plain: updating('true'),
-    edited: updating("printf '\\nlint:\\n\\ttrue\\n' >>Makefile && echo '# Ours' >>bin/old"),
+    edited: updating(
+      "printf '\\nlint:\\n\\ttrue\\n' >>Makefile && sed -i '1i # Ours' config/old.service",
+    ),
     vite: {
       cwd,
       argv: ['node', vite, 'demo', '--template', 'vanilla', '--no-interactive'],
