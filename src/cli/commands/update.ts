@@ -11,7 +11,7 @@ import { type Update, updateOf } from '../../update/project.ts';
 import type { Invocation } from '../arguments.ts';
 import { askChoice } from '../prompts/prompts.ts';
 import { diffsText } from '../reports/steps.ts';
-import { actionLine, conflictsRefusal, nextText, notesText } from '../reports/update.ts';
+import { actionLine, conflictsRefusal, differencesText, nextText } from '../reports/update.ts';
 import { canAsk, print } from '../terminal.ts';
 
 interface Prepared {
@@ -70,7 +70,7 @@ export async function update({ flags }: Invocation): Promise<void> {
   const { root, update, steps, listing, hasBackups } = prepared;
   const conflicts = flags.force ? undefined : conflictsRefusal(update);
   const report = (head: string, ...more: string[]): void =>
-    print([head, ...notesText(update), ...more].join('\n\n'));
+    print([head, ...differencesText(update), ...more].join('\n\n'));
 
   if (steps.length === 0 && !conflicts) {
     report(

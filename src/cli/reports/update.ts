@@ -5,6 +5,7 @@ import type { Clash } from '../../update/merge.ts';
 import type { Update } from '../../update/project.ts';
 import { printable } from '../commands/own-template.ts';
 import { paint } from '../terminal.ts';
+import { notesText } from './notes.ts';
 import { npmForceHint } from './steps.ts';
 
 const MOST_LINES = 12;
@@ -63,11 +64,11 @@ function list(heading: string, items: string[]): string | false {
   );
 }
 
-export function notesText({ differences, leftAlone, projects }: Update): string[] {
+export function differencesText({ differences, leftAlone, projects }: Update): string[] {
   return those(
     list('What is different now:', differences),
     list('Left alone, since these files are yours:', leftAlone),
-    [...(projects[0]?.tree.warnings ?? [])].map((warning) => `Note: ${warning}`).join('\n'),
+    notesText([...(projects[0]?.tree.warnings ?? [])]),
   );
 }
 

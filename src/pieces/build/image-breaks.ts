@@ -20,12 +20,16 @@ const BUILDS_RELEASE = new RegExp(
 );
 const MAY_BUILD = new RegExp(String.raw`${COMMAND}(g?make\b|((ba)?sh\s)?\S+\.sh\b)`);
 
+function usesRelease({ text }: Instruction): boolean {
+  return /\/rel\b/.test(text);
+}
+
 /** What make or a script builds is not known, unless the image goes on to use a release. */
 function releaseBuilds(all: Instruction[]): Instruction[] {
   const runs = all.filter(({ name }) => name === 'RUN');
   const certain = runs.filter(({ text }) => BUILDS_RELEASE.test(text));
   if (certain.length > 0) return certain;
-  const use = all.find(({ text }) => /\/rel\b/.test(text));
+  const use = all.find(usesRelease);
   return runs.filter(({ number, text }) => number <= (use?.number ?? 0) && MAY_BUILD.test(text));
 }
 
@@ -78,7 +82,7 @@ export function imageBreaks(
   const { path } = file;
   const instructions = instructionsOf(file);
   const builds = releaseBuilds(instructions).slice(0, 20);
-  const hasRelease = builds.length > 0 || instructions.some(({ text }) => /\/rel\b/.test(text));
+  const hasRelease = builds.length > 0 || instructions.some(usesRelease);
   return [
     ...(hasRelease ? oldImages(path, instructions) : []),
     ...builds.flatMap((build) => lackingFiles(tree, path, build, needed)).slice(0, 1),
