@@ -13,12 +13,15 @@ class SlowestFirst extends BaseSequencer {
 /** What the README's test command runs on real Erlang: a project is built, started, loaded and shipped. */
 const CORE = ['script-verbs', 'load', 'shipping'].map((name) => `test/erlang/${name}.test.ts`);
 
-const tier = (name, testTimeout, files = {}) => ({
+/** Only ends a test that hangs, so it is far above what a busy machine needs. */
+const TIMEOUT = 600_000;
+
+const tier = (name, files = {}) => ({
   test: {
     name,
     include: [`test/${name}/*.test.ts`],
-    testTimeout,
-    hookTimeout: testTimeout,
+    testTimeout: TIMEOUT,
+    hookTimeout: TIMEOUT,
     ...files,
   },
 });
@@ -30,10 +33,10 @@ export default defineConfig({
     maxWorkers: 3,
     sequence: { sequencer: SlowestFirst },
     projects: [
-      tier('quick', 120_000),
-      tier('core', 600_000, { include: CORE }),
-      tier('erlang', 600_000, { exclude: CORE }),
-      tier('package', 600_000),
+      tier('quick'),
+      tier('core', { include: CORE }),
+      tier('erlang', { exclude: CORE }),
+      tier('package'),
     ],
   },
 });

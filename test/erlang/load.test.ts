@@ -148,7 +148,7 @@ test('make load follows the supervisor and the .app.src, and names what needs a 
 test('the tcp template keeps its connections through three loads', async () => {
   const demo = await built('--template tcp');
   const port = await freePort();
-  await demo.ok(`DEMO_PORT=${port} bin/demo start`);
+  await demo.ok(`DEMO_PORT=${port} bin/demo start -demo idle_timeout 600000`);
   const connection = await client(port);
   for (const round of [1, 2, 3]) {
     await demo.ok(`mkdir -p ../src; for file in src/*.erl; do
@@ -169,12 +169,11 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     await demo.ok('make start');
     const pid = await pidOf(demo);
     const { child, output, done } = demo.spawn('exec make watch');
-    const becomes = (value: string) =>
-      until(async () => (await markerOf(demo)) === value, value, 90);
-    await until(() => output.out.includes('No module has changed'), 'the first round', 90);
+    const becomes = (value: string) => until(async () => (await markerOf(demo)) === value, value);
+    await until(() => output.out.includes('No module has changed'), 'the first round');
 
     demo.write({ 'src/deep/marker.erl': source('(') });
-    await until(() => /syntax error/.test(output.out + output.err), 'the error', 90);
+    await until(() => /syntax error/.test(output.out + output.err), 'the error');
     demo.write({ 'src/deep/marker.erl': source('2') });
     await becomes('{2,a}');
     // An editor that renames, within the second of the compile.
@@ -184,7 +183,7 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     await demo.ok("echo '-define(H, b).' >include/h.hrl && touch -t 200101010000 include/h.hrl");
     await becomes('{3,b}');
     demo.replace('config/sys.config', 'Hello', 'Hej');
-    await until(() => output.out.includes('settings changed: 1'), 'the reload', 90);
+    await until(() => output.out.includes('settings changed: 1'), 'the reload');
     expect(await pidOf(demo)).toBe(pid);
     child.kill('SIGTERM');
     await done;

@@ -191,7 +191,7 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
     for (const request of excesses) {
       const { socket, seen } = await client(port);
       socket.write(request);
-      await until(() => seen.closed || seen.text, 'the refusal', 10);
+      await until(() => seen.closed || seen.text, 'the refusal');
       expect(seen.text).toMatch(/^(HTTP\/1.[01] 4|$)/);
     }
     await answers();

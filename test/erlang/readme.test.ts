@@ -54,7 +54,7 @@ const PROSE: Record<string, Step> = {
     const { child, output, done } = demo.spawn('exec make watch');
     await until(() => output.out.includes('Watching'), 'the watch');
     demo.write({ 'src/fresh.erl': '-module(fresh).\n-export([f/0]).\nf() -> saved.\n' });
-    await until(async () => (await demo.run('bin/demo rpc fresh f')).code === 0, 'the save', 120);
+    await until(async () => (await demo.run('bin/demo rpc fresh f')).code === 0, 'the save');
     child.kill();
     await done;
   },

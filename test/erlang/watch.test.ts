@@ -32,7 +32,7 @@ async function watched(build: string) {
   await demo.ok('make start');
   const { child, output, done } = demo.spawn('exec make watch 2>&1');
   const says = (pattern: RegExp, from = 0) =>
-    until(() => pattern.test(output.out.slice(from)), `${pattern}`, 120);
+    until(() => pattern.test(output.out.slice(from)), `${pattern}`);
   await says(/No module has changed/);
   const end = () => child.kill('SIGTERM') && done;
   return { demo, output, says, end };
@@ -111,7 +111,6 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
       return until(
         async () => (await demo.run(`bin/demo eval ${q(values)}`)).out.trim() === `[${wanted}]`,
         `the node to have ${wanted}`,
-        120,
       );
     };
     for (const [at, { kind, name, flags, pause }] of edits.entries()) {
@@ -138,11 +137,7 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
       expect(value).toBeLessThan(1030);
       save('one', { value });
       await settled();
-      await until(
-        () => /(^|\n)(Loaded|No module).*\n$/.test(output.out),
-        'the watch to say so',
-        120,
-      );
+      await until(() => /(^|\n)(Loaded|No module).*\n$/.test(output.out), 'the watch to say so');
     }
     await settled();
     await end();

@@ -272,5 +272,4 @@ test.each([
     }
     expect(kills).toBeGreaterThan(3);
   },
-  120_000,
 );

@@ -32,42 +32,38 @@ test.each([
   ['1.0.0', '--start release'],
   ['1.0.0', '--build otp --start foreground'],
   ['1.1.0', '--start release'],
-])(
-  'seeded edits to a project of %s (%s) are kept or reported',
-  async (old, flags) => {
-    const demo = await oldProject(scratch(), flags, old);
-    await demo.ok(`${commandOf(old)} add ci`);
-    const paths = Object.keys(demo.tree())
-      .filter(isToolFile)
-      .filter((path) => !/^libexec\/startctl_(?!log)/.test(path))
-      .sort();
-    const ways: string[] = [];
-    const holds = (path: string, edits: { kind: string; at: number }[]) => {
-      const before = demo.read(path);
-      const { text, deleted } = edited(before, edits);
-      demo.write({ [path]: text });
-      const { renewals, conflicts, leftAlone } = updateOf(new Workspace(demo.path));
-      demo.write({ [path]: before });
-      const renewal = renewals.find(({ output }) => output.path === path);
-      ways.push(conflicts.has(path) ? 'conflict' : (renewal?.way ?? 'left'));
-      if (!renewal) return expect(leftAlone.join()).toContain(`${path}:`);
-      if (conflicts.has(path)) return expect(conflicts.get(path)).not.toEqual([]);
-      if (renewal.way === 'remove') return expect(text.trimEnd()).toBe(before.trimEnd());
-      const after = `${renewal.output.content}`;
-      expect(after.match(/seeded\d/g)).toEqual(text.match(/seeded\d/g));
-      expect(after.split('\n').filter((line) => deleted.includes(line))).toEqual([]);
-    };
-    const edits = fc.array(edit, { minLength: 1, maxLength: 3 });
-    fc.assert(
-      fc.property(fc.constantFrom(...paths), edits, (path, some) => void holds(path, some)),
-      { seed: 14, numRuns: process.env.FULL_MATRIX ? 3000 : 120 },
-    );
-    // Reporting every edit would pass too.
-    expect(ways.filter((way) => way === 'merge').length).toBeGreaterThan(ways.length / 6);
-    expect(ways).toContain('conflict');
-  },
-  600_000,
-);
+])('seeded edits to a project of %s (%s) are kept or reported', async (old, flags) => {
+  const demo = await oldProject(scratch(), flags, old);
+  await demo.ok(`${commandOf(old)} add ci`);
+  const paths = Object.keys(demo.tree())
+    .filter(isToolFile)
+    .filter((path) => !/^libexec\/startctl_(?!log)/.test(path))
+    .sort();
+  const ways: string[] = [];
+  const holds = (path: string, edits: { kind: string; at: number }[]) => {
+    const before = demo.read(path);
+    const { text, deleted } = edited(before, edits);
+    demo.write({ [path]: text });
+    const { renewals, conflicts, leftAlone } = updateOf(new Workspace(demo.path));
+    demo.write({ [path]: before });
+    const renewal = renewals.find(({ output }) => output.path === path);
+    ways.push(conflicts.has(path) ? 'conflict' : (renewal?.way ?? 'left'));
+    if (!renewal) return expect(leftAlone.join()).toContain(`${path}:`);
+    if (conflicts.has(path)) return expect(conflicts.get(path)).not.toEqual([]);
+    if (renewal.way === 'remove') return expect(text.trimEnd()).toBe(before.trimEnd());
+    const after = `${renewal.output.content}`;
+    expect(after.match(/seeded\d/g)).toEqual(text.match(/seeded\d/g));
+    expect(after.split('\n').filter((line) => deleted.includes(line))).toEqual([]);
+  };
+  const edits = fc.array(edit, { minLength: 1, maxLength: 3 });
+  fc.assert(
+    fc.property(fc.constantFrom(...paths), edits, (path, some) => void holds(path, some)),
+    { seed: 14, numRuns: process.env.FULL_MATRIX ? 3000 : 120 },
+  );
+  // Reporting every edit would pass too.
+  expect(ways.filter((way) => way === 'merge').length).toBeGreaterThan(ways.length / 6);
+  expect(ways).toContain('conflict');
+});
 
 function merged(path: string, ...texts: string[]) {
   const [base, theirs, ours] = texts.map((text) => text.split('|'));

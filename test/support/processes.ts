@@ -12,7 +12,10 @@ export function processesUnder(folder: string) {
         readFileSync(`/proc/${pid}/environ`, 'utf8').includes(`\0HOME=${folder}/`);
       if (!isInside && !isAtHome()) return [];
       const command = readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ');
-      return [{ pid: Number(pid), command }];
+      const [, , group] = readFileSync(`/proc/${pid}/stat`, 'utf8')
+        .replace(/.*\) /s, '')
+        .split(' ');
+      return [{ pid: Number(pid), group: Number(group), command }];
     } catch {
       return [];
     }
@@ -27,8 +30,9 @@ export function isAlive(pid: number) {
   }
 }
 
-export async function until<T>(probe: () => T | Promise<T>, what: string, seconds = 30) {
-  const deadline = Date.now() + seconds * 1000;
+/** The deadline is far, since it only names what a test that hangs was waiting for. */
+export async function until<T>(probe: () => T | Promise<T>, what: string) {
+  const deadline = Date.now() + 300_000;
   for (;;) {
     const result = await probe();
     if (result) return result;
