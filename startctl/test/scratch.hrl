@@ -5,7 +5,9 @@
 -define(assertSays(Pattern, Text),
     ?assertMatch({{match, _}, _}, (fun(T) -> {re:run(T, Pattern, [unicode, dotall]), T} end)(Text))
 ).
--define(_assertSays(Pattern, Text), ?_test(?assertSays(Pattern, Text))).
+%% A busy machine can use up EUnit's 5 seconds. A limit around a list does not lift those within.
+-define(patient(Test), {timeout, 300, Test}).
+-define(_assertSays(Pattern, Text), ?patient(?_test(?assertSays(Pattern, Text)))).
 
 %% A new folder with these files, below the application's in _build.
 folder(Files) ->

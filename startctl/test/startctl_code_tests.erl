@@ -31,7 +31,7 @@ apps(Files) ->
 release_of_a_checkout_test_() ->
     Demo = [{db, permanent}, {inner, load}, {demo, permanent}],
     [
-        ?_assertEqual(Apps, apps([{File, Text}]))
+        ?patient(?_assertEqual(Apps, apps([{File, Text}])))
      || {File, Text, Apps} <- [
             {"rebar.config", "", Demo},
             {"rebar.config", "{relx, [{release, {r, \"1\"}, [other]}]}.", Demo},

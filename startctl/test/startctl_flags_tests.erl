@@ -55,11 +55,11 @@ mistakes_test_() ->
 
 %% For random text in every source, erl passes on the same words as it does for our reading of them.
 agrees_with_erl_test_() ->
-    {timeout, 300, fun() ->
+    ?patient(fun() ->
         rand:seed(exsss, 9),
         Verdicts = [agree() || _ <- lists:seq(1, 400)],
         ?assert(length([x || taken <- Verdicts]) >= 200)
-    end}.
+    end).
 
 agree() ->
     Folder = folder([{"vm.args", text(["-args_file inner"])}, {"inner", text([])}]),

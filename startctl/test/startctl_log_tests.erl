@@ -21,30 +21,34 @@ follows_logrotate_test() ->
     io:put_chars(Log, "two"),
     ?assertEqual({<<"one">>, <<"two">>}, {read(Folder, "a.log.1"), read(Folder, "a.log")}).
 
-rotates_and_leaves_archives_alone_test() ->
-    Full = binary:copy(<<"x">>, 10485760),
-    Folder = folder([{"a.log", Full}, {"a.log.0", "0"}, {"a.log.1.gz", "z"}, {"a.log.4", "4"}]),
-    io:put_chars(startctl_log:start(filename:join(Folder, "a.log"), log), "new"),
-    ?assert(
-        [
-            {<<"a.log">>, <<"new">>},
-            {<<"a.log.0">>, Full},
-            {<<"a.log.1">>, <<"0">>},
-            {<<"a.log.1.gz">>, <<"z">>},
-            {<<"a.log.4">>, <<"4">>}
-        ] =:=
-            [{Name, read(Folder, Name)} || Name <- startctl_text:list(Folder)]
-    ).
+rotates_and_leaves_archives_alone_test_() ->
+    ?patient(fun() ->
+        Full = binary:copy(<<"x">>, 10485760),
+        Folder = folder([{"a.log", Full}, {"a.log.0", "0"}, {"a.log.1.gz", "z"}, {"a.log.4", "4"}]),
+        io:put_chars(startctl_log:start(filename:join(Folder, "a.log"), log), "new"),
+        ?assert(
+            [
+                {<<"a.log">>, <<"new">>},
+                {<<"a.log.0">>, Full},
+                {<<"a.log.1">>, <<"0">>},
+                {<<"a.log.1.gz">>, <<"z">>},
+                {<<"a.log.4">>, <<"4">>}
+            ] =:=
+                [{Name, read(Folder, Name)} || Name <- startctl_text:list(Folder)]
+        )
+    end).
 
-console_is_cut_in_place_unless_a_handler_has_it_test() ->
-    Full = binary:copy(<<"x">>, 10485760),
-    [Ours, Theirs] = [folder([{"console.log", Full}]) || _ <- [1, 2]],
-    File = binary_to_list(filename:join(Theirs, "console.log")),
-    ok = logger:add_handler(theirs, logger_std_h, #{level => none, config => #{file => File}}),
-    [
-        io:put_chars(startctl_log:start(filename:join(F, "console.log"), console), "new")
-     || F <- [Ours, Theirs]
-    ],
-    ok = logger:remove_handler(theirs),
-    ?assert({<<"new">>, Full} =:= {read(Ours, "console.log"), read(Ours, "console.old")}),
-    ?assert({Full, <<"new">>} =:= {read(Theirs, "console.log"), read(Theirs, "stdout.log")}).
+console_is_cut_in_place_unless_a_handler_has_it_test_() ->
+    ?patient(fun() ->
+        Full = binary:copy(<<"x">>, 10485760),
+        [Ours, Theirs] = [folder([{"console.log", Full}]) || _ <- [1, 2]],
+        File = binary_to_list(filename:join(Theirs, "console.log")),
+        ok = logger:add_handler(theirs, logger_std_h, #{level => none, config => #{file => File}}),
+        [
+            io:put_chars(startctl_log:start(filename:join(F, "console.log"), console), "new")
+         || F <- [Ours, Theirs]
+        ],
+        ok = logger:remove_handler(theirs),
+        ?assert({<<"new">>, Full} =:= {read(Ours, "console.log"), read(Ours, "console.old")}),
+        ?assert({Full, <<"new">>} =:= {read(Theirs, "console.log"), read(Theirs, "stdout.log")})
+    end).

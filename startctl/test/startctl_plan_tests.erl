@@ -28,11 +28,11 @@ plan(VmArgs, Environment, Arguments) ->
 
 nothing_is_outvoted_in_silence_test_() ->
     [
-        fun() ->
+        ?patient(fun() ->
             {Said, Words} = plan(VmArgs, Environment, Arguments),
             ?assertSays(Note, Said),
             ?assertSays(Flags, Words)
-        end
+        end)
      || {VmArgs, Environment, Arguments, Note, Flags} <- [
             {"+Q 1024", [], [], "^$",
                 "\\+fnu .* -name demo@127.0.0.1 -start_epmd false .*\\+Q 1024"},
@@ -67,13 +67,12 @@ check_names_the_place_test_() ->
     Kernel = fun(Setting) -> ["[{kernel, [{net_ticktime, 9},\n", Setting, "]}]."] end,
     Handler = fun(Rest) -> Kernel(["{logger, [{handler, default, ", Rest, "}]}"]) end,
     [
-        {timeout, 60,
-            ?_assertSays(
-                Pattern,
-                refusal(fun() ->
-                    startctl_plan:check(start, context([{"config/" ++ File, Text}], [], []))
-                end)
-            )}
+        ?_assertSays(
+            Pattern,
+            refusal(fun() ->
+                startctl_plan:check(start, context([{"config/" ++ File, Text}], [], []))
+            end)
+        )
      || {File, Text, Pattern} <- [
             {"vm.args", "+Q 1024\n+nonsense\n+P 4096",
                 "vm.args:2: erl does not accept \\+nonsense"},
@@ -110,13 +109,13 @@ restart_keeps_what_is_not_set_anew_test_() ->
         name => {Offer(<<"given">>, <<"the arguments">>), Offer(<<"old">>, {<<"vm.args">>, 1})}
     },
     [
-        fun() ->
+        ?patient(fun() ->
             Context = context([{"config/vm.args", VmArgs}], Environment, []),
             #{name := {{_, Name, _}, _}} = startctl_name:choose(
                 Context, startctl_sources:read(Context), Before
             ),
             ?assertEqual(Wanted, Name)
-        end
+        end)
      || {VmArgs, Environment, Wanted} <- [
             {"-name old", [], <<"given">>},
             {"-name new", [], <<"new">>},

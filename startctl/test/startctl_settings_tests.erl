@@ -80,12 +80,12 @@ included_test() ->
 
 %% Random files, a part of them damaged: whatever we take, erl boots with, and with the same values.
 agrees_with_otp_test_() ->
-    {timeout, 300, fun() ->
+    ?patient(fun() ->
         rand:seed(exsss, 9),
         Verdicts = [agree(random_files()) || _ <- lists:seq(1, 60)],
         ?assert(length([x || taken <- Verdicts]) >= 15),
         ?assert(length([x || refused <- Verdicts]) >= 15)
-    end}.
+    end).
 
 agree(Files) ->
     Path = filename:join(folder(Files), "sys.config"),

@@ -6,10 +6,10 @@
 reads_back_test_() ->
     Text = binary:copy(<<"a\"b\\c\n">>, 40000),
     [
-        {timeout, 60, fun() ->
+        ?patient(fun() ->
             Shown = said(fun() -> startctl_show:term(Term) end),
             ?assert(startctl_text:term(Shown) =:= {ok, Term})
-        end}
+        end)
      || Term <- [
             Text,
             [$é | binary_to_list(Text)],

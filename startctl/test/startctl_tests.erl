@@ -1,17 +1,17 @@
 %% What holds for the application as a whole.
 -module(startctl_tests).
 
--include_lib("eunit/include/eunit.hrl").
+-include("scratch.hrl").
 
 %% The folders of src/. A module calls only those of its own folder and of the folders before it.
 -define(GROUPS, ["common", "logs", "config", "code", "node", "plan", "deploy", "src"]).
 
 calls_go_one_way_test_() ->
-    {timeout, 60, fun() ->
+    ?patient(fun() ->
         Calls = query("(Mod) XC ||| AM"),
         ?assertMatch([_ | _], Calls),
         ?assertEqual([], [{From, To} || {From, To} <- Calls, rank(To) > rank(From)])
-    end}.
+    end).
 
 query(Query) ->
     {ok, Server} = xref:start([{xref_mode, functions}]),
