@@ -138,6 +138,7 @@ test('what check passes, the node boots with, and what it refuses, restart survi
 
 test("a command of the user's that fails is a failed start, and one that never ends is not", async () => {
   const demo = await built();
+  // The pause gives a start that does not wait for the command the time to report success.
   expect(await demo.run(`bin/demo start -eval 'timer:sleep(300), exit(no_way)'`)).toMatchObject(
     failure(1, /no_way/),
   );
@@ -244,5 +245,5 @@ test.each([
     );
   }
   await demo.ok('bin/demo start');
-  expect(await evaluate(demo, 'mnesia:wait_for_tables([orders], 9000)')).toBe('ok');
+  expect(await evaluate(demo, 'mnesia:wait_for_tables([orders], infinity)')).toBe('ok');
 });

@@ -3,10 +3,12 @@ import { describe, expect, test } from 'vitest';
 import { built, ENV_I, evaluate, failure, pidOf, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { isAlive, until } from '../support/processes.ts';
+import { awaitingInShell, countingPauses, forPauses, withHook } from '../support/waits.ts';
 
 const SUPERVISOR = 'demo_sup:start_link()';
 // A killed VM lingers for as long as its memory takes to free.
 const HOLD_MEMORY = 'persistent_term:put(ballast, binary:copy(<<0:8000>>, 400000))';
+const OVER_A_SECOND = forPauses(105);
 
 describe('start', () => {
   test.each([
@@ -55,7 +57,9 @@ describe('start', () => {
 
   test('gives up on an application that never comes up, and leaves no VM', async () => {
     const demo = await withApplication(await built(), 'timer:sleep(infinity)');
-    const result = await demo.run('DEMO_START_TIMEOUT=2 bin/demo start');
+    // The script's time stands still until the node boots.
+    const patient = withHook('sleep', awaitingInShell('[ -e _run/inetrc ]'), demo);
+    const result = await patient.run('DEMO_START_TIMEOUT=2 bin/demo start');
     expect(result).toMatchObject(failure(1, /not up in 2 seconds/));
     expect(demo.vms()).toEqual([]);
   });
@@ -79,12 +83,12 @@ describe('start', () => {
   test.each(['SIGINT', 'SIGKILL'] as const)(
     'that gets %s half way leaves one good node',
     async (signal) => {
-      const demo = await withApplication(await built(), `timer:sleep(1500), ${SUPERVISOR}`);
+      const demo = await withApplication(await built(), `${forPauses(3)}, ${SUPERVISOR}`);
       const first = demo.spawn('exec bin/demo start');
       await until(() => demo.has('_run/inetrc'), 'the boot to begin');
       first.child.kill(signal);
       await first.done;
-      await demo.ok('bin/demo start && bin/demo status');
+      await countingPauses(demo).ok('bin/demo start && bin/demo status');
       expect(demo.vms()).toHaveLength(1);
     },
   );
@@ -92,13 +96,16 @@ describe('start', () => {
   test('does not take the last node having been up for the next being up', async () => {
     const demo = await built();
     await demo.ok('bin/demo start && kill -9 "$(bin/demo pid)"');
-    await withApplication(demo, `timer:sleep(2500), ${SUPERVISOR}`);
-    // The waiting script reads the lock late, so the new node claims it in between two looks.
-    const slow =
-      'grep -q _launched /proc/$PPID/cmdline || sleep 0.5; exec $(command -pv readlink) "$@"';
-    demo.write({ 'tools/readlink': `#!/bin/sh\n${slow}\n` });
-    await demo.ok('PATH=$PWD/tools:$PATH bin/demo start');
-    expect((await demo.run('bin/demo status')).code).toBe(0);
+    await withApplication(demo, `${forPauses(3)}, ${SUPERVISOR}`);
+    // The new node claims the lock just as the waiting script is about to read it.
+    const last = q(readlinkSync(`${demo.path}/_run/lock`));
+    const meet = `if grep -q _launched /proc/$PPID/cmdline; then
+        touch launched; ${awaitingInShell('[ -e looking ]')}
+      elif [ -e launched ]; then
+        touch looking; ${awaitingInShell(`[ "$(readlink _run/lock)" != ${last} ]`)}
+      fi`;
+    await countingPauses(withHook('readlink', meet, demo)).ok('bin/demo start');
+    expect([demo.has('looking'), (await demo.run('bin/demo status')).code]).toEqual([true, 0]);
   });
 
   test('waits for a node that is stopping, then starts a new one', async () => {
@@ -112,8 +119,8 @@ describe('start', () => {
       failure(1, /is stopping.*bin\/demo restart/),
     );
     const old = await pidOf(demo);
-    const starting = demo.spawn('bin/demo start');
-    await demo.run(`sleep 1; bin/demo eval 'halt()'`);
+    const starting = countingPauses(demo).spawn('bin/demo start');
+    await demo.run(`bin/demo eval ${q(`${forPauses(3)}, halt()`)}`);
     expect(await starting.done).toMatchObject(failure(0, /^demo is running/));
     expect(await pidOf(demo)).not.toBe(old);
   });
@@ -172,29 +179,30 @@ describe('start', () => {
 
 describe('stop', () => {
   test('waits until the application has cleaned up', async () => {
-    const cleanUp = 'timer:sleep(1500), file:write_file("clean", "")';
+    const cleanUp = `${OVER_A_SECOND}, file:write_file("clean", "")`;
     const demo = await withApplication(await built(), SUPERVISOR, cleanUp);
-    await demo.ok('bin/demo start && bin/demo stop');
+    await countingPauses(demo).ok('bin/demo start && bin/demo stop');
     expect([demo.has('_run/clean'), demo.vms()]).toEqual([true, []]);
   });
 
   test('repeats a TERM that the booting VM has missed', async () => {
-    const deaf = `os:set_signal(sigterm, ignore), file:write_file("deaf", ""), timer:sleep(3000),
+    // The script waits a second for the boot before its first TERM.
+    const deaf = `os:set_signal(sigterm, ignore), file:write_file("deaf", ""), ${OVER_A_SECOND},
       os:set_signal(sigterm, handle), ${SUPERVISOR}`;
     const demo = await withApplication(await built(), deaf);
     demo.spawn('bin/demo start');
     await until(() => demo.has('_run/deaf'), 'the boot');
-    expect(await demo.ok('bin/demo stop 2>&1')).toBe('demo is stopped.');
+    expect(await countingPauses(demo).ok('bin/demo stop 2>&1')).toBe('demo is stopped.');
   });
 
   test('does not read the clock, and needs no room on the disk', async () => {
-    const cleanUp = 'timer:sleep(1500), io:format("clean~n")';
+    const cleanUp = `${OVER_A_SECOND}, io:format("clean~n")`;
     const demo = await withApplication(await built(), SUPERVISOR, cleanUp);
     demo.write({ 'tools/date': '#!/bin/sh\necho >>hours; echo $(($(wc -l <hours) * 3600))\n' });
     const script = `mkdir _run; mount -t tmpfs -o nr_inodes=60 none _run; bin/demo start >/dev/null
       for n in $(seq 60); do touch _run/$n 2>/dev/null || break; done
       PATH=$PWD/tools:$PATH bin/demo stop 2>&1; tail -n 1 _run/log/console.log`;
-    expect(await demo.ok(isolated('--mount', script))).toMatch(
+    expect(await countingPauses(demo).ok(isolated('--mount', script))).toMatch(
       /^(Wait.*\n)?demo is stopped.\nclean$/,
     );
   });
@@ -235,12 +243,12 @@ describe('stop', () => {
 });
 
 test('the verbs that change the node take turns', async () => {
-  const cleanUp = 'file:write_file("stopping", ""), timer:sleep(2000)';
+  const cleanUp = `file:write_file("stopping", ""), ${OVER_A_SECOND}`;
   const demo = await withApplication(await built(), SUPERVISOR, cleanUp);
   await demo.ok('bin/demo start');
   const restart = demo.spawn('bin/demo restart');
   await until(() => demo.has('_run/stopping'), 'the restart to begin');
-  expect(await demo.run('bin/demo stop')).toMatchObject(failure(0, /is stopped\./));
+  expect(await countingPauses(demo).run('bin/demo stop')).toMatchObject(failure(0, /is stopped\./));
   await restart.done;
   expect(demo.vms()).toEqual([]);
 });
@@ -259,11 +267,14 @@ test('status names the dump of a crash, and not that of an earlier one', async (
 test('no verb hangs on a frozen node', async () => {
   const demo = await built();
   await demo.ok('bin/demo start');
+  const pid = await pidOf(demo);
   const midCall = demo.spawn(
-    `DEMO_EVAL_TIMEOUT=3 bin/demo eval 'file:write_file("called", ""), timer:sleep(infinity)'`,
+    `DEMO_EVAL_TIMEOUT=3 bin/demo eval 'os:cmd("kill -STOP ${pid}"), timer:sleep(infinity)'`,
   );
-  await until(() => demo.has('_run/called'), 'the call to arrive');
-  process.kill(await pidOf(demo), 'SIGSTOP');
+  await until(
+    async () => /stopped/.test(await demo.ok(`grep State /proc/${pid}/status`)),
+    'the node to freeze',
+  );
   const verbs = [
     'status',
     'eval 1',
@@ -285,9 +296,9 @@ test('no verb hangs on a frozen node', async () => {
 test('a process that has the pid of a dead node is never signalled', async () => {
   const demo = await built();
   const script = `bin/demo start; pid=$(bin/demo pid); kill -9 "$pid"
-    while [ -e "/proc/$pid" ]; do sleep 0.05; done; sleep 0.1
-    echo $((pid - 1)) > /proc/sys/kernel/ns_last_pid; sleep 600 &
-    [ $! = "$pid" ]
+    until echo $((pid - 1)) > /proc/sys/kernel/ns_last_pid; sleep 600 & [ $! = "$pid" ]; do
+      kill $!; sleep 0.05
+    done
     bin/demo status || echo "status $?"
     bin/demo stop; bin/demo restart; bin/demo stop
     grep State "/proc/$pid/status"`;
@@ -340,8 +351,8 @@ test('the VM fails when the top supervisor gives up', async () => {
   const demo = await built();
   const { done } = demo.spawn('exec bin/demo foreground');
   await until(() => demo.has('_run/node'), 'the node');
-  const kill =
-    '[begin catch exit(whereis(demo_server), kill), timer:sleep(50) end || _ <- "1234567890"]';
+  const kill = `(fun Kill() ->
+    [exit(P, kill) || P <- [whereis(demo_server)], is_pid(P)], timer:sleep(10), Kill() end)()`;
   await demo.run(`bin/demo eval ${q(kill)}`);
   expect((await done).code).toBe(1);
   expect((await demo.run('bin/demo status')).code).toBe(3);

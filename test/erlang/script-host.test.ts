@@ -9,9 +9,10 @@ import {
   underShell,
   withApplication,
 } from '../support/built.ts';
-import { isolated, q, scratch } from '../support/folder.ts';
-import { until } from '../support/processes.ts';
+import { type Folder, isolated, q, scratch } from '../support/folder.ts';
+import { processesUnder, until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
+import { awaiting } from '../support/waits.ts';
 
 const SUPERVISOR = 'demo_sup:start_link()';
 
@@ -86,18 +87,22 @@ describe('heart', () => {
       .with({ HEART_COMMAND: `touch beat; ${demo.path}/bin/demo start` });
   };
 
+  const heartIsDone = (demo: Folder) =>
+    until(() => demo.has('_run/beat') || processesUnder(demo.path).length === 0, 'heart to end');
+
   test('brings back a node that died, but not one that stop had to kill', async () => {
     const demo = await withHeart(SUPERVISOR, 'timer:sleep(infinity)');
     await demo.ok('bin/demo start && kill -KILL "$(bin/demo pid)"');
     await until(async () => (await demo.run('bin/demo status')).code === 0, 'the new node');
-    await demo.ok('rm _run/beat; DEMO_STOP_TIMEOUT=1 bin/demo stop; sleep 1.5');
+    await demo.ok('rm _run/beat; DEMO_STOP_TIMEOUT=1 bin/demo stop');
+    await heartIsDone(demo);
     expect([demo.has('_run/beat'), demo.vms()]).toEqual([false, []]);
   });
 
   test('does not repeat a start that was reported as failed', async () => {
     const demo = await withHeart('{error, no_database}', 'ok');
     expect(await demo.run('bin/demo start')).toMatchObject(failure(1, /no_database/));
-    await demo.ok('sleep 1.5');
+    await heartIsDone(demo);
     expect([demo.has('_run/beat'), demo.vms()]).toEqual([false, []]);
   });
 });
@@ -105,16 +110,19 @@ describe('heart', () => {
 test('the watchdog is told while the node has no descriptor left', async () => {
   const demo = await built();
   const listen = `{ok, S} = gen_udp:open(0, [{ifaddr, {local, "notify"}}, {active, false}]),
-    [begin {ok, _} = gen_udp:recv(S, 0, 30000), io:format(".") end || _ <- lists:seq(1, 900)]`;
-  const systemd = demo.spawn(`exec erl -noinput -eval ${q(listen)} -s erlang halt`);
+    (fun Hear() -> {ok, _} = gen_udp:recv(S, 0), io:format("."), Hear() end)()`;
+  const systemd = demo.spawn(`exec erl -noinput -eval ${q(listen)}`);
   await until(() => demo.has('notify'), 'the socket');
   const { output } = demo
     .with({ NOTIFY_SOCKET: `${demo.path}/notify`, WATCHDOG_USEC: '100000' })
     .spawn('ulimit -n 100; exec bin/demo foreground');
   await until(() => demo.has('_run/node'), 'the node');
+  // Not before this call's own socket has closed, which would leave one free.
   await evaluate(
     demo,
-    `spawn(fun() -> timer:sleep(300), Last = lists:last([gen_udp:open(0) || _ <- lists:seq(1, 100)]),
+    `Sockets = [Socket || {_, Socket} <- erlang:system_info(dist_ctrl)],
+    spawn(fun() -> ${awaiting('Sockets -- erlang:ports() =:= Sockets')},
+      Last = lists:last([gen_udp:open(0) || _ <- lists:seq(1, 100)]),
       io:format(user, "~p", [Last]), timer:sleep(infinity) end)`,
   );
   await until(() => output.out.includes('emfile'), 'the descriptors to run out');

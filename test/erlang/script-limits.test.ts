@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { built, evaluate, failure, pidOf } from '../support/built.ts';
 import { type Folder, q, scratch } from '../support/folder.ts';
 import { host, pack } from '../support/hosts.ts';
-import { until } from '../support/processes.ts';
+import { processesUnder, until } from '../support/processes.ts';
 
 /** The folder with these scripts on its PATH, and none of Linux's own tools. */
 async function withTools(folder: Folder, scripts: Record<string, string> = {}) {
@@ -18,9 +18,11 @@ test.each(['', '--attachable'])('without setsid, start %s outlives its job', asy
   const demo = await withTools(await built());
   const job = demo.spawn(`exec /usr/bin/setsid sh -c 'bin/demo start ${flag} && exec sleep 600'`);
   await until(() => job.output.out.includes('is running'), 'the start');
+  const inJob = () => processesUnder(demo.path).filter(({ group }) => group === job.child.pid);
+  expect(inJob().filter(({ command }) => /^\S*(beam\.smp|run_erl) /.test(command))).toEqual([]);
   process.kill(-(job.child.pid as number), 'SIGTERM');
-  await job.done;
-  expect(await evaluate(demo, 'timer:sleep(500), element(1, init:get_status())')).toBe('started');
+  await until(() => inJob().length === 0, 'the job to end');
+  expect(await evaluate(demo, 'element(1, init:get_status())')).toBe('started');
 });
 
 test.each(['setsid', 'bash'])('a start in which %s fails says why', async (tool) => {

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { built, evaluate, failure, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
+import { awaitingInShell, countingPauses } from '../support/waits.ts';
 
 const BURST =
   '[logger:error("order ~b", [N]) || N <- lists:seq(1, 3000)], logger_std_h:filesync(default)';
@@ -114,22 +115,22 @@ test('eval prints as it goes, and all of a flood', async () => {
   expect(await done).toMatchObject({ code: 0, all: 'firstsecond\n' });
   const flood = '[io:put_chars(binary:copy(<<"x\\n">>, 50000)) || _ <- lists:seq(1, 50)], ok';
   expect(await demo.ok(`bin/demo eval ${q(flood)} | wc -c`)).toBe('5000003');
-  expect(await demo.run("DEMO_EVAL_TIMEOUT=1 bin/demo eval 'timer:sleep(9000)'")).toMatchObject(
+  expect(await demo.run("DEMO_EVAL_TIMEOUT=1 bin/demo eval 'timer:sleep(infinity)'")).toMatchObject(
     failure(1, /ran out of time/),
   );
   expect(await evaluate(demo, 'init:stop()')).toBe('ok');
 });
 
+/** Reads nothing until the stop has been kept waiting for a while. */
+const LATE_READER = `${awaitingInShell('[ -e _run/stopping ]')}; : >pauses
+  ${awaitingInShell('[ "$(wc -c <pauses)" -ge 20 ]')}; cat >out; touch end`;
+
 test.each([
   ['start', 'bin/demo start', 'cat _run/log/*'],
-  [
-    'foreground',
-    '(bin/demo foreground | (sleep 2; cat >out; touch end) &) >/dev/null 2>&1',
-    'cat out',
-  ],
+  ['foreground', `(bin/demo foreground | (${LATE_READER}) &) >/dev/null 2>&1`, 'cat out'],
 ])('stop after %s leaves nothing to repair, and no line unwritten', async (verb, start, show) => {
-  const last =
-    'io:put_chars(binary:copy(<<"x">>, 300000)), io:format("printed~n"), logger:error("logged")';
+  const last = `file:write_file("stopping", ""),
+    io:put_chars(binary:copy(<<"x">>, 300000)), io:format("printed~n"), logger:error("logged")`;
   const demo = await withApplication(await built('--deps mnesia'), 'demo_sup:start_link()', last);
   const open = `Me = self(), spawn(fun() ->
       Me ! {dets:open_file(d, [{repair, false}]), disk_log:open([{name, l}, {repair, false}])},
@@ -142,15 +143,15 @@ test.each([
     `mnesia:change_table_copy_type(schema, node(), disc_copies),
     mnesia:create_table(t, [{disc_only_copies, [node()]}]), mnesia:dirty_write({t, 1, 2}), ${open}`,
   );
-  await demo.ok('bin/demo stop');
+  await countingPauses(demo).ok('bin/demo stop');
   await until(() => verb === 'start' || demo.has('end'), 'the pipe to end');
   const written = await demo.ok(show);
   expect(written).toMatch(/x{300000}printed/);
   expect(written).toMatch(/^(?!.*(shutdown_error|Logger)).*logged/s);
   await demo.ok('bin/demo start');
   expect(await evaluate(demo, open)).toBe('{{ok,d},{ok,l}}');
-  expect(await evaluate(demo, 'mnesia:wait_for_tables([t], 9000), mnesia:dirty_read(t, 1)')).toBe(
-    '[{t,1,2}]',
-  );
+  expect(
+    await evaluate(demo, 'mnesia:wait_for_tables([t], infinity), mnesia:dirty_read(t, 1)'),
+  ).toBe('[{t,1,2}]');
   expect(await demo.ok('cat _run/log/*')).not.toMatch(/repair/i);
 });

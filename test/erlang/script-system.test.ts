@@ -9,7 +9,7 @@ test.each(['a path', 'an abstract name'])('foreground notifies systemd at %s', a
   const address = kind === 'a path' ? `"${name}"` : `<<0, "${name}">>`;
   const listen = `{ok, S} = gen_udp:open(0, [{ifaddr, {local, ${address}}}, {active, false}]),
     io:format("listening~n"),
-    [begin {ok, {_, _, M}} = gen_udp:recv(S, 0, 30000),
+    [begin {ok, {_, _, M}} = gen_udp:recv(S, 0),
         io:format("~s ~s~n", [M, filelib:is_file("_run/node")]) end || _ <- [1, 2, 3]], halt()`;
   const systemd = demo.spawn(`erl -noinput -eval ${q(listen)}`);
   await until(() => systemd.output.out.includes('listening'), 'the socket');

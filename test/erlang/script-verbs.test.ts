@@ -4,6 +4,7 @@ import { built, evaluate, pidOf, underShell, withApplication } from '../support/
 import { isolated, q } from '../support/folder.ts';
 import { isAlive, until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
+import { awaiting } from '../support/waits.ts';
 
 async function started() {
   const demo = await built();
@@ -99,28 +100,40 @@ describe('eval', () => {
   test('gives parallel calls their own answers', async () => {
     const demo = await started();
     const numbers = Array.from({ length: 16 }, (_, index) => index);
+    const allHaveCome = awaiting('length([N || {{came, N}, _} <- persistent_term:get()]) =:= 16');
     const answers = numbers.map((n) =>
-      evaluate(demo, `timer:sleep(200), io:format("${n} "), ${n}`),
+      evaluate(
+        demo,
+        `persistent_term:put({came, ${n}}, true), ${allHaveCome}, io:format("${n} "), ${n}`,
+      ),
     );
     expect(await Promise.all(answers)).toEqual(numbers.map((n) => `${n} ${n}`));
   });
 
   test('leaves a process that it spawned able to print', async () => {
     const demo = await started();
-    await evaluate(demo, 'spawn(fun() -> timer:sleep(200), io:format("still here~n") end)');
+    await evaluate(
+      demo,
+      'register(late, spawn(fun() -> receive go -> io:format("still here~n") end end))',
+    );
+    await evaluate(demo, 'late ! go');
     await until(() => demo.read('_run/log/console.log').includes('still here'), 'the late output');
   });
 });
 
 test('questions add no atoms, processes or files, and read no input', async () => {
   const demo = await started();
-  const measure = () =>
-    evaluate(demo, 'timer:sleep(200), {erlang:system_info(atom_count), length(processes())}');
+  const count = async (what: string) => Number(await evaluate(demo, `erlang:system_info(${what})`));
+  // A caller gets a new name, which is an atom, while the node has not yet seen the last one leave.
+  const overlap = `persistent_term:put(self(), came),
+    ${awaiting('length([came || {_, came} <- persistent_term:get()]) =:= 3')}`;
+  await Promise.all([1, 2, 3].map(() => evaluate(demo, overlap)));
   await demo.ok('bin/demo status');
-  await measure();
-  const before = [await measure(), demo.at('_run').tree()];
+  const processes = await count('process_count');
+  const before = [await count('atom_count'), demo.at('_run').tree()];
   await demo.ok('for _ in $(seq 200); do bin/demo status || exit; done');
-  expect([await measure(), demo.at('_run').tree()]).toEqual(before);
+  expect([await count('atom_count'), demo.at('_run').tree()]).toEqual(before);
+  await until(async () => (await count('process_count')) <= processes, 'their processes to end');
   const verbs = 'bin/demo ping; bin/demo eval 1; bin/demo check; bin/demo reload; bin/demo start';
   expect(await demo.ok(`{ ${verbs}; } >/dev/null; cat`, 'one\ntwo\n')).toBe('one\ntwo');
 });
@@ -259,7 +272,7 @@ describe('on a terminal', () => {
       const pid = await pidOf(demo);
       const screen = await terminal(demo, 'bin/demo remote_console');
       await screen.shows('(demo@127.0.0.1)1>');
-      await screen.enter('{os:getpid(), remote}.');
+      await screen.enter('persistent_term:put(terminal, group_leader()), {os:getpid(), remote}.');
       await screen.shows(`{"${pid}",remote}`);
       if (way === 'Ctrl-C') {
         await screen.press('C-c');
@@ -270,11 +283,18 @@ describe('on a terminal', () => {
         await screen.shows('-->');
         await screen.enter('q');
       } else {
-        if (way === 'Ctrl-D') await screen.press('C-d');
+        if (way === 'Ctrl-D') {
+          await screen.press('C-d');
+          await screen.enter('6 * 7007.');
+          await screen.shows(/42042|\[exit/);
+        }
         await screen.hangUp();
       }
       await until(() => demo.vms().length <= 1, 'the remote shell to end');
-      expect(await evaluate(demo, 'timer:sleep(1500), init:get_status()')).toMatch(/^\{started/);
+      // Once the shell's processes on the node have ended too, nothing is left that could stop it.
+      const ended = awaiting(`[] =:= [P || P <- processes(),
+        process_info(P, group_leader) =:= {group_leader, persistent_term:get(terminal)}]`);
+      expect(await evaluate(demo, `${ended}, init:get_status()`)).toMatch(/^\{started/);
     },
   );
 
@@ -293,6 +313,9 @@ describe('on a terminal', () => {
     const pid = await pidOf(demo);
     const screen = await terminal(demo, 'bin/demo attach');
     await screen.shows('Leave with Ctrl-D');
+    // An answer shows that to_erl has taken the terminal over.
+    await screen.enter('6 * 7007.');
+    await screen.shows('42042');
     await screen.press('C-c');
     await screen.press('C-c');
     await screen.enter('demo_server:greet("Joe").');
@@ -317,8 +340,9 @@ describe('on a terminal', () => {
     const demo = await built();
     const screen = await terminal(demo, 'bin/demo start');
     expect(await screen.exitCode()).toBe(0);
+    expect(await evaluate(demo, 'file:open("/dev/tty", [read, raw])')).toBe('{error,enxio}');
     await screen.press('C-c');
     await screen.hangUp();
-    expect(await evaluate(demo, 'timer:sleep(300), alive')).toBe('alive');
+    expect(await evaluate(demo, 'init:get_status()')).toMatch(/^\{started/);
   });
 });
