@@ -3,14 +3,14 @@ import { built, evaluate } from '../support/built.ts';
 import { until } from '../support/processes.ts';
 import { type Server, serverFlags } from '../support/servers.ts';
 import { client, freePort } from '../support/sockets.ts';
+import { awaiting } from '../support/waits.ts';
 
 const POST = 'POST /echo HTTP/1.1\r\nhost: test\r\n';
 const get = (path: string) => `GET ${path} HTTP/1.1\r\nhost: test\r\n\r\n`;
 
 /** Leaves the file _run/began, and goes on once there is a file _run/go. */
 const HELD = `held() ->
-    ok = file:write_file("began", ""),
-    case filelib:is_file("go") of true -> <<"done">>; false -> timer:sleep(10), held() end.
+    ok = file:write_file("began", ""), ${awaiting('filelib:is_file("go")')}, <<"done">>.
 `;
 
 async function serving(server: Server, args = '') {
@@ -75,8 +75,10 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
     download.socket.once('data', () => download.socket.pause()).write(get('/large'));
     await until(() => upload.seen.text && download.seen.text, 'both to begin');
     const { done } = await stop();
-    // The verb takes longer than several rounds of closing idle connections.
-    expect(await evaluate(demo, 'timer:sleep(100)')).toBe('ok');
+    // Both have to outlast several rounds of closing idle connections.
+    const rounds = `Round = {demo_server, wind_down, 0}, 1 = erlang:trace_pattern(Round, true, [call_count]),
+      ${awaiting('element(2, erlang:trace_info(Round, call_count)) >= 5')}`;
+    await evaluate(demo, rounds);
     upload.socket.write('body');
     await until(() => upload.seen.text.endsWith('body') || upload.seen.closed, 'the echo');
     expect(upload.seen.text).toMatch(/HTTP\/1.1 200.*body$/s);
@@ -112,7 +114,7 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
 });
 
 test('a stop of Cowboy answers over HTTP/2 too', async () => {
-  const { demo, port, stop } = await serving('cowboy');
+  const { demo, port, stop } = await serving('cowboy', '-demo drain_timeout 600000');
   const curl = demo.spawn(`curl -sS --noproxy '*' --http2-prior-knowledge 127.0.0.1:${port}/held`);
   await until(() => demo.has('_run/began'), 'the request to begin');
   const { done } = await stop();

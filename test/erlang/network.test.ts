@@ -4,20 +4,25 @@ import { isolated, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 import { type Server, serverFlags } from '../support/servers.ts';
 import { client, freePort, takenPort, udpListener } from '../support/sockets.ts';
+import { awaiting } from '../support/waits.ts';
 
 const HEALTH = 'GET /health HTTP/1.1\r\nhost: test\r\n\r\n';
 const POST = 'POST /echo HTTP/1.1\r\nhost: test\r\n';
+
+async function answerOf(server: Server, connected: ReturnType<typeof client>) {
+  const { socket, seen } = await connected;
+  socket.write(server === 'tcp' ? 'ok\n' : HEALTH);
+  await until(() => seen.text.endsWith('ok\n') || seen.closed, 'an answer');
+  socket.destroy();
+  return seen.text;
+}
 
 async function serving(server: Server, args = '', before = '') {
   const port = await freePort();
   const demo = (await built(await serverFlags(server))).with({ DEMO_PORT: `${port}` });
   await demo.ok(`${before}bin/demo start ${args}`);
-  const answers = async (connected = client(port)) => {
-    const { socket, seen } = await connected;
-    socket.write(server === 'tcp' ? 'ok\n' : HEALTH);
-    await until(() => seen.text.endsWith('ok\n'), 'an answer');
-    socket.destroy();
-  };
+  const answers = async (connected = client(port)) =>
+    expect(await answerOf(server, connected)).toMatch(/ok\n$/);
   const megabytes = async () => Number(await evaluate(demo, 'erlang:memory(total) div 1000000'));
   return { demo, port, answers, megabytes };
 }
@@ -48,10 +53,11 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     const listener = () => demo.ok(`ss -Hltn sport = :${port}`);
     expect(await listener()).toContain(`127.0.0.1:${port}`);
     const children = '[Pid || {_, Pid, _, _} <- supervisor:which_children(demo_sup)]';
-    const kill = `Old = ${children}, [exit(Pid, kill) || Pid <- Old], timer:sleep(1500), Old -- ${children} =:= Old`;
-    expect(await evaluate(demo, kill)).toBe('true');
+    const areNew = `length([New || New <- ${children} -- Old, is_pid(New)]) =:= length(Old)`;
+    await evaluate(demo, `Old = ${children}, [exit(Pid, kill) || Pid <- Old], ${awaiting(areNew)}`);
     await until(listener, 'the new listener');
-    await evaluate(demo, 'application:stop(demo)');
+    expect(await answerOf(server, client(port))).toMatch(/ok\n$/);
+    expect(await evaluate(demo, 'application:stop(demo)')).toBe('ok');
     await until(async () => !(await listener()), 'the port to be free');
   });
 
@@ -66,27 +72,36 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
   });
 
   test('closes a client that is silent, or stalls half way', async () => {
-    const { port, answers } = await serving(server, '-demo idle_timeout 1000');
+    const { port } = await serving(server, '-demo idle_timeout 1000');
     const beginnings =
       server === 'tcp' ? ['', 'no end'] : ['', 'GET /hea', `${POST}content-length: 9\r\n\r\nab`];
     const clients = await Promise.all(beginnings.map(() => client(port)));
     for (const [index, { socket }] of clients.entries()) socket.write(beginnings[index]);
-    await answers();
+    // On a busy machine this client may itself be silent for too long.
+    await until(async () => (await answerOf(server, client(port))).endsWith('ok\n'), 'its turn');
     await until(() => clients.every(({ seen }) => seen.closed), 'the clients to be closed');
     expect(clients.map(({ seen }) => seen.text).join()).not.toContain('200');
   });
 
   test('holds no more and more for a client that never reads', async () => {
-    const { port, answers, megabytes } = await serving(server);
+    const { demo, port, answers, megabytes } = await serving(server, '-demo idle_timeout 600000');
     const before = await megabytes();
-    const { socket } = await client(port);
+    const { socket, seen } = await client(port);
     socket.pause();
     const payload =
       server === 'tcp'
         ? `${'x'.repeat(9999)}\n`
         : `${POST}content-length: 10000\r\n\r\n${'x'.repeat(1e4)}`;
     for (let count = 0; count < 20_000; count++) socket.write(payload);
-    await new Promise((resolve) => setTimeout(resolve, 1500));
+    const bytesRead = `lists:max([Bytes || P <- erlang:ports(), erlang:port_info(P, name) =:= {name, "tcp_inet"},
+      inet:port(P) =:= {ok, ${port}}, {ok, [{_, Bytes}]} <- [inet:getstat(P, [recv_oct])]])`;
+    await until(async () => {
+      const read = await evaluate(demo, bytesRead);
+      await answers();
+      return (
+        seen.closed || (Number(read) > payload.length && read === (await evaluate(demo, bytesRead)))
+      );
+    }, 'the server to serve another client, and read no more from this one');
     expect((await megabytes()) - before).toBeLessThan(30);
     await answers();
   });
@@ -98,6 +113,7 @@ describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
     const crowd = await Promise.all(Array.from({ length: 100 }, () => client(port)));
     const pid = await demo.ok('bin/demo pid');
     await until(async () => Number(await demo.ok(`ls /proc/${pid}/fd | wc -l`)) >= 64, 'the limit');
+    // The log's timer of a second has to meet the limit, and the node cannot be asked whether it has.
     await new Promise((resolve) => setTimeout(resolve, 1200));
     // The server's first request ever, at a moment when no module can be read from the disk.
     await answers(early);
@@ -160,15 +176,17 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
   });
 
   test('serves a slow client that keeps sending', async () => {
-    const { port } = await serving(server, '-demo idle_timeout 2000');
+    const { port } = await serving(server, '-demo idle_timeout 6000');
     const { socket, seen } = await client(port);
-    socket.write(`${POST}content-length: 4\r\n\r\n`);
-    for (const letter of 'slow') {
+    // Under a byte a second. The whole outlasts the timeout, and each gap is far below it.
+    const body = 'so slow';
+    socket.write(`${POST}content-length: ${body.length}\r\n\r\n`);
+    for (const letter of body) {
       await new Promise((resolve) => setTimeout(resolve, 1100));
       socket.write(letter);
     }
-    await until(() => seen.closed || seen.text.endsWith('slow'), 'the echo');
-    expect(seen.text).toMatch(/^HTTP\/1.1 200.*slow$/s);
+    await until(() => seen.closed || seen.text.endsWith(body), 'the echo');
+    expect(seen.text).toMatch(/^HTTP\/1.1 200.*so slow$/s);
   });
 
   test('takes a body at the limit, and refuses what is over a limit', async () => {
@@ -235,8 +253,8 @@ describe('heartbeat', () => {
     expect(await evaluate(demo, phases)).toBe('1');
     await demo.write(config(second.port)).ok('bin/demo reload');
     await until(() => second.packets.length > 0, 'a beat at the new port');
-    // At a slow pace, so that no beat falls between the change and its undoing.
-    await evaluate(demo, 'application:set_env(demo, interval, 60000), timer:sleep(100)');
+    // So that no beat falls between the change and its undoing.
+    await evaluate(demo, 'sys:suspend(demo_server)');
     expect(await demo.write(config(70_000)).run('bin/demo reload')).toMatchObject({
       code: 1,
       err: expect.stringContaining('bad_port'),
@@ -261,9 +279,9 @@ describe('heartbeat', () => {
   ])('logs a host that %s, and goes on', async (_state, host, reason) => {
     const demo = await built('--template heartbeat');
     const script = `bin/demo start -demo interval 50 -demo host '"${host}"' >/dev/null
-      bin/demo eval 'Server = whereis(demo_server), timer:sleep(1000), {gen_server:call(Server, count) > 3}'`;
-    expect(await demo.ok(isolated('--net', script))).toBe('{true}');
-    expect(demo.read('_run/log/demo.log')).toMatch(reason);
+      bin/demo eval 'Server = whereis(demo_server), ${awaiting('gen_server:call(Server, count) > 3')}'`;
+    expect(await demo.ok(isolated('--net', script))).toBe('true');
+    await until(() => reason.test(demo.read('_run/log/demo.log')), `${reason}`);
   });
 });
 
