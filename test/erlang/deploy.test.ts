@@ -3,6 +3,7 @@ import { evaluate, failure, pidOf, setting, underShell } from '../support/built.
 import { type Folder, isolated, lastingFolder, q, scratch } from '../support/folder.ts';
 import { fingerprint, host, marker, pack, variant } from '../support/hosts.ts';
 import { until } from '../support/processes.ts';
+import { awaitingInShell, withHook } from '../support/waits.ts';
 
 const tarballs = { first: '', second: '' };
 const running = (folder: Folder) => evaluate(folder, 'marker:value()');
@@ -268,12 +269,19 @@ test('a disk that fills half way leaves the node serving', async () => {
   );
 });
 
+/** A deploy copies its modules once it has the lock, and before it switches. */
+const heldUntil = (condition: string, shop: Folder) =>
+  withHook('cp', awaitingInShell(condition), shop);
+
 test('of two deploys at once, one is turned away or follows the other', async () => {
   const shop = await startedHost();
   const third = await withMarker('0.3.0');
-  const results = await Promise.all(
-    [tarballs.second, third].map((file) => shop.run(`bin/demo deploy ${file}`)),
+  const deploys = [tarballs.second, third].map((file) =>
+    heldUntil('[ -e go ]', shop).run(`bin/demo deploy ${file}`),
   );
+  await Promise.race(deploys);
+  shop.write({ go: '' });
+  const results = await Promise.all(deploys);
   expect(results.map(({ code }) => code).sort()).toEqual([0, 1]);
   expect(results.map(({ err }) => err).join()).toContain('Another deploy');
   expect(await running(shop)).toBe(results[0].code === 0 ? '"0.2.0"' : '"0.3.0"');
@@ -285,10 +293,12 @@ test('a verb that comes during a deploy waits, and then finds the new version', 
     ['start', tarballs.second],
     ['stop', tarballs.first],
   ]) {
-    const deploy = shop.spawn(`bin/demo deploy ${tarball}`);
+    const deploy = heldUntil(`[ -e ${verb}-waits ]`, shop).spawn(`bin/demo deploy ${tarball}`);
     await until(() => deploy.output.out.includes('Unpacking'), 'the deploy to begin');
-    await shop.ok(`bin/demo ${verb}`);
-    expect((await deploy.done).code).toBe(0);
+    const { output, done } = shop.spawn(`bin/demo ${verb}`);
+    expect(await until(() => output.err + output.out, verb)).toContain('Waiting for another verb');
+    shop.write({ [`${verb}-waits`]: '' });
+    expect([(await done).code, (await deploy.done).code]).toEqual([0, 0]);
     if (verb === 'start') expect(await running(shop)).toBe('"0.2.0"');
   }
   expect(shop.vms()).toEqual([]);
@@ -331,6 +341,7 @@ describe('a deploy that is killed', () => {
     await shop.ok('mkdir ../pristine && cp -a bin config erts-* lib libexec releases ../pristine');
     const reset = `bin/demo stop && rm -r bin config erts-* lib libexec releases &&
       cp -a ../pristine/. . && bin/demo start`;
+    // The clock only spreads the kills over a deploy. Any moment has to pass.
     const began = Date.now();
     await shop.ok(`bin/demo deploy ${tarballs.second}`);
     const seconds = (Date.now() - began) / 1000;
