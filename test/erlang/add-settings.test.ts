@@ -139,7 +139,5 @@ test('the escript of their application reads standard input', async () => {
   );
   expect(await add(shop, 'escript')).toContain('reads no config/sys.config by itself');
   await shop.ok('rebar3 escriptize');
-  expect(
-    await shop.ok('timeout -s KILL 60 _build/default/bin/shop --config config/sys.config', 'yes\n'),
-  ).toBe('yes');
+  expect(await shop.ok('_build/default/bin/shop --config config/sys.config', 'yes\n')).toBe('yes');
 });

@@ -68,7 +68,7 @@ test("a release of the user's own keeps what was edited among its boot files", a
 
 const STORE = `mnesia:stop(), mnesia:create_schema([node()]), mnesia:start(),
   mnesia:create_table(orders, [{disc_copies, [node()]}]), mnesia:dirty_write({orders, 1, wool})`;
-const STORED = 'mnesia:wait_for_tables([orders], 9000), mnesia:dirty_read(orders, 1)';
+const STORED = 'mnesia:wait_for_tables([orders], infinity), mnesia:dirty_read(orders, 1)';
 const IDENTITY = '{node(), erlang:get_cookie()}';
 
 test('a node that the script of 1.0.0 started is seen, called, reloaded and restarted', async () => {

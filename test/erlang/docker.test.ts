@@ -5,6 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { gitLibrary } from '../support/dependencies.ts';
 import { isolated, q, scratch } from '../support/folder.ts';
 import { withDebianImages, withImages } from '../support/images.ts';
+import { awaitingInShell } from '../support/waits.ts';
 
 test('the image serves as a plain user on a read-only root, is healthy, and stops on TERM', async () => {
   const demo = await (await withImages(scratch())).create('demo', '--template http');
@@ -37,7 +38,7 @@ test('the image serves as a plain user on a read-only root, is healthy, and stop
     unshare --pid --fork --mount-proc=${root}/proc ${variables} \\
       /usr/sbin/chroot --userspec=${config.User} ${root} ${words([...config.Entrypoint, ...config.Cmd])} &
     engine=$!
-    for _ in $(seq 600); do [ -e ../volume/node ] || sleep 0.1; done
+    ${awaitingInShell('[ -e ../volume/node ] || ! kill -0 $engine')}
     init=$(cat /proc/$engine/task/*/children | tr -d ' ')
     trap 'kill -KILL $init 2>/dev/null || :' EXIT
     ${variables} "$(command -v nsenter)" -t $init -p -m -r -w -S ${user} -G ${group} ${words(config.Healthcheck.Test.slice(1))}
@@ -91,7 +92,7 @@ if (process.env.FULL_MATRIX) {
     await once(server.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => void server.close());
     const call = `case ssl:connect("localhost", ${(server.address() as AddressInfo).port},
-        [{verify, verify_peer}, {cacerts, public_key:cacerts_get()}, {log_level, none}], 9000) of
+        [{verify, verify_peer}, {cacerts, public_key:cacerts_get()}, {log_level, none}], infinity) of
       {ok, _} -> verified; {error, {tls_alert, {Alert, _}}} -> Alert end`;
     const container = await demo.ok('buildah from demo');
     const ask = () =>

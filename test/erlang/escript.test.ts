@@ -2,6 +2,10 @@ import { expect, test } from 'vitest';
 import { type Folder, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
 import { freePort, takenPort } from '../support/sockets.ts';
+import { awaiting, awaitingInShell } from '../support/waits.ts';
+
+const IS_READING = `case process_info(Reader, [status, current_function]) of
+    [{_, waiting}, {_, {io, _, _}}] -> true; _ -> false end`;
 
 /** What an owner might add to the escript, each as a command of its name. */
 const ADDITIONS = {
@@ -11,7 +15,7 @@ const ADDITIONS = {
     'io:setopts([binary]), {ok, Line} = file:read_line(standard_io), file:write(standard_io, Line)',
   warn: 'io:format("data~n"), [logger:warning("é ~b", [N]) || N <- lists:seq(1, 2000)], halt(3)',
   crash: 'io:format("data~n"), error(oops)',
-  tick: 'spawn(fun() -> io:get_line("") end), timer:sleep(100), io:format("tick~n")',
+  tick: `Reader = spawn(fun() -> io:get_line("") end), ${awaiting(IS_READING)}, io:format("tick~n")`,
 };
 
 const CLAUSES = Object.entries(ADDITIONS)
@@ -64,7 +68,8 @@ test.each([
     ['./re-named.v2 count </dev/null', 0, /^0\n$/, /^$/],
     ['LANG=C ./re-named.v2 upper é.txt - <é.txt', 0, /^(CRÈME 日本\n){2}$/, /^$/],
     ['seq 300000 | ./re-named.v2 upper | head -n 1', 0, /^1\n$/, /^$/],
-    ['seq 300000 | ./re-named.v2 upper | { sleep 1; wc -l; }', 0, /^300000\n$/, /^$/],
+    // The pause lets the pipe fill, which its reader has no way to see.
+    ['seq 300000 | ./re-named.v2 upper | { read -r _; sleep 1; wc -l; }', 0, /^299999\n$/, /^$/],
     ['seq 2 | while read -r n; do ./re-named.v2 count é.txt; done', 0, /^2\n2\n$/, /^$/],
     ['./re-named.v2', 2, /^$/, /Usage/],
     ['./re-named.v2 count --pages', 2, /^$/, /--pages/],
@@ -88,7 +93,9 @@ test.each([
 test('a cli streams its input, and keeps files apart', async () => {
   const here = await movedEscript('--template cli --build otp');
   here.write({ one: 'one', two: 'two', half: Buffer.from('é').subarray(0, 1) });
-  const slowly = "{ printf 'cafe\\314'; sleep 1; printf '\\201s'; }";
+  // With -t 0, bash only tells whether the pipe still holds something.
+  const untilRead = `bash -c '${awaitingInShell('! read -t 0 </dev/stdout')}'`;
+  const slowly = `{ printf 'cafe\\314'; ${untilRead}; printf '\\201s'; }`;
   await expectAll(here, [
     ['./re-named.v2 count one two - <one', 0, /^3\n$/, /^$/],
     ['./re-named.v2 count half one', 1, /^$/, /half: not UTF-8/],

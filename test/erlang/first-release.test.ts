@@ -73,9 +73,9 @@ test('the variables keep their meanings', async () => {
   });
   const script = `bin/demo start
     bin/demo eval '{node(), erlang:get_cookie(), application:get_env(demo, greeting)}'
-    DEMO_EVAL_TIMEOUT=1 bin/demo eval 'timer:sleep(30000)' || echo "eval $?"
+    DEMO_EVAL_TIMEOUT=1 bin/demo eval 'timer:sleep(infinity)' || echo "eval $?"
     kill -STOP "$(cat var/pid)"; DEMO_STOP_TIMEOUT=1 bin/demo stop
-    echo '-module(demo_app). -export([start/2]). start(_, _) -> timer:sleep(30000).' >demo_app.erl
+    echo '-module(demo_app). -export([start/2]). start(_, _) -> timer:sleep(infinity).' >demo_app.erl
     erlc -o _build/default/lib/demo/ebin demo_app.erl
     DEMO_START_TIMEOUT=1 bin/demo start || echo "start $?"`;
   // A named node starts an epmd, which ends with the namespace.

@@ -37,7 +37,7 @@ test('a function that returns, loops or links stays up as a daemon, and one that
   expect(await evaluate(demo, 'is_pid(whereis(it))')).toBe('true');
 
   await demo.ok('bin/demo stop && bin/demo start -demo how links');
-  await evaluate(demo, 'gen_server:stop(till, crashed, 5000)');
+  await evaluate(demo, 'gen_server:stop(till, crashed, infinity)');
   await until(async () => (await evaluate(demo, 'is_pid(whereis(till))')) === 'true', 'a restart');
   await demo.ok('rm _run/closed && bin/demo stop && test -e _run/closed');
 

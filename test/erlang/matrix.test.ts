@@ -4,6 +4,7 @@ import { BUILDS, namesOf } from '../../src/project/choices.ts';
 import { erl, withLibexec } from '../support/built.ts';
 import { gitLibrary, withHex } from '../support/dependencies.ts';
 import { isolated, scratch } from '../support/folder.ts';
+import { awaitingInShell } from '../support/waits.ts';
 
 // The template existing has no code of its own, and is tried in loose.test.ts.
 const valid = namesOf(TEMPLATES)
@@ -39,7 +40,7 @@ function pairwise(rows: string[][]) {
 }
 
 const ATTACHED = `make start >log 2>&1 &
-  for _ in $(seq 600); do grep -Eq 'Greeting|Listening|Beating' log && break; sleep 0.1; done
+  ${awaitingInShell("grep -Eqs 'Greeting|Listening|Beating' log || ! kill -0 $!")}
   grep -E 'Greeting|Listening|Beating' log`;
 const IN_BACKGROUND =
   'make start; bin/demo status; bin/demo eval "application:which_applications()"; make stop';

@@ -3,11 +3,12 @@ import { evaluate, pidOf, withLibexec } from '../support/built.ts';
 import { isolated, scratch } from '../support/folder.ts';
 import { shopWithConfig } from '../support/layouts.ts';
 import { commandOf, FIRST_CHOICES, flagsOf, oldProject } from '../support/releases.ts';
+import { awaitingInShell } from '../support/waits.ts';
 
 const UPDATE = 'create-erlang-app --update';
 const SAYS_IT_RUNS = 'Greeting|Listening|Beating';
 const ATTACHED = `make start >log 2>&1 &
-  for _ in $(seq 600); do grep -Eq '${SAYS_IT_RUNS}' log && break; sleep 0.1; done; cat log`;
+  ${awaitingInShell(`grep -Eqs '${SAYS_IT_RUNS}' log || ! kill -0 $!`)}; cat log`;
 const IN_BACKGROUND = 'make start; bin/demo status; make stop';
 
 const STARTS: Record<string, [string, RegExp]> = {
@@ -96,7 +97,7 @@ test('a node and a host of 1.1.0 are taken over with their data, and the host ca
   };
   const store = `mnesia:change_table_copy_type(schema, node(), disc_copies),
     mnesia:create_table(t, [{disc_copies, [node()]}]), mnesia:dirty_write({t, 1, kept})`;
-  const stored = 'mnesia:wait_for_tables([t], 60000), mnesia:dirty_read(t, 1)';
+  const stored = 'mnesia:wait_for_tables([t], infinity), mnesia:dirty_read(t, 1)';
   await pack('1.0');
   await demo.ok('make start && mkdir ../host && tar -xzf ../1.0.tgz -C ../host');
   await evaluate(demo, store);

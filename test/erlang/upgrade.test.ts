@@ -272,7 +272,8 @@ test('the standby of a distributed application is healthy, and takes over', asyn
       {sync_nodes_optional, [a@localhost, b@localhost]}, {sync_nodes_timeout, 500}]}].`,
   });
   const script = `on() { n=$1; shift; DEMO_NODE=$n@localhost DEMO_STATE_DIR=$n DEMO_COOKIE_FILE=cookie bin/demo "$@"; }
-    on a start; on b start; on b status; on b eval 'whereis(demo_server)'; on a stop
+    on a start; on b start -kernel sync_nodes_timeout infinity
+    on b status; on b eval 'whereis(demo_server)'; on a stop
     until [ "$(on b eval 'is_pid(whereis(demo_server))')" = true ]; do sleep 0.1; done
     on b eval 'application:stop(demo)'; on b status || echo "status $?"`;
   expect(await demo.ok(isolated('--net --pid --fork --mount-proc', script))).toMatch(

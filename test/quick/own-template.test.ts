@@ -187,7 +187,9 @@ describe('a repository', () => {
   });
 
   test('that is slow to come can be cancelled', async () => {
-    const folder = scratch().write({ 'bin/git': '#!/bin/sh\nkill -TERM $PPID\nexec sleep 20\n' });
+    const folder = scratch().write({
+      'bin/git': '#!/bin/sh\nkill -TERM $PPID\nexec sleep 86400\n',
+    });
     await folder.ok('mkdir tmp');
     const result = await folder.run(
       'PATH=$PWD/bin:$PATH TMPDIR=$PWD/tmp create-erlang-app demo --template git+file:///none#v1',
