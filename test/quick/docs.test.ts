@@ -33,6 +33,10 @@ function rows(file: string, heading: string) {
   );
 }
 
+/** The names in that table's first column, where a row may have several. */
+const namesIn = (file: string, heading: string) =>
+  rows(file, heading).flatMap(([some]) => some.split(', '));
+
 const sorted = (names: unknown[]) => [...new Set(names.map(String))].sort();
 const verbs =
   /case \$verb:\$#.*?^ +esac/ms.exec(script)?.[0].match(/(?<=^ +|\| )[a-z][\w-]+(?=:)/gm) ?? [];
@@ -46,7 +50,7 @@ test.each([
   ['Pieces', Object.keys(PIECES)],
   ['Make targets', makefiles.match(/^\w+(?=:.*## )/gm) ?? []],
 ])('the reference lists the %s that the code has', (heading, names) => {
-  expect(sorted(rows('docs/reference.md', heading).map(([name]) => name))).toEqual(sorted(names));
+  expect(sorted(namesIn('docs/reference.md', heading))).toEqual(sorted(names));
 });
 
 test('the reference gives the limits and timeouts that the code has', () => {
@@ -69,8 +73,8 @@ test('the reference gives the limits and timeouts that the code has', () => {
 
 test('the page on the start script has the verbs, variables and limits that the code has', () => {
   const table = (heading: string) => rows('docs/start-script.md', heading);
-  const ofRelx = rows('docs/relx.md', 'Verbs').flatMap(([some]) => some.split(', '));
-  const listed = table('Verbs').map(([verb]) => verb);
+  const ofRelx = namesIn('docs/relx.md', 'Verbs');
+  const listed = namesIn('docs/start-script.md', 'Verbs');
   expect(sorted([...listed, ...ofRelx.filter((verb) => verbs.includes(verb))])).toEqual(
     sorted(verbs),
   );
@@ -107,15 +111,27 @@ test('the page on shipping has the limits that the code has', () => {
   );
 });
 
-test('every link between the docs leads to a file', () => {
+test('every link between the docs leads to a file, and to a heading that it has', () => {
   const pages = ['README.md', ...readdirSync(`${REPOSITORY}/docs`).map((page) => `docs/${page}`)];
-  const targets = pages.flatMap((page) =>
-    (repository.read(page).match(/(?<=\]\()(?!http|#)[^)#]+/g) ?? []).map((link) =>
-      join(dirname(page), link),
-    ),
+  const anchors = (page: string) =>
+    (repository.read(page).match(/(?<=^#+ ).*/gm) ?? []).map((heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = pages.flatMap((page) =>
+    (repository.read(page).match(/(?<=\]\()(?!http)[^)]+/g) ?? []).map((link) => {
+      const [path, anchor] = link.split('#');
+      return { page, target: path ? join(dirname(page), path) : page, anchor };
+    }),
   );
-  expect(targets.length).toBeGreaterThan(3);
-  expect(targets.filter((target) => !existsSync(join(REPOSITORY, target)))).toEqual([]);
+  const broken = links.filter(
+    ({ target, anchor }) =>
+      !existsSync(join(REPOSITORY, target)) || (anchor && !anchors(target).includes(anchor)),
+  );
+  expect(links.length).toBeGreaterThan(3);
+  expect(broken).toEqual([]);
 });
 
 test('imports follow the order of the folders in the architecture', () => {
