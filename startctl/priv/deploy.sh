@@ -59,7 +59,7 @@ watch() {
 # It takes file names as the build's VM does, and its idle threads must not spin.
 become_watcher() {
     vm_flags="$vm_flags +fna +sbwt none +sbwtdio none"
-    become_startctl watch "$1"
+    become_startctl watch "$1" "$saves"
 }
 
 outdate() { mkdir -p "$build" && find_libexec && startctl outdate; }

@@ -114,8 +114,8 @@ run(<<"arguments">>, [], Context) ->
 run(<<"shell-flags">>, [], Context) ->
     Words = startctl_network:shared(startctl_sources:of_caller(Context)),
     [[$\s, startctl_text:quote(Word)] || Word <- Words];
-run(<<"watch">>, [Load], Context) ->
-    startctl_watch:run(Load, Context);
+run(<<"watch">>, [Load, Stamp], Context) ->
+    startctl_watch:run(Load, Stamp, Context);
 run(<<"outdate">>, [], Context) ->
     ok = startctl_saves:outdate(Context),
     [];

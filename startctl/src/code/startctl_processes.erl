@@ -4,7 +4,7 @@
 %% started, which finds those that no supervisor has.
 -module(startctl_processes).
 
--export([suspend/1, convert/2, restore/1, resume/1, children/1, name/1]).
+-export([suspend/1, convert/2, restore/1, resume/1, children/1, name/1, ask/3]).
 -export_type([target/0, changes/0, failure/0, states/0]).
 
 %% Below the 5 seconds after which a caller of a suspended process would give up, and crash.
@@ -194,6 +194,7 @@ refuse_busy(Pids) ->
     startctl_text:refuse("Nothing was loaded, since these are too busy to answer: ~ts", [Names]).
 
 %% Gives the answers so far once all are in, or once none has come for Patience milliseconds.
+-spec ask(fun((Item) -> term()), [Item], timeout()) -> #{Item => {ok | error, term()}}.
 ask(Question, Items, Patience) ->
     {First, Queue} = lists:split(min(?ASKERS, length(Items)), Items),
     Alias = alias(),

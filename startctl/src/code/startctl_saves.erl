@@ -4,7 +4,7 @@
 %% and a beam that a build tool would wrongly take for fresh is removed.
 -module(startctl_saves).
 
--export([outdate/1, recall/1, await/2, remember/2, settle/3, kind/2, ebins/2]).
+-export([outdate/1, recall/1, await/3, remember/2, settle/3, kind/2, ebins/2]).
 -export_type([files/0]).
 
 -include_lib("kernel/include/file.hrl").
@@ -12,11 +12,6 @@
 %% For each file: its status, the checksum of its content, and the second in which that was read.
 -type files() :: #{binary() => {file:file_info(), binary(), integer()}}.
 
-%% The few files that were saved last are looked at this often, in milliseconds.
--define(INTERVAL, 50).
--define(RECENT, 5).
-%% The others as often as this share of a core allows.
--define(SHARE, 0.008).
 -define(SOURCES, [<<".erl">>, <<".yrl">>, <<".xrl">>]).
 -define(BUILD_FILES, [<<"rebar.config">>, <<"rebar.config.script">>, <<"Emakefile">>]).
 -define(NOT_WATCHED, [
@@ -24,40 +19,36 @@
 ]).
 
 %% Returns at the first save, with the files that have changed and all that there are now.
--spec await(files(), startctl:context()) -> {[binary(), ...], files()}.
-await(Known, Context) ->
-    {Microseconds, Now} = timer:tc(fun() -> look(Context, Known) end),
-    case changed(Known, Now) of
-        [] ->
-            pause(Microseconds / 1000 / ?SHARE, recent(Now)),
-            await(Now, Context);
-        _ ->
-            %% An editor may be half way through.
-            timer:sleep(5),
-            Later = look(Context, Now),
-            case changed(Known, Later) of
-                [] -> await(Later, Context);
-                Changed -> {Changed, Later}
-            end
+%% Stamp is a spare file, whose time tells when all of them were last looked at.
+-spec await(files(), binary(), startctl:context()) -> {[binary(), ...], files()}.
+await(Known, Stamp, Context) ->
+    ok = file:write_file(Stamp, <<>>),
+    Now = look(Context, Known, #{}),
+    Touched =
+        case changed(Known, Now) of
+            [] -> startctl_touched:await(watched(Now), Stamp);
+            Saved -> Saved
+        end,
+    %% An editor may be half way through.
+    timer:sleep(5),
+    Later = look(Context, Now, maps:without(Touched, Now)),
+    case changed(Known, Later) of
+        [] -> await(Later, Stamp, Context);
+        Changed -> {Changed, Later}
     end.
 
-recent(Files) ->
-    Ages = [{-Info#file_info.ctime, File} || {File, {Info, _, _}} <- maps:to_list(Files)],
-    maps:with([File || {_, File} <- lists:sublist(lists:sort(Ages), ?RECENT)], Files).
-
-pause(Milliseconds, Recent) ->
-    timer:sleep(?INTERVAL),
-    Found = [{File, Info} || File <- maps:keys(Recent), {ok, Info} <- [info(File)]],
-    Now = fingerprints(Found, Recent),
-    case changed(Recent, Now) of
-        [] when Milliseconds > ?INTERVAL -> pause(Milliseconds - ?INTERVAL, Now);
-        _ -> ok
-    end.
+%% A folder's time tells of a file that comes or goes. A time in the future tells nothing.
+watched(Files) ->
+    Second = os:system_time(second),
+    Folders = lists:usort(lists:map(fun filename:dirname/1, maps:keys(Files))),
+    Infos = [{File, Info} || {File, {Info, _, _}} <- maps:to_list(Files)],
+    All = Infos ++ [{Folder, Info} || Folder <- Folders, {ok, Info} <- [info(Folder)]],
+    [Path || {Path, #file_info{mtime = Saved}} <- All, Saved =< Second].
 
 -spec outdate(startctl:context()) -> ok.
 outdate(Context) ->
     Known = recall(Context),
-    settle(Known, look(Context, Known), Context).
+    settle(Known, look(Context, Known, #{}), Context).
 
 %% Removes the beams that a build would wrongly keep, and counts the saves as dealt with.
 -spec settle(files(), files(), startctl:context()) -> ok.
@@ -112,19 +103,21 @@ changed(Old, New) ->
     Sum = fun(File, Files) -> element(2, maps:get(File, Files, {none, none, none})) end,
     [File || File <- maps:keys(maps:merge(Old, New)), Sum(File, Old) =/= Sum(File, New)].
 
-look(#{root := Root, config := Config} = Context, Known) ->
-    fingerprints(walk(Root, Context, []) ++ walk(Config, Context, []), Known).
-
-fingerprints(Found, Known) ->
+%% Those among Untouched are taken to be as they were, if they are still there.
+look(#{root := Root, config := Config} = Context, Known, Untouched) ->
     Second = os:system_time(second),
+    Walk = fun(Folder) -> walk(Folder, Context, Untouched, []) end,
     maps:from_list([
-        {File, fingerprint(File, Info#file_info{atime = 0}, Second, Known)}
-     || {File, Info} <- Found
+        {File, fingerprint(File, Info, Second, Known)}
+     || {File, Info} <- Walk(Root) ++ Walk(Config)
     ]).
 
-%% A file that was young when it was last read may have been saved again within that second.
-fingerprint(File, #file_info{ctime = Touched} = Info, Second, Known) ->
+fingerprint(File, untouched, _Second, Known) ->
+    maps:get(File, Known);
+fingerprint(File, #file_info{ctime = Touched} = Status, Second, Known) ->
+    Info = Status#file_info{atime = 0},
     case Known of
+        %% A file that was young when it was last read may have been saved again in that second.
         #{File := {Info, _, Read} = Same} when Read > Touched + 1 ->
             Same;
         _ ->
@@ -132,22 +125,25 @@ fingerprint(File, #file_info{ctime = Touched} = Info, Second, Known) ->
     end.
 
 %% Links are followed, since a path dependency is one.
-walk(Folder, #{state := State} = Context, Above) ->
+walk(Folder, #{state := State} = Context, Untouched, Above) ->
     lists:append([
-        case info(Path) of
+        case is_map_key(Path, Untouched) orelse info(Path) of
+            true ->
+                [{Path, untouched}];
             {ok, #file_info{type = regular} = Info} ->
                 [{Path, Info} || kind(Path, Context) =/= other];
             {ok, #file_info{type = directory, major_device = Device, inode = Inode}} ->
                 Skips = Path =:= State orelse lists:member({Device, Inode}, Above),
-                [Found || not Skips, Found <- walk(Path, Context, [{Device, Inode} | Above])];
+                Within = [{Device, Inode} | Above],
+                [Found || not Skips, Found <- walk(Path, Context, Untouched, Within)];
             _ ->
                 []
         end
      || <<First, _/binary>> = Name <- startctl_text:list(Folder) -- ?NOT_WATCHED,
         First =/= $.,
         Path <- [<<Folder/binary, $/, Name/binary>>],
-        filename:extension(Name) =:= <<>> orelse kind(Path, Context) =/= other orelse
-            length(Above) < 2
+        length(Above) < 2 orelse filename:extension(Name) =:= <<>> orelse
+            kind(Path, Context) =/= other
     ]).
 
 -spec kind(binary(), startctl:context()) -> code | settings | other.

@@ -1,14 +1,14 @@
 %% The VM of make watch. It compiles and loads the saves that it can, and ends at any other.
 -module(startctl_watch).
 
--export([run/2]).
+-export([run/3]).
 
 %% With more, as after a switch of branch, the build is as quick.
 -define(MOST_FILES, 20).
 
 %% Gives the kinds of file that were saved. Load is a command, or empty if every save is for make.
--spec run(binary(), startctl:context()) -> iodata().
-run(Load, #{root := Root} = Context) ->
+-spec run(binary(), binary(), startctl:context()) -> iodata().
+run(Load, Stamp, #{root := Root} = Context) ->
     Known = startctl_saves:recall(Context),
     case Load =/= <<>> andalso startctl_recompile:is_possible(maps:keys(Known)) of
         true ->
@@ -17,13 +17,13 @@ run(Load, #{root := Root} = Context) ->
             ok = code:add_pathsz(lists:map(fun startctl_text:string/1, Ebins)),
             %% The first compile loads the compiler, so it had better come before the first save.
             _ = compile:noenv_forms([{attribute, erl_anno:new(1), module, warm}], [debug_info]),
-            loop(Known, {Load, Ebins}, Context);
+            loop(Known, {Load, Stamp, Ebins}, Context);
         false ->
-            loop(Known, {Load, []}, Context)
+            loop(Known, {Load, Stamp, []}, Context)
     end.
 
-loop(Known, {Load, Ebins} = Means, Context) ->
-    {Changed, Now} = startctl_saves:await(Known, Context),
+loop(Known, {Load, Stamp, Ebins} = Means, Context) ->
+    {Changed, Now} = startctl_saves:await(Known, Stamp, Context),
     Began = erlang:monotonic_time(millisecond),
     case length(Changed) =< ?MOST_FILES andalso startctl_recompile:run(Changed, Ebins) of
         {ok, Modules} ->
