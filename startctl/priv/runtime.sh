@@ -15,6 +15,8 @@ find_erlang() {
 }
 
 find_build() {
+    # Only rebar3 follows it, and a build with OTP's own tools has no rebar.config.
+    [ -e "$root/rebar.config" ] || [ ! -e "$root/scripts/compile.escript" ] || unset REBAR_BASE_DIR
     build=${REBAR_BASE_DIR:-_build}
     case $build in /*) ;; *) build=$root/$build ;; esac
 }

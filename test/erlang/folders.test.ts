@@ -22,3 +22,11 @@ test('with REBAR_BASE_DIR, the targets work on a source that is read-only', asyn
     false,
   ]);
 });
+
+test('without rebar3, the script runs what was built, whatever REBAR_BASE_DIR names', async () => {
+  const demo = (await built('--build otp')).with({ REBAR_BASE_DIR: 'stale' });
+  await demo.ok('cp -R _build stale');
+  demo.replace('src/demo_server.erl', '"!"', '"?"');
+  await demo.ok('make restart');
+  expect(await demo.ok(`bin/demo rpc demo_server greet '"Joe"'`)).toContain('Joe?');
+});
