@@ -136,7 +136,9 @@ start() {
     launch "$@"
     if ! await "$start_timeout" settled; then
         # A node that somebody else is starting is theirs to give up on.
-        if kill -0 "$child" 2>/dev/null && running; then kill_node; fi
+        if kill -0 "$child" 2>/dev/null; then
+            if running; then kill_node; else kill -KILL "$child"; fi
+        fi
         failed "was not up in $start_timeout seconds (${prefix}_START_TIMEOUT)"
     elif ! running; then
         # A VM that dies of a flag does not say where that flag stands.

@@ -2,7 +2,7 @@ import { readlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { built, ENV_I, evaluate, failure, pidOf, withApplication } from '../support/built.ts';
 import { isolated, q } from '../support/folder.ts';
-import { isAlive, until } from '../support/processes.ts';
+import { isAlive, processesUnder, until } from '../support/processes.ts';
 import { awaitingInShell, countingPauses, forPauses, withHook } from '../support/waits.ts';
 
 const SUPERVISOR = 'demo_sup:start_link()';
@@ -62,6 +62,16 @@ describe('start', () => {
     const result = await patient.run('DEMO_START_TIMEOUT=2 bin/demo start');
     expect(result).toMatchObject(failure(1, /not up in 2 seconds/));
     expect(demo.vms()).toEqual([]);
+  });
+
+  test('that runs out of time before its VM has the lock leaves none to come up later', async () => {
+    const demo = await built();
+    const held = withHook('flock', awaitingInShell('[ -e go ]'), demo);
+    const result = await held.run('DEMO_START_TIMEOUT=1 bin/demo start');
+    expect(result).toMatchObject(failure(1, /not up in 1 second/));
+    demo.write({ go: '' });
+    await until(() => demo.has('_run/pid') || processesUnder(demo.path).length === 0, 'an end');
+    expect(demo.has('_run/pid')).toBe(false);
   });
 
   test.each(['a fresh folder', 'the lock of a killed node'])(
