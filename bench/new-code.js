@@ -93,19 +93,24 @@ async function watchAmong(count) {
     while (!`${(await once(watcher.stdout, 'data'))[0]}`.includes(words));
   };
   let value = 0;
-  const save = async () => {
+  /** @param {string} name @param {string} text @returns {Promise<number>} */
+  const timeSave = async (name, text) => {
     const saved = performance.now();
-    write(cwd, { 'src/marker.erl': marker(++value) });
-    await said('Loaded marker');
+    write(cwd, { [`src/${name}.erl`]: text });
+    await said(`Loaded ${name}`);
     return performance.now() - saved;
   };
+  const save = () => timeSave('marker', marker(++value));
   await said('No module');
   const [saves, compiles] = /** @type {[number[], number[]]} */ ([[], []]);
   for (let round = 0; round < 9; round++) {
-    await sleep(1100 + round * 11);
-    saves.push(await save());
+    // Each time another file, at another point between two looks of the watch.
+    const file = `src/m${round}.erl`;
+    const text = `${readFileSync(`${cwd}/${file}`, 'utf8')}saved() -> true.\n`;
+    await sleep(1100 + Math.random() * 500);
+    saves.push(await timeSave(`m${round}`, text));
     await sleep(500);
-    write(alone, { 'src/marker.erl': marker(value) });
+    write(alone, { [file]: text });
     const began = performance.now();
     sh(alone, 'make');
     compiles.push(performance.now() - began);
@@ -118,8 +123,8 @@ async function watchAmong(count) {
   );
   await sleep(3000);
   const before = ticks(pid);
-  await sleep(20_000);
-  const share = (ticks(pid) - before) / 20;
+  await sleep(30_000);
+  const share = (ticks(pid) - before) / 30;
   report('  the idle watch, in % of a core', `${share.toFixed(1)} (under 2)`, share < 2);
   if (count < 100) {
     while (value < 100) await save();
