@@ -5,7 +5,8 @@ import { tidy } from './tree.ts';
 const TOKEN = /\*\*\/|\/\*\*$|\*+|\?|\{[^{}]*\}|\[[^\]]+\]|./gs;
 const MAGIC = /[*?{[]/;
 
-function literal(text: string): string {
+/** A regular expression that matches this text. */
+export function literal(text: string): string {
   return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }
 

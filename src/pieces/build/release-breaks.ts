@@ -1,6 +1,7 @@
 import { instructionsOf } from '../../existing/dockerfile.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { isDockerfile, type Surrounding } from '../../existing/surroundings.ts';
+import { literal } from '../../existing/wildcard.ts';
 import { those } from '../piece.ts';
 import { type Break, imageBreaks } from './image-breaks.ts';
 
@@ -50,11 +51,14 @@ function callIn({ lines }: Surrounding, names: string): string {
 
 /** Each pattern that our script does not serve as relx's did, with what to do about it. */
 function habits(file: Surrounding, NAME: string, scripts: string[]): [RegExp, string][] {
-  const names = scripts.map((name) => name.replace(/\W/g, '\\$&')).join('|');
+  const names = scripts.map(literal).join('|');
   const call = callIn(file, names);
   const verb = (words: string): RegExp => new RegExp(`${call}${words}`);
   const ping = verb('ping\\b');
-  const pings = file.lines.some(({ text }) => ping.test(text));
+  const pong: [RegExp, string] = [
+    /^(?!.*net_adm).*\bpong\b/,
+    'ping no longer prints pong. Go by its exit code.',
+  ];
   return [
     [
       verb('(upgrade|downgrade|install|unpack)\\b'),
@@ -67,7 +71,7 @@ function habits(file: Surrounding, NAME: string, scripts: string[]): [RegExp, st
       verb(String.raw`rpc["']?[\s,]+[^\s,]+[\s,]+[^\s,]+[\s,]+["'\\]*\[`),
       'rpc now takes a word for each argument, and would take this list for one.',
     ],
-    [pings ? /^(?!.*net_adm).*\bpong\b/ : /$^/, 'ping no longer prints pong. Go by its exit code.'],
+    ...(file.lines.some(({ text }) => ping.test(text)) ? [pong] : []),
     [
       /(?:^VOLUME\b.*?|mountPath:|[\w.}]:)["' ]?(?!\/var\/log\b)(?<=["' :])\/[\w./-]{1,200}\/log\/?(?:["':\s]|$)/,
       'the logs are now in _run/log. To keep them in this volume, name it in RUNNER_LOG_DIR.',

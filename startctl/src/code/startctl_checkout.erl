@@ -4,7 +4,7 @@
 -export([read/1]).
 
 -import(proplists, [get_value/3]).
--import(startctl_text, [note/3]).
+-import(startctl_text, [note_if/4]).
 
 -spec read(startctl:context()) -> startctl_code:project().
 read(#{app := App, root := Root} = Context) ->
@@ -99,10 +99,6 @@ name(Term) -> Term.
 
 note_script(Root, Name) ->
     Script = filename:join(Root, Name ++ ".script"),
-    case file:read_file(Script) of
-        {ok, Text} -> note_if_found(binary:match(Text, [<<"relx">>, <<"release">>]), Script);
-        {error, _} -> ok
-    end.
-
-note_if_found(nomatch, _Script) -> ok;
-note_if_found(_, Script) -> note(Script, "not run, so the release may start more than this.", []).
+    Text = iolist_to_binary([Bytes || {ok, Bytes} <- [file:read_file(Script)]]),
+    MayChange = binary:match(Text, [<<"relx">>, <<"release">>]) =/= nomatch,
+    note_if(MayChange, Script, "not run, so the release may start more than this.", []).

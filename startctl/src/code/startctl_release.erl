@@ -69,10 +69,8 @@ redirect(File, Places) ->
         (Other) -> Other
     end,
     {script, Id, Steps} = script(File),
-    case file:write_file(File, term_to_binary({script, Id, lists:map(Step, Steps)})) of
-        ok -> ok;
-        {error, Why} -> startctl_text:refuse(File, "~ts", [file:format_error(Why)])
-    end.
+    Bytes = term_to_binary({script, Id, lists:map(Step, Steps)}),
+    startctl_text:done(file:write_file(File, Bytes), File).
 
 -spec script(binary(), binary()) -> {script, {string(), string()}, [tuple()]}.
 script(Root, Version) ->

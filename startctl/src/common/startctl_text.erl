@@ -2,7 +2,8 @@
 %% Paths, flags and variables are bytes, so that no locale can change them.
 -module(startctl_text).
 
--export([refuse/2, refuse/3, refuse_syntax/2, ensure/4, done/2, note/2, note/3, note_if/4]).
+-export([refuse/2, refuse/3, refuse_syntax/2, ensure/4, done/2]).
+-export([note/2, note/3, note_if/4, notes/2]).
 -export([where/1, explain/3, attempt/1, read/3, decode/1, check_comment/2, term/1, consult/1]).
 -export([bytes/1, string/1, quote/1, list/1, is_content/1, find/2, exists/1]).
 -export_type([place/0]).
@@ -46,6 +47,10 @@ note(Place, Format, Terms) ->
 -spec note_if(boolean(), place(), string(), [term()]) -> ok.
 note_if(true, Place, Format, Terms) -> note(Place, Format, Terms);
 note_if(false, _Place, _Format, _Terms) -> ok.
+
+-spec notes(string(), [[term()]]) -> ok.
+notes(Format, Cases) ->
+    lists:foreach(fun(Terms) -> note(Format, Terms) end, Cases).
 
 -spec where(place()) -> binary().
 where({File, Line}) -> <<File/binary, $:, (integer_to_binary(Line))/binary>>;

@@ -1,7 +1,7 @@
 %% Reads the flags for erl from all their sources, as erl does, and keeps the place of each.
 -module(startctl_flags).
 
--export([read/1, included/1, named/2, words/1, show/1]).
+-export([read/1, included/1, named/2, values/2, words/1, show/1]).
 -export_type([source/0, flag/0, flags/0]).
 
 -import(startctl_text, [ensure/4]).
@@ -43,6 +43,10 @@ included(File) ->
 -spec named([string()], [flag()]) -> [flag()].
 named(Names, Flags) ->
     [Flag || #{name := Name} = Flag <- Flags, lists:member(binary_to_list(Name), Names)].
+
+-spec values([string()], [flag()]) -> [binary()].
+values(Names, Flags) ->
+    [Value || #{values := Values} <- named(Names, Flags), Value <- Values].
 
 -spec words([flag()]) -> [binary()].
 words(Flags) ->

@@ -21,7 +21,7 @@
 ) ->
     network().
 choose(App, #{name := {Offer, _}}, Flags, Settings) ->
-    Protocols = [Name || #{values := Names} <- named(["-proto_dist"], Flags), Name <- Names],
+    Protocols = startctl_flags:values(["-proto_dist"], Flags),
     {LoopbackName, Loopback} =
         case Protocols of
             [<<"inet6", _/binary>> | _] -> {<<"::1">>, {0, 0, 0, 0, 0, 0, 0, 1}};

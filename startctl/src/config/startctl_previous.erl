@@ -39,5 +39,4 @@ note_dropped(#{flags := Flags}, Context) ->
         startctl_flags:named(["--", "-name", "-sname", "-setcookie"], [Flag]) =:= [],
         not lists:member(Key(Flag), lists:map(Key, Flags))
     ],
-    Note = fun(Terms) -> startctl_text:note("The ~ts from ~ts is not given any more.", Terms) end,
-    lists:foreach(Note, lists:usort(Dropped)).
+    startctl_text:notes("The ~ts from ~ts is not given any more.", lists:usort(Dropped)).

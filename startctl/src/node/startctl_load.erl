@@ -124,8 +124,6 @@ other_applications(#{apps := Old}, #{apps := New}) ->
 
 %% The user's -pa goes first, as it does on the code path.
 in_order(Ebins, #{flags := Flags, code := #{path := Path}}) ->
-    Given = fun(Name) ->
-        [Ebin || #{values := Values} <- startctl_flags:named([Name], Flags), Ebin <- Values]
-    end,
+    [First, Last] = [startctl_flags:values([Name], Flags) || Name <- ["-pa", "-pz"]],
     Known = [Ebin || Ebin <- Path, lists:member(Ebin, Ebins)],
-    lists:reverse(Given("-pa")) ++ Known ++ (Ebins -- Known) ++ Given("-pz").
+    lists:reverse(First) ++ Known ++ (Ebins -- Known) ++ Last.

@@ -3,7 +3,7 @@
 
 -export([remember/1, plan/0, in_turn/1, run/1, move/5, applications/1]).
 
--import(startctl_text, [note/2]).
+-import(startctl_text, [note/2, notes/2]).
 
 %% The plan of the boot, with the environment that the node was given, and what is in force now.
 -spec remember(startctl_plan:plan()) -> ok.
@@ -150,9 +150,6 @@ advise_on_vm(#{env := Before} = Started, #{env := Env, variables := Variables} =
         not is_map_key(Name, Variables) orelse is_map_key(Name, Env)
     ],
     notes("os:getenv/1 sees the change to ~ts only after a restart.", Outdated).
-
-notes(Format, Cases) ->
-    lists:foreach(fun(Terms) -> note(Format, Terms) end, Cases).
 
 state() ->
     case persistent_term:get(?MODULE, none) of

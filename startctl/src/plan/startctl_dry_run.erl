@@ -194,7 +194,7 @@ check_flag(_Flag, _Plan) ->
     ok.
 
 check_module(Module, Place, #{code := #{path := Path}, flags := Flags}) ->
-    Given = [E || #{values := Ebins} <- startctl_flags:named(["-pa", "-pz"], Flags), E <- Ebins],
+    Given = startctl_flags:values(["-pa", "-pz"], Flags),
     Folders = Given ++ Path ++ lists:map(fun startctl_text:bytes/1, code:get_path()),
     Beam = startctl_text:find(<<Module/binary, ".beam">>, Folders),
     case startctl_text:exists(Beam) orelse code:which(binary_to_atom(Module)) =:= preloaded of

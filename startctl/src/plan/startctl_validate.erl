@@ -3,7 +3,7 @@
 
 -export([flags/3, folders/2, restart/2, privacy/1, mnesia/4]).
 
--import(startctl_text, [exists/1, note/2, note/3, refuse/3]).
+-import(startctl_text, [exists/1, note/3, notes/2, refuse/3]).
 
 %% The user's flags as erl gets them. Where one is taken out, "--" ends the one before it.
 -spec flags(startctl_sources:sources(), [atom()], startctl:context()) -> [startctl_flags:flag()].
@@ -128,14 +128,12 @@ privacy(_Plan) ->
 restart(Sources, #{root := Root, config := Config} = Context) ->
     Moved = [
         [What, Then, Now]
-     || {ok, Bytes} <- [file:read_file(startctl_paths:private(Context, "plan"))],
-        #{context := #{root := OldRoot, config := OldConfig}} <- [binary_to_term(Bytes)],
+     || #{context := #{root := OldRoot, config := OldConfig}} <- [startctl_previous:plan(Context)],
         {What, Then, Now} <- [{code, OldRoot, Root}, {configuration, OldConfig, Config}],
         filename:dirname(Then) =/= filename:join(Root, "releases"),
         not startctl_paths:same(Then, Now)
     ],
-    Text = "The node ran with the ~s in ~ts, and now with that in ~ts.",
-    lists:foreach(fun(Terms) -> note(Text, Terms) end, Moved),
+    notes("The node ran with the ~s in ~ts, and now with that in ~ts.", Moved),
     startctl_previous:note_dropped(Sources, Context).
 
 %% The script has chosen the folder of the configuration, and has read its own variables.
@@ -200,7 +198,7 @@ mnesia(Node, IsUsed, _Settings, #{app := App, root := Root, state := State} = Co
                 Terms ++ [startctl_env:own(App, "NODE"), Owner, startctl_text:quote(Own)]
             );
         _ ->
-            lists:foreach(fun(Terms) -> note(Text, Terms) end, Others)
+            notes(Text, Others)
     end.
 
 schema(Folder, #{root := Root, state := State}) ->
