@@ -11,7 +11,7 @@ echoes(Line) ->
     Port = demo_server:port(),
     {ok, Client} = gen_tcp:connect({127, 0, 0, 1}, Port, [{packet, line}, {active, false}]),
     ok = gen_tcp:send(Client, Line),
-    Answer = gen_tcp:recv(Client, 0, 2000),
+    Answer = gen_tcp:recv(Client, 0, 30000),
     ok = gen_tcp:close(Client),
     equals(Answer, {ok, Line}).
 

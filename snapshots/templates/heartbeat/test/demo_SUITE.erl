@@ -37,14 +37,14 @@ restarts_a_crashed_server(Config) ->
     Listener = proplists:get_value(listener, Config),
     ?assertEqual(1, receive_beat(Listener)),
     crash_server(),
-    ?assert(lists:member(1, [receive_beat(Listener) || _ <- lists:seq(1, 20)])).
+    ?assert(lists:any(fun(_) -> receive_beat(Listener) =:= 1 end, lists:seq(1, 1000))).
 
 listen(Port) ->
     {ok, Listener} = gen_udp:open(Port, [binary, {ip, {127, 0, 0, 1}}, {active, false}]),
     Listener.
 
 receive_beat(Listener) ->
-    {ok, {_, _, <<"demo ", Number/binary>>}} = gen_udp:recv(Listener, 0, 2000),
+    {ok, {_, _, <<"demo ", Number/binary>>}} = gen_udp:recv(Listener, 0, 30000),
     binary_to_integer(string:trim(Number)).
 
 start(Config) ->

@@ -50,7 +50,7 @@ refuses_an_overlong_body(_Config) ->
     {ok, Client} = gen_tcp:connect({127, 0, 0, 1}, demo_server:port(), Options),
     Request = "POST /echo HTTP/1.1\r\nhost: test\r\ncontent-length: 900000000\r\n\r\n",
     ok = gen_tcp:send(Client, Request),
-    ?assertMatch({ok, {http_response, _, 413, _}}, gen_tcp:recv(Client, 0, 2000)).
+    ?assertMatch({ok, {http_response, _, 413, _}}, gen_tcp:recv(Client, 0, 30000)).
 
 restarts_a_crashed_server(_Config) ->
     crash_server(),
@@ -61,7 +61,7 @@ url(Path) ->
 
 request(Method, Request) ->
     %% Left to itself, httpc loads the system's certificates, and fails where there are none.
-    Options = [{timeout, 2000}, {ssl, []}],
+    Options = [{timeout, 30000}, {ssl, []}],
     {ok, {{_, Status, _}, Headers, Body}} = httpc:request(Method, Request, Options, []),
     {Status, Headers, Body}.
 

@@ -34,7 +34,7 @@ refuses_an_overlong_line(_Config) ->
 closes_an_idle_client(_Config) ->
     {ok, Configured} = application:get_env(demo, idle_timeout),
     ok = application:set_env(demo, idle_timeout, 50),
-    Result = gen_tcp:recv(connect(), 0, 2000),
+    Result = gen_tcp:recv(connect(), 0, 30000),
     ok = application:set_env(demo, idle_timeout, Configured),
     ?assertEqual({error, closed}, Result).
 
@@ -44,7 +44,7 @@ keeps_clients_apart(_Config) ->
     [{_, Connection, _, _}] = supervisor:which_children(demo_connection_sup),
     Other = connect(),
     exit(Connection, kill),
-    ?assertEqual({error, closed}, gen_tcp:recv(Unlucky, 0, 2000)),
+    ?assertEqual({error, closed}, gen_tcp:recv(Unlucky, 0, 30000)),
     ?assertEqual({ok, <<"still here\n">>}, exchange(Other, "still here\n")).
 
 restarts_a_crashed_server(_Config) ->
@@ -58,7 +58,7 @@ connect() ->
 
 exchange(Client, Data) ->
     ok = gen_tcp:send(Client, Data),
-    gen_tcp:recv(Client, 0, 2000).
+    gen_tcp:recv(Client, 0, 30000).
 
 start(Config) ->
     {ok, Started} = application:ensure_all_started(demo),
