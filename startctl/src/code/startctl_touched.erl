@@ -15,7 +15,7 @@ await(Paths, Since) ->
     Words = [[$\s, startctl_text:quote(Path)] || Path <- Paths],
     port_command(Shell, ["since=", startctl_text:quote(Since), "; set --", Words, $\n]),
     %% In milliseconds. It keeps the wait under 2% of a core.
-    Touched = glance(Shell, 30 + length(Paths) div 5, ?GLANCES),
+    Touched = glance(Shell, 30 + length(Paths) div 4, ?GLANCES),
     port_close(Shell),
     Touched.
 
