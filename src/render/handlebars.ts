@@ -2,6 +2,7 @@ import Handlebars from 'handlebars';
 import { asset, assetsUnder } from '../assets.ts';
 
 export type View = Record<string, unknown>;
+export type Template = (view: View) => string;
 
 // Strict mode does not look at the argument of #if, so a misspelt one would pass for false.
 for (const [name, wanted] of [
@@ -18,20 +19,38 @@ for (const [name, wanted] of [
   );
 }
 
-for (const name of templatesIn('partials')) {
-  Handlebars.registerPartial(name, (view: View) => render(`partials/${name}`, view));
+const loaded = new Map<string, Template | undefined>();
+
+/** A file below `top`, with the partials that are there. One that has no .hbs form is carried as it is. */
+export function templateOf(top: string, path: string): Template | undefined {
+  const name = `${top}/${path}`;
+  if (!loaded.has(name)) loaded.set(name, load(top, name));
+  return loaded.get(name);
 }
 
-/** The text of a file of templates/. One that has no .hbs form is carried as it is. */
-export function render(path: string, view: View): string {
-  const precompiled = asset(`templates/${path}.hbs`);
-  if (precompiled) return Handlebars.template(new Function(precompiled)())(view);
-  const verbatim = asset(`templates/${path}`);
-  if (verbatim === undefined) throw new Error(`There is no template ${path}`);
-  return verbatim;
+function load(top: string, name: string): Template | undefined {
+  const precompiled = asset(`${name}.hbs`);
+  if (!precompiled) {
+    const verbatim = asset(name);
+    return verbatim === undefined ? undefined : () => verbatim;
+  }
+  const partials = Object.fromEntries(
+    templatesIn('partials', top).map((partial) => [
+      partial,
+      (view: View) => render(`partials/${partial}`, view, top),
+    ]),
+  );
+  const template = Handlebars.template(new Function(precompiled)());
+  return (view) => template(view, { partials });
+}
+
+export function render(path: string, view: View, top = 'templates'): string {
+  const template = templateOf(top, path);
+  if (!template) throw new Error(`There is no template ${path}`);
+  return template(view);
 }
 
 /** The paths of the files in a folder of templates, below that folder and without .hbs. */
-export function templatesIn(folder: string): string[] {
-  return assetsUnder(`templates/${folder}/`).map((path) => path.replace(/\.hbs$/, ''));
+export function templatesIn(folder: string, top = 'templates'): string[] {
+  return assetsUnder(`${top}/${folder}/`).map((path) => path.replace(/\.hbs$/, ''));
 }

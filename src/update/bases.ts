@@ -1,46 +1,16 @@
-import Handlebars from 'handlebars';
-import { asset, assetsUnder } from '../assets.ts';
 import type { ExistingProject } from '../existing/model.ts';
 import type { Choice, Choices } from '../project/written-for.ts';
-import type { View } from '../render/handlebars.ts';
+import { type Template, templateOf, type View } from '../render/handlebars.ts';
 import { variations } from './choices.ts';
 import { distance, linesOf } from './lines.ts';
 import type { EarlierRelease } from './releases/release.ts';
 
-type Template = (view: View) => string;
-
 /** What a release would have written at a path, for any choices. */
 export type Base = (choices: Choices) => string[];
 
-const templates = new Map<string, Template | undefined>();
-
-function templateOf(version: string, path: string): Template | undefined {
-  const name = `bases/${version}/${path}`;
-  if (!templates.has(name)) templates.set(name, load(version, name));
-  return templates.get(name);
-}
-
-function load(version: string, name: string): Template | undefined {
-  const precompiled = asset(`${name}.hbs`);
-  if (!precompiled) {
-    const verbatim = asset(name);
-    return verbatim === undefined ? undefined : () => verbatim;
-  }
-  const partials = Object.fromEntries(
-    assetsUnder(`bases/${version}/partials/`)
-      .map((file) => file.replace(/\.hbs$/, ''))
-      .map((partial) => [
-        partial,
-        (view: View) => templateOf(version, `partials/${partial}`)?.(view) ?? '',
-      ]),
-  );
-  const template = Handlebars.template(new Function(precompiled)());
-  return (view) => template(view, { partials });
-}
-
 function templateAt({ version }: EarlierRelease, name: string, path: string): Template | undefined {
   const named = path.replace(new RegExp(`(?<=/)${name}(?=(\\.\\w+)?$)`), 'NAME');
-  return templateOf(version, path) ?? templateOf(version, named);
+  return templateOf(`bases/${version}`, path) ?? templateOf(`bases/${version}`, named);
 }
 
 export function hadFile(release: EarlierRelease, project: ExistingProject, path: string): boolean {

@@ -22,8 +22,12 @@ import {
   overlayNotes,
 } from './daemon-config.ts';
 
+let rendered: Change[] | undefined;
+
+/** It is large, the same for every project, and asked for at each choice that an update tries. */
 export function startctl(): Change[] {
-  return [...renderFolder('run/startctl', {}), keepingLf(STARTCTL)];
+  rendered ??= renderFolder('run/startctl', {});
+  return [...rendered, keepingLf(STARTCTL)];
 }
 
 function files(project: Project, checkout: string[] = []): Change[] {
