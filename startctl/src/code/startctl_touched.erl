@@ -4,6 +4,9 @@
 
 -export([await/2]).
 
+%% The glances take this share of a core, with at least so many milliseconds between them.
+-define(SHARE, 0.012).
+-define(LEAST_PAUSE, 40).
 %% A file that is given an old time goes unnoticed, so the wait ends after this many glances.
 -define(GLANCES, 100).
 -define(GLANCE, "for f; do [ \"$since\" -nt \"$f\" ] || printf '%s\\n' \"$f\"; done; echo\n").
@@ -14,19 +17,21 @@ await(Paths, Since) ->
     Shell = open_port({spawn_executable, "/bin/sh"}, [binary, eof, {line, 4096}]),
     Words = [[$\s, startctl_text:quote(Path)] || Path <- Paths],
     port_command(Shell, ["since=", startctl_text:quote(Since), "; set --", Words, $\n]),
-    %% In milliseconds. It keeps the wait under 2% of a core.
-    Touched = glance(Shell, 30 + length(Paths) div 4, ?GLANCES),
+    Touched = glance(Shell, 0, ?GLANCES),
     port_close(Shell),
     Touched.
 
-glance(_Shell, _Pause, 0) ->
+glance(_Shell, _Before, 0) ->
     [];
-glance(Shell, Pause, Left) ->
-    timer:sleep(Pause),
+glance(Shell, Before, Left) ->
     port_command(Shell, ?GLANCE),
-    case lines(Shell) of
-        [] -> glance(Shell, Pause, Left - 1);
-        Touched -> Touched
+    case timer:tc(fun() -> lines(Shell) end) of
+        {Microseconds, []} ->
+            %% One glance that the machine held up makes no long pause.
+            timer:sleep(max(?LEAST_PAUSE, round(min(Microseconds, Before) / 1000 / ?SHARE))),
+            glance(Shell, Microseconds, Left - 1);
+        {_, Touched} ->
+            Touched
     end.
 
 lines(Shell) ->
