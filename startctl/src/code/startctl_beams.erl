@@ -144,9 +144,7 @@ differs({Module, _, Bytes} = Beam) ->
         <<"FOR1", Size:32, _:Size/binary>> = Plain = unpacked(Bytes),
         true = erlang:module_loaded(Module),
         {Old, New} = versions(setelement(3, Beam, Plain)),
-        <<Number:128>> = Sum = Module:module_info(md5),
-        %% A module without -vsn has its checksum for one, which spares working that out.
-        Old =/= New orelse New =/= Number andalso beam_lib:md5(Plain) =/= {ok, {Module, Sum}}
+        Old =/= New orelse beam_lib:md5(Plain) =/= {ok, {Module, Module:module_info(md5)}}
     catch
         error:_ -> true
     end.

@@ -5,7 +5,7 @@
 -export([await/2]).
 
 %% The glances take this share of a core, with at least so many milliseconds between them.
--define(SHARE, 0.012).
+-define(SHARE, 0.014).
 -define(LEAST_PAUSE, 40).
 %% A file that is given an old time goes unnoticed, so the wait ends after this many glances.
 -define(GLANCES, 100).
