@@ -401,11 +401,12 @@ test('it works with an empty environment and a host name that does not resolve',
   expect(await demo.ok(isolated('--uts --net', script))).toMatch(/running.*\n2\n.*stopped/s);
 });
 
-test('it works without /tmp, from a read-only install with an odd path, through a symlink', async () => {
+test('it works with no /tmp to write to, from a read-only install with an odd path, through a symlink', async () => {
   const demo = await built('', 'my $app "é" [1]*');
   const script = `mkdir ../links ../state; ln -s "../$(basename "$PWD")/bin/demo" ../links/demo
     mount --bind . "$PWD"; mount -o remount,bind,ro "$PWD"
-    mount --rbind .. /mnt; mount -t tmpfs -o ro none /tmp; cd /mnt/state
+    mount --rbind .. /mnt; mount --bind -o ro /tmp /tmp; cd /mnt/state
+    mount -t tmpfs -o ro none ${q(process.env.TEST_SCRATCH as string)}; [ ! -w /tmp ]
     export DEMO_STATE_DIR='/mnt/state/a b'; trap '../links/demo stop' EXIT
     ../links/demo start; ../links/demo eval 'code:which(demo_app)'; ../links/demo reload`;
   expect(await demo.ok(isolated('--mount', script))).toMatch(/mnt\/my \$app.*Reloaded.*stopped/s);
