@@ -20,6 +20,7 @@ for (const [name, wanted] of [
 }
 
 const loaded = new Map<string, Template | undefined>();
+const partials: Record<string, Record<string, Template>> = {};
 
 /** A file below `top`, with the partials that are there. One that has no .hbs form is carried as it is. */
 export function templateOf(top: string, path: string): Template | undefined {
@@ -34,14 +35,18 @@ function load(top: string, name: string): Template | undefined {
     const verbatim = asset(name);
     return verbatim === undefined ? undefined : () => verbatim;
   }
-  const partials = Object.fromEntries(
-    templatesIn('partials', top).map((partial) => [
-      partial,
-      (view: View) => render(`partials/${partial}`, view, top),
+  const template = Handlebars.template(new Function(precompiled)());
+  return (view) => template(view, { partials: partialsOf(top) });
+}
+
+function partialsOf(top: string): Record<string, Template> {
+  partials[top] ??= Object.fromEntries(
+    templatesIn('partials', top).map((name) => [
+      name,
+      (view: View) => render(`partials/${name}`, view, top),
     ]),
   );
-  const template = Handlebars.template(new Function(precompiled)());
-  return (view) => template(view, { partials });
+  return partials[top];
 }
 
 export function render(path: string, view: View, top = 'templates'): string {
