@@ -22,15 +22,14 @@ differing(Ebins, Vital) ->
         lists:member(maps:get(Module, Homes), Vital) orelse erlang:module_loaded(Module) orelse
             element(1, code:prepare_loading([Beam])) =:= ok
     end,
-    Unsure = lists:sort(maps:to_list(maps:without(current(maps:to_list(Homes)), Homes))),
-    Beams = [read(Module, Ebin) || {Module, Ebin} <- Unsure, not code:is_sticky(Module)],
+    All = [Home || {M, _} = Home <- lists:sort(maps:to_list(Homes)), not code:is_sticky(M)],
+    Beams = [read(Module, Ebin) || {Module, Ebin} <- All -- current(All)],
     [Beam || Beam <- Beams, differs(Beam), Counts(Beam)].
 
 %% Most of a load's time goes into the modules that have not changed, so they are found in parallel.
 current(Homes) ->
     IsSame = fun({Module, Ebin}) -> not differs(read(Module, Ebin)) end,
-    Answers = startctl_processes:ask(IsSame, Homes, 1000),
-    [Module || {{Module, _}, {ok, true}} <- maps:to_list(Answers)].
+    [Home || {Home, {ok, true}} <- maps:to_list(startctl_processes:ask(IsSame, Homes, 1000))].
 
 %% Refuses what cannot be loaded. Otherwise gives the step that does it, which takes an instant.
 -spec prepare([beam()]) -> fun(() -> ok).
