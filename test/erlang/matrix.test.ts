@@ -4,7 +4,7 @@ import { BUILDS, namesOf } from '../../src/project/choices.ts';
 import { erl, withLibexec } from '../support/built.ts';
 import { gitLibrary, withHex } from '../support/dependencies.ts';
 import { isolated, scratch } from '../support/folder.ts';
-import { awaitingInShell } from '../support/waits.ts';
+import { SAYS_IT_RUNS, STARTS_ATTACHED } from '../support/waits.ts';
 
 // The template existing has no code of its own, and is tried in loose.test.ts.
 const valid = namesOf(TEMPLATES)
@@ -39,9 +39,7 @@ function pairwise(rows: string[][]) {
   return chosen;
 }
 
-const ATTACHED = `make start >log 2>&1 &
-  ${awaitingInShell("grep -Eqs 'Greeting|Listening|Beating' log || ! kill -0 $!")}
-  grep -E 'Greeting|Listening|Beating' log`;
+const ATTACHED = `${STARTS_ATTACHED}; grep -E '${SAYS_IT_RUNS}' log`;
 const IN_BACKGROUND =
   'make start; bin/demo status; bin/demo eval "application:which_applications()"; make stop';
 const SHELL = `make start ARGS="-noinput -eval 'io:write(application:which_applications()), halt()'"`;

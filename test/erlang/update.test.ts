@@ -3,12 +3,10 @@ import { evaluate, pidOf, withLibexec } from '../support/built.ts';
 import { isolated, scratch } from '../support/folder.ts';
 import { shopWithConfig } from '../support/layouts.ts';
 import { commandOf, FIRST_CHOICES, flagsOf, oldProject } from '../support/releases.ts';
-import { awaitingInShell } from '../support/waits.ts';
+import { SAYS_IT_RUNS, STARTS_ATTACHED } from '../support/waits.ts';
 
 const UPDATE = 'create-erlang-app --update';
-const SAYS_IT_RUNS = 'Greeting|Listening|Beating';
-const ATTACHED = `make start >log 2>&1 &
-  ${awaitingInShell(`grep -Eqs '${SAYS_IT_RUNS}' log || ! kill -0 $!`)}; cat log`;
+const ATTACHED = `${STARTS_ATTACHED}; cat log`;
 const IN_BACKGROUND = 'make start; bin/demo status; make stop';
 
 const STARTS: Record<string, [string, RegExp]> = {

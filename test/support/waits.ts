@@ -11,6 +11,12 @@ export function awaitingInShell(condition: string) {
   return `until ${condition}; do sleep 0.05; done`;
 }
 
+export const SAYS_IT_RUNS = 'Greeting|Listening|Beating';
+
+/** Runs make start into the file `log`, and returns once the application has spoken, or make has ended. */
+export const STARTS_ATTACHED = `make start >log 2>&1 &
+  ${awaitingInShell(`grep -Eqs '${SAYS_IT_RUNS}' log || ! kill -0 $!`)}`;
+
 /** The folder with a PATH on which these shell commands run before each call of a tool. */
 export function withHook(tool: string, commands: string, folder: Folder) {
   const path = folder.env.PATH ?? process.env.PATH;
