@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 # Checksum 6a384026: config daemon escript layout=otp release start=daemon supervised
 APP := demo
 PREFIX ?= /usr/local

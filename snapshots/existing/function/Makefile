@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 # Checksum 500bc09a: config escript layout=rebar3 start=shell supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3

@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 # Checksum c58724e2: binary escript layout=rebar3 start=escript xrefChecks
 APP := demo
 REBAR3 ?= rebar3

@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 # Checksum 6b66f008.
 #   docker build -t shop .
 #   docker run --read-only -v shop:/var/lib/shop -p 8080:8080 shop

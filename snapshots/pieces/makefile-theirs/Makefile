@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 # Checksum b974906d: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3

@@ -1,4 +1,4 @@
-# Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+# Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 # Checksum 1eb7e8f0: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3

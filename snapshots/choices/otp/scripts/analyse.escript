@@ -1,5 +1,5 @@
 #!/usr/bin/env escript
-%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 %% Checksum d191ae5f.
 %% Runs xref and Dialyzer over the project's applications. Fails on any finding.
 -mode(compile).

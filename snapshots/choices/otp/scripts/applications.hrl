@@ -1,4 +1,4 @@
-%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 %% Checksum 227f4338.
 %% The built application and all that it needs, optional applications included.
 applications(Name) ->

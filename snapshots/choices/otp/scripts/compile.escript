@@ -1,5 +1,5 @@
 #!/usr/bin/env escript
-%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 %% Checksum 7f7ab3cd.
 %% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
 %% It adds what erl -make leaves out: an order, grammars, the .app file, and going by content.

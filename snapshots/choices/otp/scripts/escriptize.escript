@@ -1,5 +1,5 @@
 #!/usr/bin/env escript
-%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 %% Checksum 8fbbc51e.
 %% Packs the application and its libraries, with their priv folders, into one executable file.
 -mode(compile).

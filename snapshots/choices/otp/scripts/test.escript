@@ -1,5 +1,5 @@
 #!/usr/bin/env escript
-%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 %% Checksum 96bdd459.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.

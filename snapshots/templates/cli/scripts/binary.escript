@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %%! +fnu
-%% Written by create-erlang-app 1.2.0, whose --update renews this file and keeps your edits.
+%% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
 %% Checksum 1a8264b9.
 %% Packs an escript with the Erlang runtime into one file, which runs where no Erlang is installed.
 %% That file is the shell script at the end of this one, and then a .tar.gz of:
