@@ -15,8 +15,8 @@ export interface Invocation {
 
 const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0, update: 0 };
 
-/** These were names for a folder in 1.0.0, before they were pieces, and still are. */
-const FOLDER_NAMES = ['app', 'docker', 'format', 'proper'];
+/** These were names for a folder before they were pieces, and still are. */
+const FOLDER_NAMES = ['app', 'docker', 'format', 'proper', 'suite'];
 
 export function meansPiece(word: string): boolean {
   return Object.hasOwn(PIECES, word) && !FOLDER_NAMES.includes(word);

@@ -98,6 +98,11 @@ export const OPTIONS = {
     help: 'for add gen_server and the like: the supervisor that starts it',
     commands: ['add'],
   },
+  nodes: {
+    value: 'N',
+    help: 'for add suite: run the application on that many nodes, from 2 to 10',
+    commands: ['add'],
+  },
   optional: { help: 'for add dep: start it only when sys.config says so', commands: ['add'] },
   yes: { help: 'ask nothing, and take the defaults', short: 'y', commands: WRITING },
   'dry-run': { help: 'show what would be written, and write nothing', commands: WRITING },

@@ -10,6 +10,7 @@ export interface Request {
   locate: LocateApplication;
   under?: string | undefined;
   optional?: true | undefined;
+  nodes?: number | undefined;
 }
 
 export interface Standalone {
@@ -27,7 +28,7 @@ export interface Piece {
   /** What it writes in a folder that belongs to no project. */
   alone?(argument: string): Standalone;
   /** The options that only some pieces take, as far as this one does. */
-  takes?: ('under' | 'optional')[];
+  takes?: ('under' | 'optional' | 'nodes')[];
   /** The module of the user's that it is about, which tells the application. */
   subject?(request: Pick<Request, 'argument' | 'under'>): string | undefined;
   /** For each layout that the piece does not fit, what to do there instead. */

@@ -5,6 +5,7 @@ import { findWorkspace, workspaceAround } from '../../existing/find.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { appDirWith } from '../../existing/modules.ts';
 import { readProject } from '../../existing/read.ts';
+import { nodeCount } from '../../options/nodes.ts';
 import type { Flags } from '../../options/options.ts';
 import type { Piece, Standalone } from '../../pieces/piece.ts';
 import { those } from '../../pieces/piece.ts';
@@ -52,7 +53,7 @@ function checkArgument(name: PieceName, argument: string | undefined, asks: bool
 }
 
 function checkOptions(name: PieceName, flags: Flags): void {
-  for (const option of ['under', 'optional'] as const) {
+  for (const option of ['under', 'optional', 'nodes'] as const) {
     const takes = (piece: PieceName): boolean => PIECES[piece].takes?.includes(option) ?? false;
     if (flags[option] === undefined || takes(name)) continue;
     throw new UsageError(
@@ -102,6 +103,9 @@ export async function add({
   if (named) checkArgument(named, typedArgument, asks);
   if (named) checkOptions(named, flags);
 
+  const { under, optional } = flags;
+  const nodes = nodeCount(flags.nodes);
+
   const standIn = named && typedArgument !== undefined ? PIECES[named].withArgument : undefined;
   if (standIn?.alone && !workspaceAround(process.cwd())) {
     return addAlone(standIn.alone(typedArgument ?? ''), flags);
@@ -109,7 +113,6 @@ export async function add({
 
   const workspace = findWorkspace(process.cwd());
   const { root } = workspace;
-  const { under, optional } = flags;
   const module = named && PIECES[named].subject?.({ argument: typedArgument ?? '', under });
   const holder = module && flags.app === undefined ? appDirWith(workspace, module) : undefined;
   const project = readProject(
@@ -137,10 +140,10 @@ export async function add({
 
   const locate = applicationLocator(process.cwd(), root);
   const changesFor = (argument: string): Change[] =>
-    pieces.flatMap((one) => one.changes(project, { argument, locate, under, optional }));
+    pieces.flatMap((one) => one.changes(project, { argument, locate, under, optional, nodes }));
   const question = piece.argument?.isOptional ? undefined : piece.argument?.question;
   const argument = typedArgument ?? (question ? await askText(question, '', changesFor) : '');
-  const request = { argument, locate, under, optional };
+  const request = { argument, locate, under, optional, nodes };
   const about = (texts: string[]): string[] =>
     workspace.applications().size > 1 ? texts.map((text) => forApplication(text, project)) : texts;
   const notes = notesText(
