@@ -1,0 +1,87 @@
+%% Terms as a person types them, in a form that every supported OTP reads alike.
+-module(recorder_print).
+
+-export([term/1, doc/1, is_printable/1]).
+
+-spec term(term()) -> string().
+term(Term) ->
+    recorder_layout:flat(doc(Term)).
+
+-spec is_printable(term()) -> boolean().
+is_printable([Head | Tail]) -> is_printable(Head) andalso is_printable(Tail);
+is_printable(Tuple) when is_tuple(Tuple) -> is_printable(tuple_to_list(Tuple));
+is_printable(Map) when is_map(Map) -> is_printable(maps:to_list(Map));
+is_printable(Fun) when is_function(Fun) -> erlang:fun_info(Fun, type) =:= {type, external};
+is_printable(Term) -> not (is_pid(Term) orelse is_port(Term) orelse is_reference(Term)).
+
+-spec doc(term()) -> recorder_layout:doc().
+doc(Atom) when Atom =:= 'maybe'; Atom =:= 'else' ->
+    %% These are keywords from OTP 27 on.
+    "'" ++ atom_to_list(Atom) ++ "'";
+doc(Atom) when is_atom(Atom) ->
+    lists:flatten(io_lib:write_atom(Atom));
+doc(List) when is_list(List) ->
+    case is_text(List) of
+        true -> quoted(List);
+        false -> {group, "[", elements(List), "]"}
+    end;
+doc(Tuple) when is_tuple(Tuple) ->
+    {group, "{", [doc(Element) || Element <- tuple_to_list(Tuple)], "}"};
+doc(Map) when is_map(Map) ->
+    Pairs = [{pair, doc(Key), "=>", doc(Value)} || {Key, Value} <- lists:sort(maps:to_list(Map))],
+    {group, "#{", Pairs, "}"};
+doc(Bits) when is_bitstring(Bits) ->
+    {group, "<<", segments(Bits), ">>"};
+doc(Other) ->
+    lists:flatten(io_lib:write(Other)).
+
+elements([]) -> [];
+elements([Head | Tail]) when is_list(Tail) -> [doc(Head) | elements(Tail)];
+elements([Head | Tail]) -> [{pair, doc(Head), "|", doc(Tail)}].
+
+segments(Binary) when is_binary(Binary) ->
+    Bytes = binary_to_list(Binary),
+    Characters = unicode:characters_to_list(Binary),
+    case is_text(Characters) of
+        true when Characters =:= Bytes -> [quoted(Bytes)];
+        true -> [quoted(Characters) ++ "/utf8"];
+        false -> runs(Bytes)
+    end;
+segments(Bits) ->
+    Size = bit_size(Bits) rem 8,
+    Whole = bit_size(Bits) div 8,
+    <<Bytes:Whole/binary, Rest:Size>> = Bits,
+    segments(Bytes) ++ [lists:concat([Rest, ":", Size])].
+
+%% Words among other bytes stay words, as in <<0, 5, "hello">>.
+runs([]) ->
+    [];
+runs([Byte | Tail] = Bytes) ->
+    case lists:splitwith(fun(Each) -> Each >= $\s andalso Each =< $~ end, Bytes) of
+        {[_, _, _ | _] = Word, Rest} -> [quoted(Word) | runs(Rest)];
+        _ -> [integer_to_list(Byte) | runs(Tail)]
+    end.
+
+%% A list such as [9, 10] or [200, 201] is more likely numbers than text.
+is_text(List) ->
+    is_characters(List) andalso
+        (lists:any(fun(Char) -> Char >= $\s andalso Char =< $~ end, List) orelse
+            lists:member(List, ["\n", "\r\n", "\r\n\r\n"]) orelse
+            (length(List) > 1 andalso lists:min(List) > 880)).
+
+is_characters([]) -> true;
+is_characters([Char | Rest]) -> is_character(Char) andalso is_characters(Rest);
+is_characters(_) -> false.
+
+is_character(Char) when not is_integer(Char) -> false;
+is_character(Char) when Char < $\s -> lists:member(Char, "\t\n\r\e");
+is_character(Char) when Char < 127 -> true;
+is_character(Char) when Char =< 160 -> false;
+%% Marks that change the direction of text, or break a line, would hide what the file says.
+is_character(Char) when Char >= 16#200B, Char =< 16#200F -> false;
+is_character(Char) when Char >= 16#2028, Char =< 16#202E -> false;
+is_character(Char) when Char >= 16#2060, Char =< 16#206F -> false;
+is_character(Char) -> Char < 16#D800 orelse (Char >= 16#1F300 andalso Char =< 16#1FAFF).
+
+quoted(Text) ->
+    lists:flatten(io_lib:write_string(Text)).
