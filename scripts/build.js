@@ -1,5 +1,6 @@
 // Builds dist/: the bundle, its precompiled templates, and the notice of the licences in it.
 import { chmodSync, copyFileSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build, transformSync } from 'esbuild';
 import { emptyDirSync, outputFileSync } from 'fs-extra/esm';
@@ -57,6 +58,7 @@ function joinStartctl() {
 /** Each asset's text, by its name. @returns {[string, string][]} */
 function assets() {
   const templates = ['templates', 'bases'].flatMap(filesUnder);
+  const recorder = filesUnder('recorder/src').filter((path) => path.endsWith('.erl'));
   /** @param {string} id @returns {string} */
   const licenseText = (id) =>
     `${licenses[id]?.licenseText.replace(/(^Copyright \(c\) .*\n)+/m, '<copyright>\n').trim()}\n`;
@@ -65,6 +67,7 @@ function assets() {
       templates.map((path) => [path, path.endsWith('.hbs') ? precompile(read(path)) : read(path)]),
     ),
     'templates/run/startctl/libexec/startctl': joinStartctl(),
+    ...Object.fromEntries(recorder.map((path) => [`recorder/${basename(path)}`, read(path)])),
     ...Object.fromEntries(LICENSE_TEXTS.map((id) => [`licenses/${id}`, licenseText(id)])),
     'license-ids': Object.keys(licenses).sort().join(' '),
   });

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { assetFolder, assetNames } from '#built';
 
 /**
- * A file (`templates/PATH` or `bases/VERSION/PATH`, precompiled if it ends in .hbs), a licence
- * (`licenses/ID`), or `license-ids`.
+ * A file (`templates/PATH` or `bases/VERSION/PATH`, precompiled if it ends in .hbs), a source of
+ * the recorder (`recorder/FILE`), a licence (`licenses/ID`), or `license-ids`.
  */
 export function asset(name: string): string | undefined {
   return assetNames.includes(name) ? readFileSync(`${assetFolder}/${name}`, 'utf8') : undefined;

@@ -11,6 +11,8 @@ export interface Invocation {
   flags: Flags;
   /** Each --var, as KEY=VALUE. */
   variables: string[];
+  /** Each --from. */
+  exampleFiles: string[];
 }
 
 const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0, update: 0 };
@@ -99,9 +101,9 @@ export function parseArguments(given: string[], env: NodeJS.ProcessEnv): Invocat
     );
   }
   // A value may hold commas, so these are no LIST. npm puts an empty line between those it took.
-  const variables =
-    'var' in typed || flags.var === undefined
-      ? options.filter(({ name }) => name === 'var').map(({ value }) => value ?? '')
-      : (env.npm_config_var?.split('\n\n') ?? []);
-  return { command, operands, flags, variables };
+  const valuesOf = (repeated: 'var' | 'from'): string[] =>
+    repeated in typed || flags[repeated] === undefined
+      ? options.filter(({ name }) => name === repeated).map(({ value }) => value ?? '')
+      : (env[`npm_config_${repeated}`]?.split('\n\n') ?? []);
+  return { command, operands, flags, variables: valuesOf('var'), exampleFiles: valuesOf('from') };
 }

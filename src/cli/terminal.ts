@@ -4,7 +4,7 @@ import { errorCode } from '../errors.ts';
 import { asTyped } from './npm.ts';
 
 // Setting up process.stdout takes milliseconds, so files, pipes and /dev/null are told without it.
-function isTerminal(descriptor: 0 | 1 | 2): boolean {
+export function isTerminal(descriptor: 0 | 1 | 2): boolean {
   const stats = fstatSync(descriptor);
   if (!stats.isCharacterDevice()) return false;
   if (stats.rdev === statSync('/dev/null', { throwIfNoEntry: false })?.rdev) return false;

@@ -103,6 +103,15 @@ export const OPTIONS = {
     help: 'for add suite: run the application on that many nodes, from 2 to 10',
     commands: ['add'],
   },
+  record: {
+    help: 'for add tests: search for calls, and assert what they give today',
+    commands: ['add'],
+  },
+  from: {
+    value: 'FILE',
+    help: "for add tests: run that file's examples, and make tests of them; may be repeated",
+    commands: ['add'],
+  },
   optional: { help: 'for add dep: start it only when sys.config says so', commands: ['add'] },
   yes: { help: 'ask nothing, and take the defaults', short: 'y', commands: WRITING },
   'dry-run': { help: 'show what would be written, and write nothing', commands: WRITING },

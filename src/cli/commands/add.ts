@@ -10,6 +10,7 @@ import type { Flags } from '../../options/options.ts';
 import type { Piece, Standalone } from '../../pieces/piece.ts';
 import { those } from '../../pieces/piece.ts';
 import { namesOf } from '../../project/choices.ts';
+import { shellWord } from '../../render/escape.ts';
 import { assembleIn, type Change } from '../../render/files.ts';
 import type { Invocation } from '../arguments.ts';
 import { chooseAppDir, chooseRelease } from '../prompts/choose.ts';
@@ -62,6 +63,32 @@ function checkOptions(name: PieceName, flags: Flags): void {
   }
 }
 
+/** --record and --from are two ways to write tests, and only one of them takes a module. */
+function checkTestOptions(
+  name: PieceName | undefined,
+  module: string | undefined,
+  flags: Flags,
+): void {
+  if (!flags.record && flags.from === undefined) return;
+  const usage = flags.record ? '--record' : `--from ${shellWord(flags.from || 'FILE')}`;
+  if (name !== 'tests') {
+    throw new UsageError(
+      `Only "add tests" takes ${usage}.\nGive it as:  create-erlang-app add tests ${usage}`,
+    );
+  }
+  if (flags.record && flags.from !== undefined) {
+    throw new UsageError(
+      '--record and --from do not go together.\nRun add tests twice, once with each.',
+    );
+  }
+  if (flags.from !== undefined && module !== undefined) {
+    throw new UsageError(
+      `"add tests --from" takes no module, but got ${quote(module)}.\n` +
+        `Put --from before each file:  create-erlang-app add tests ${usage} --from FILE`,
+    );
+  }
+}
+
 /** Refuses if anything would be lost, or with --force says what is. */
 export function acceptedLosses(
   name: PieceName,
@@ -102,6 +129,7 @@ export async function add({
   const named = typedPiece === undefined ? undefined : oneOf('piece', typedPiece, namesOf(PIECES));
   if (named) checkArgument(named, typedArgument, asks);
   if (named) checkOptions(named, flags);
+  checkTestOptions(named, typedArgument, flags);
 
   const { under, optional } = flags;
   const nodes = nodeCount(flags.nodes);
@@ -124,6 +152,11 @@ export async function add({
     project.tree.warnings.clear();
   };
   warn();
+
+  if (flags.record) {
+    const { addRecorded } = await import('./add-recorded.ts');
+    return addRecorded(project, typedArgument, flags);
+  }
 
   const name = named ?? (await askPiece(project));
   if (!standIn) checkFit(name, project);

@@ -29,6 +29,8 @@ ${paint('bold', 'Examples')}
   create-erlang-app . --template existing --run chat:start
   create-erlang-app add daemon
   create-erlang-app add gen_server shop_cart --under shop_sup
+  create-erlang-app add tests --record
+  create-erlang-app add tests --from README.md
 
 Exit codes: 0 done, 1 refused or failed, 2 wrong usage, 130 cancelled.`;
 }
