@@ -55,7 +55,6 @@ const withRebar3: Build = async (project) => {
   try {
     await compile(project, [process.env.REBAR3 || 'rebar3', 'compile'], {
       REBAR_PROFILE: undefined,
-      REBAR_COLOR: 'none',
       ...(compilerOptions.includes('no_debug_info') && { ERL_COMPILER_OPTIONS: '[debug_info]' }),
     });
   } finally {

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
+import { stripVTControlCharacters } from 'node:util';
 import { inTemporaryFolder } from '../disk/temporary.ts';
 import { SIGNALS } from '../disk/write.ts';
 import { Cancelled, errorCode, Refusal, systemReason } from '../errors.ts';
@@ -15,8 +16,8 @@ export interface Program {
   cwd: string;
   /** Laid over our own variables. One that is undefined is taken away. */
   env?: NodeJS.ProcessEnv;
-  /** Takes each line of standard output. Such a program's input stays open, and closes when we end. */
-  onLine?(line: string): void;
+  /** Gives whether it took a line of output. Such a program's input stays open until we end. */
+  onLine?(line: string): boolean;
 }
 
 export interface Ending {
@@ -48,7 +49,9 @@ export function run({ command: [name = '', ...args], cwd, env, onLine }: Program
   };
   child.stderr.setEncoding('utf8').on('data', keep);
   if (onLine) {
-    createInterface({ input: child.stdout }).on('line', onLine);
+    createInterface({ input: child.stdout }).on('line', (line) => {
+      if (!onLine(line)) keep(`${line}\n`);
+    });
   } else {
     child.stdout.setEncoding('utf8').on('data', keep);
     child.stdin.end();
@@ -76,7 +79,7 @@ export function run({ command: [name = '', ...args], cwd, env, onLine }: Program
     child.on('error', (error) => reject(cannotRun(name, error)));
     child.on('close', (code) => {
       if (isCancelled) reject(new Cancelled());
-      else resolve({ succeeded: code === 0, output: output.trim() });
+      else resolve({ succeeded: code === 0, output: stripVTControlCharacters(output).trim() });
     });
   }).finally(() => {
     for (const signal of SIGNALS) process.off(signal, cancel);

@@ -103,7 +103,10 @@ export async function askRecorder<Event>(
     cwd: folder,
     env: { ...PLAIN_ENV, TMPDIR: folder },
     onLine(line) {
-      if (/^\{".*\}$/.test(line)) onEvent(JSON.parse(line));
+      // What the VM itself prints as it fails is no event.
+      const isEvent = /^\{"\w+":.*\}$/.test(line);
+      if (isEvent) onEvent(JSON.parse(line));
+      return isEvent;
     },
   });
   if (!succeeded) {
