@@ -2,12 +2,12 @@ import type { ChosenProject } from '../loose/adoption.ts';
 import { besideClone } from '../pieces/base/clone.ts';
 import { license } from '../pieces/base/license.ts';
 import { binary } from '../pieces/build/binary.ts';
-import { fetchDependency, startDependency } from '../pieces/build/dep.ts';
+import { fetchDependency, outsideProject, startDependency } from '../pieces/build/dep.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { makefileFor } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
 import { those } from '../pieces/piece.ts';
-import { ci } from '../pieces/quality/ci.ts';
+import { ci, cloneWarning } from '../pieces/quality/ci.ts';
 import { format } from '../pieces/quality/format.ts';
 import { proper } from '../pieces/quality/proper.ts';
 import { tests } from '../pieces/quality/tests.ts';
@@ -117,6 +117,7 @@ export function newProjectActions(project: NewProject): string[] {
     project.pieces.includes('docker') &&
       dependencies.some(({ kind }) => kind === 'path') &&
       LINKED_CHECKOUTS,
+    project.pieces.includes('ci') && cloneWarning(outsideProject(dependencies)),
     ...slipNotes(dependencies),
   );
 }

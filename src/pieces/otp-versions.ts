@@ -2,6 +2,8 @@ import { Refusal } from '../errors.ts';
 import type { ExistingProject } from '../existing/model.ts';
 
 export const OLDEST_OTP = 25;
+/** The newest whose image is known to have no newer system than debian:trixie-slim. */
+export const IMAGE_OTP = 28;
 
 /** For the pieces that bring code which no older OTP has been held to. */
 export function oldOtpWarnings({ minimumOtp = OLDEST_OTP }: ExistingProject): string[] {
@@ -22,10 +24,10 @@ function rulesOut(pattern: string, major: number): boolean {
   }
 }
 
-/** The major versions that the project allows, from `floor` on, the oldest first. */
-export function allowedOtps(project: ExistingProject, floor: number): [number, ...number[]] {
+/** The major versions that the project allows, and that our scripts run on, the oldest first. */
+export function allowedOtps(project: ExistingProject): [number, ...number[]] {
   const { minimum = OLDEST_OTP, excluded } = project.otpRange();
-  const from = Math.max(minimum, floor);
+  const from = Math.max(minimum, OLDEST_OTP);
   const [oldest, ...newer] = Array.from({ length: 10 }, (_, step) => from + step).filter(
     (major) => !excluded.some((pattern) => rulesOut(pattern, major)),
   );
@@ -36,4 +38,10 @@ export function allowedOtps(project: ExistingProject, floor: number): [number, .
     );
   }
   return [oldest, ...newer];
+}
+
+/** The version that the Dockerfile ships, and so one that the workflow tests. */
+export function imageOtp(project: ExistingProject): number {
+  const allowed = allowedOtps(project);
+  return allowed.findLast((major) => major <= IMAGE_OTP) ?? allowed[0];
 }

@@ -112,13 +112,13 @@ test('of several releases one is chosen, and the Makefile builds that', async ()
 });
 
 test.each([
-  ['', '"25", "29"'],
-  ['{minimum_otp_vsn, "26.2"}.', '"26", "29"'],
+  ['', '"25", "28", "29"'],
+  ['{minimum_otp_vsn, "26.2"}.', '"26", "28", "29"'],
   ['{minimum_otp_vsn, "28"}.', '"28", "29"'],
-  ['{minimum_otp_vsn, "23.0"}.', '"23", "29"'],
-  ['{minimum_otp_vsn, "R16B03"}.', '"22", "29"'],
-  ['{profiles, [{test, [{minimum_otp_vsn, "27"}]}]}.', '"27", "29"'],
-  ['{blacklisted_otp_vsns, ["^25", "27\\\\.0$"]}.', '"26", "29"'],
+  ['{minimum_otp_vsn, "23.0"}.', '"25", "28", "29"'],
+  ['{minimum_otp_vsn, "R16B03"}.', '"25", "28", "29"'],
+  ['{profiles, [{test, [{minimum_otp_vsn, "27"}]}]}.', '"27", "28", "29"'],
+  ['{blacklisted_otp_vsns, ["^25", "^28", "27\\\\.0$"]}.', '"26", "27", "29"'],
 ])('with %s the workflow tests %s', async (config, versions) => {
   const shop = shopWithConfig(scratch(), config);
   await add(shop, 'ci');

@@ -1,5 +1,6 @@
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
+import { isInside } from '../../existing/tree.ts';
 import { checkDependencies, slipNotes, splitSpecs } from '../../project/dependencies.ts';
 import type { Dependency, Project } from '../../project/project.ts';
 import { erlangString } from '../../render/escape.ts';
@@ -9,6 +10,7 @@ import { parseTerms } from '../../terms/parse.ts';
 import { keyOf, lookup } from '../../terms/term.ts';
 import { editableAppFile, withKey, withListed } from '../app-file.ts';
 import { type Piece, type Request, those } from '../piece.ts';
+import { cloneWarning, WORKFLOW } from '../quality/ci.ts';
 import { asList, mergeSettings, REBAR_CONFIG, sameSource, sourceOf } from '../rebar-config.ts';
 import { BUILD_COMMANDS } from './commands.ts';
 import { optionalChanges, optionalRemark } from './dep-optional.ts';
@@ -85,6 +87,13 @@ export function startDependency(appFile: string, { app }: Pick<Dependency, 'app'
   return { path: appFile, edit };
 }
 
+/** Those that are taken from a folder beyond the project's own. */
+export function outsideProject(dependencies: Dependency[]): string[] {
+  return dependencies
+    .filter((one) => one.kind === 'path' && !isInside(one.fromRoot))
+    .map(({ app }) => app);
+}
+
 function dependenciesOf(project: ExistingProject, { argument, locate }: Request): Dependency[] {
   const isOnePath = /^[./]/.test(argument) && typeof locate(argument) !== 'string';
   const specs = isOnePath ? [argument] : splitSpecs(argument);
@@ -114,6 +123,7 @@ function remarks(project: ExistingProject, request: Request): string[] {
   const dependencies = dependenciesOf(project, request);
   return those(
     ...slipNotes(dependencies),
+    project.tree.has(WORKFLOW) && cloneWarning(outsideProject(dependencies)),
     request.optional && optionalRemark(project, dependencies),
   );
 }

@@ -1,3 +1,4 @@
+import { inConfigFolder } from '../../existing/config-folder.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type Release } from '../../existing/relx.ts';
 import {
@@ -170,6 +171,7 @@ function remarks(project: ExistingProject): string[] {
   const { name, tree } = project;
   const release = theirs(project);
   const replaced = project.release && release && !shipsConfigFolder(project, release) && release;
+  const settings = inConfigFolder(tree, 'sys.config') ?? 'config/sys.config';
   const otherScripts = (replaced ? replaced.overlays : [])
     .filter(({ to, from }) => /^bin(\/|$)/.test(to) && from !== `bin/${name}`)
     .map(({ from }) => from)
@@ -181,7 +183,7 @@ function remarks(project: ExistingProject): string[] {
     ...oldOtpWarnings(project),
     replaced && !tree.hasFile('config/env') && envWarning(project),
     ...releaseBreaks(project, {
-      needed: [`bin/${name}`, STARTCTL, ...those(!release && 'config/sys.config')],
+      needed: [`bin/${name}`, STARTCTL, ...those(!release && settings)],
       scripts: replaced ? scriptNames(project, replaced) : [],
     }),
   );

@@ -1,4 +1,5 @@
 import { basename, join } from 'node:path';
+import { inConfigFolder } from '../../existing/config-folder.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type ConfigFile, type Release } from '../../existing/relx.ts';
 import { hasMadeUpCookie, PACK, placesOf, shipsConfigFolder } from '../../existing/shipped.ts';
@@ -29,7 +30,7 @@ function linkPath({ file, local }: Pick<Arrangement, 'file' | 'local'>): string 
 function arrangements(project: ExistingProject): Arrangement[] {
   const builds = theirBuilds(project);
   return CONFIG_FILES.map((file) => {
-    const present = [`config/${file}.src`, `config/${file}`].find((path) => project.tree.has(path));
+    const present = inConfigFolder(project.tree, file);
     const local = project.localConfig[file];
     if (present) {
       const isProductions =

@@ -1,3 +1,4 @@
+import { inConfigFolder } from '../../existing/config-folder.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Release } from '../../existing/relx.ts';
 import { placesOf, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
@@ -100,6 +101,7 @@ function notes(project: ExistingProject): string[] {
 function remarks(project: ExistingProject): string[] {
   if (project.has.daemon && project.script === 'current') return [];
   const needed = lackingLibexec(project).length > 0 ? [STARTCTL] : [];
+  const settings = inConfigFolder(project.tree, 'sys.config') ?? 'config/sys.config';
   const hidden = project.releases.flatMap((release) => {
     const { path = 'config/sys.config' } = release.config['sys.config'];
     return shipsConfigFolder(project, release) && !path.startsWith('config/sys.config') ? path : [];
@@ -107,7 +109,7 @@ function remarks(project: ExistingProject): string[] {
   return those(
     ...unreadSettings(project),
     ...oldOtpWarnings(project),
-    ...hidden.map((path) => `Your release ships config/sys.config, which wins over ${path}.`),
+    ...hidden.map((path) => `Your release ships ${settings}, which wins over ${path}.`),
     envWarning(project),
     ...(needed.length > 0 ? releaseBreaks(project, { needed, scripts: [] }) : []),
   );

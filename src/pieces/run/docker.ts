@@ -1,27 +1,33 @@
-import { join } from 'node:path';
-import { entriesOf } from '../../existing/folders.ts';
+import { inConfigFolder } from '../../existing/config-folder.ts';
+import { linkedFromOutside } from '../../existing/local-dependencies.ts';
 import type { ExistingProject } from '../../existing/model.ts';
-import { isInside } from '../../existing/tree.ts';
+import { settingValues } from '../../existing/setting-values.ts';
+import { expand } from '../../existing/wildcard.ts';
 import type { Project } from '../../project/project.ts';
 import { shellWord } from '../../render/escape.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
+import type { Term } from '../../terms/term.ts';
 import { tarArguments } from '../build/commands.ts';
 import { isDone, release } from '../build/release.ts';
-import { allowedOtps, OLDEST_OTP } from '../otp-versions.ts';
+import { IMAGE_OTP, imageOtp } from '../otp-versions.ts';
 import { type StandardPiece, those } from '../piece.ts';
+import { WORKFLOW } from '../quality/ci.ts';
 import { viewOf } from '../view.ts';
 
-/** The newest whose image is known to have no newer system than debian:trixie-slim. */
-const USUAL_OTP = 28;
 /** The images of older ones link to an OpenSSL that Debian 13 no longer has. */
 const OLDEST_ON_DEBIAN = 26;
 
-/** The port of one of our servers, which NAME_IP moves off loopback. A heartbeat has no listener. */
-function listeningPort({ name, sourceDir, tree }: ExistingProject): string | undefined {
-  const settings = tree.text('config/sys.config') ?? '';
-  const takesAddress = tree.text(`${sourceDir}${name}_config.erl`)?.includes('_IP"');
-  const listens = takesAddress && settings.includes('idle_timeout');
-  return listens ? /^[^%\n]*\{port, *(\d+)\}/m.exec(settings)?.[1] : undefined;
+/** One of our servers, which NAME_IP moves off loopback. A heartbeat has no listener. */
+function listenerOf(project: ExistingProject): { port: string | undefined } | undefined {
+  const { name, sourceDir, tree, appFile, release: theirs } = project;
+  if (!tree.text(`${sourceDir}${name}_config.erl`)?.includes('_IP"')) return undefined;
+  const shipped = theirs?.config['sys.config'].path ?? inConfigFolder(tree, 'sys.config');
+  const settings = settingValues(tree, those(appFile), those(shipped));
+  const setting = (key: string): Term | undefined =>
+    settings.find((one) => one.app === name && one.key === key)?.value;
+  if (!setting('ip')) return undefined;
+  const port = setting('port');
+  return { port: port?.kind === 'integer' ? `${port.value}` : undefined };
 }
 
 /** The name of an image cannot end in `_`, nor hold three in a row. */
@@ -44,27 +50,31 @@ function files(project: Project): Output[] {
   return renderFolder('run/docker', {
     ...viewOf(project),
     image: imageName(name),
+    listens: newListeningPort(project) !== undefined,
     port: newListeningPort(project) ?? false,
+    otherBuildDir: false,
     buildCommand: layout === 'rebar3' ? 'rebar3 as prod tar' : 'make release',
     releaseFolder: `_build/prod/rel/${name}`,
     script: name,
     depsCommand: layout === 'rebar3' && depsCommand('prod'),
-    otp: USUAL_OTP,
+    otp: IMAGE_OTP,
     runsOnDebian: true,
   });
 }
 
 function changes(project: ExistingProject): Output[] {
   const { name, layout, release: theirs, appDir, otherBuildDir = '_build' } = project;
-  const allowed = allowedOtps(project, OLDEST_OTP);
-  const otp = allowed.findLast((major) => major <= USUAL_OTP) ?? allowed[0];
+  const otp = imageOtp(project);
+  const listener = listenerOf(project);
   const includesErts = theirs?.includesErts ?? true;
   // Without the files of an umbrella's applications, rebar3 could choose other versions.
   const namesAllDeps = layout === 'rebar3' && appDir === '' && project.applications().size === 1;
   return renderFolder('run/docker', {
     ...viewOf(project),
     image: imageName(name),
-    port: listeningPort(project) ?? false,
+    listens: listener !== undefined,
+    port: listener?.port ?? false,
+    otherBuildDir: project.otherBuildDir ?? false,
     buildCommand:
       layout === 'rebar3' ? `rebar3 ${tarArguments(project, shellWord)}` : 'make release',
     releaseFolder: shellWord(
@@ -75,7 +85,7 @@ function changes(project: ExistingProject): Output[] {
       : name,
     depsCommand: namesAllDeps && depsCommand(theirs?.profile ?? 'prod'),
     otp,
-    runsOnDebian: includesErts && otp >= OLDEST_ON_DEBIAN && otp <= USUAL_OTP,
+    runsOnDebian: includesErts && otp >= OLDEST_ON_DEBIAN && otp <= IMAGE_OTP,
     choices: { releaseName: theirs && theirs.name !== name ? theirs.name : false },
   });
 }
@@ -83,24 +93,33 @@ function changes(project: ExistingProject): Output[] {
 export const LINKED_CHECKOUTS =
   'A Docker build sees only this folder: copy into _checkouts what it links to, or take that from Hex or git.';
 
-function linksOutside({ tree }: ExistingProject): boolean {
-  return entriesOf(join(tree.root, '_checkouts'))
-    .map(({ name }) => `_checkouts/${name}`)
-    .some((path) => !tree.has(path) || !isInside(tree.followed(path)));
+/** The shared libraries in priv that no c_src is there to build again. */
+function prebuiltLibraries({ tree, appDir }: ExistingProject): string[] {
+  if (tree.has(`${appDir}c_src`)) return [];
+  return ['priv/*.so', 'priv/*/*.so'].flatMap((pattern) => expand(tree.root, appDir + pattern));
 }
 
 function notes(project: ExistingProject): string[] {
   return those(
     project.supervised &&
-      !listeningPort(project) &&
+      !listenerOf(project) &&
       'A server in a container is reached only if it listens on 0.0.0.0, not on loopback.',
   );
 }
 
 function remarks(project: ExistingProject): string[] {
-  const { layout, makeTargets } = project;
+  const { layout, makeTargets, tree } = project;
+  const otp = imageOtp(project);
+  const workflow = tree.text(WORKFLOW);
   return those(
-    linksOutside(project) && LINKED_CHECKOUTS,
+    linkedFromOutside(tree).length > 0 && LINKED_CHECKOUTS,
+    ...prebuiltLibraries(project).map(
+      (file) =>
+        `The image leaves out ${file}. If its build does not make that, end .dockerignore with:  !${file}`,
+    ),
+    workflow !== undefined &&
+      !new RegExp(`^[^#\\n]*\\b${otp}\\b`, 'm').test(workflow) &&
+      `The image has OTP ${otp}, which ${WORKFLOW} does not test. Add it to the matrix there.`,
     layout === 'otp' &&
       !makeTargets?.includes('release') &&
       'The Dockerfile needs "make release":  create-erlang-app add makefile --force',
