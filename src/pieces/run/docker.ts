@@ -25,7 +25,7 @@ function listenerOf(project: ExistingProject): { port: string | undefined } | un
   const settings = settingValues(tree, those(appFile), those(shipped));
   const setting = (key: string): Term | undefined =>
     settings.find((one) => one.app === name && one.key === key)?.value;
-  if (!setting('ip')) return undefined;
+  if (!setting('ip') && !setting('idle_timeout')) return undefined;
   const port = setting('port');
   return { port: port?.kind === 'integer' ? `${port.value}` : undefined };
 }

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum 10bf6e3d.
+# Checksum ba4d7d06.
 name: check
 
 on: [push, pull_request]
@@ -13,7 +13,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        otp: ["25", "29"]
+        otp: ["25", "28", "29"]
     container: erlang:${{ matrix.otp }}
     steps:
       - uses: actions/checkout@v7
