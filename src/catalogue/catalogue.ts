@@ -15,6 +15,7 @@ import type { Piece } from '../pieces/piece.ts';
 import { ci } from '../pieces/quality/ci.ts';
 import { format } from '../pieces/quality/format.ts';
 import { proper } from '../pieces/quality/proper.ts';
+import { suite } from '../pieces/quality/suite.ts';
 import { tests } from '../pieces/quality/tests.ts';
 import { daemon } from '../pieces/run/daemon.ts';
 import { docker } from '../pieces/run/docker.ts';
@@ -32,6 +33,7 @@ export const TEMPLATES = { service, http, tcp, heartbeat, cli, lib, existing };
 export const PIECES = {
   daemon,
   tests,
+  suite,
   escript,
   binary,
   makefile,

@@ -10,6 +10,7 @@ import { those } from '../pieces/piece.ts';
 import { ci, cloneWarning } from '../pieces/quality/ci.ts';
 import { format } from '../pieces/quality/format.ts';
 import { proper } from '../pieces/quality/proper.ts';
+import { newTestHelper } from '../pieces/quality/test-helper.ts';
 import { tests } from '../pieces/quality/tests.ts';
 import { config, daemon } from '../pieces/run/daemon.ts';
 import { docker, LINKED_CHECKOUTS } from '../pieces/run/docker.ts';
@@ -37,12 +38,17 @@ function listed(names: string[]): string {
   return line.length <= 80 ? line : `\n        ${names.join(',\n        ')}\n    `;
 }
 
+/** The tests of a library call only its functions, so they need no scratch folder. */
+function hasTestHelper({ template, pieces, has }: NewProject): boolean {
+  return template !== 'lib' || pieces.includes('tests') || has.escript || has.config;
+}
+
 function fullView(project: NewProject, starter: Starter): View {
   const registered = starter.registered?.(project) ?? [];
   return {
     ...viewOf(project),
     version: project.version,
-    configFiles: false,
+    hasTestHelper: hasTestHelper(project),
     template: flagsFor(namesOf(TEMPLATES), project.template),
     start: flagsFor(namesOf(START_MODES), project.start),
     startSummary: `run ${START_MODES[project.start].replace('NAME', project.name)}`,
@@ -74,6 +80,7 @@ export function newProjectChanges(project: ChosenProject): Change[] {
     ...license(project),
     ...makefileFor(project, project.start),
     ...(has.config ? config(project) : []),
+    ...(hasTestHelper(project) ? newTestHelper(project) : []),
     ...namesOf(STANDARD_PIECES)
       .filter((name) => has[name])
       .flatMap(

@@ -61,6 +61,12 @@ export interface ExistingProject extends Project {
   moduleNames(): string[];
   /** What rebar.config lists under `deps`. */
   dependencies: string[];
+  /** The application files of this application, and of the project's others that it starts. */
+  startedAppFiles(): string[];
+  /** Whether Cowboy is among what any of its applications needs, also by way of a library. */
+  usesCowboy(): boolean;
+  /** The patterns of the folders in which the build looks for applications. */
+  appPatterns: string[];
   /** The module under `mod`. */
   appModule: string | undefined;
   /** The folder of each of the project's applications, by its name. */

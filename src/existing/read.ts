@@ -66,6 +66,21 @@ function appsDirOf({ appPatterns }: Workspace): string | undefined {
     ?.slice(0, -2);
 }
 
+function startedAppFiles(workspace: Workspace, name: string): string[] {
+  const started = workspace.startedBy({ applications: [{ name, starts: true }] });
+  return [...workspace.applications()]
+    .filter(([app]) => started.has(app))
+    .flatMap(([, appDir]) => workspace.appFileIn(appDir) ?? []);
+}
+
+function usesCowboy(workspace: Workspace): boolean {
+  const lists = ['', ...workspace.appDirs()].flatMap((appDir) => [
+    ...['rebar.config', 'rebar.lock', 'Makefile'].map((file) => appDir + file),
+    ...[workspace.appFileIn(appDir) ?? []].flat(),
+  ]);
+  return lists.some((file) => /^[^%#\n]*cowboy/m.test(workspace.tree.text(file) ?? ''));
+}
+
 export function readProject(workspace: Workspace, appDir: string): ExistingProject {
   const { root, tree, rebar, relx } = workspace;
   const { version, needs: _needs, ...application } = workspace.application(appDir);
@@ -153,6 +168,9 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
       .everywhere('deps')
       .flatMap(itemsOf)
       .flatMap((dep) => keyOf(dep) ?? []),
+    startedAppFiles: () => startedAppFiles(workspace, name),
+    usesCowboy: () => usesCowboy(workspace),
+    appPatterns: workspace.appPatterns,
     appModule: application.appModule,
     applications: () => workspace.applications(),
     appsDir: appsDirOf(workspace),

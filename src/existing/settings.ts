@@ -11,8 +11,12 @@ import type { Workspace } from './workspace.ts';
 export interface Tests {
   /** The files of settings that the build tool applies before any suite runs. */
   appliedConfig: string[];
+  /** Whether it applies some before EUnit too. */
+  appliesToUnits: boolean;
   /** The files of settings that are meant for tests, where it applies none. */
   intendedConfig: string[];
+  /** The usual name of such a file that the project has, or else one that is free. */
+  usualConfig: string;
   /** Where Common Test looks for suites, if it is told. */
   suiteDir: string | undefined;
   /** Whether only listed suites run, and only listed EUnit tests. */
@@ -84,19 +88,24 @@ export function readTests(workspace: Workspace): Tests {
   const ct = rebar.list('ct_opts', 'test');
   const givenToErl = /-erl_args\s.*?-config\s+(\S+)/.exec(makefile?.variable('CT_OPTS') ?? '')?.[1];
   const inProfile = shellConfigOf(rebar, 'test');
+  const forUnits = textsOf(lookup(rebar.list('eunit_opts', 'test'), 'sys_config'));
+  // A file of Common Test's own has such names too, but another form.
+  const usual = USUAL_TEST_CONFIGS.filter((file) => entriesIn(tree, file)).slice(0, 1);
+  const free = USUAL_TEST_CONFIGS.filter((file) => !tree.has(file));
   const candidates = [
     flagValues(workspace, 'ct', '--sys_config')[0]?.split(',') ?? [],
-    textsOf(lookup(rebar.list('eunit_opts', 'test'), 'sys_config')),
+    forUnits,
     inProfile && inProfile !== shellConfigOf(rebar) ? [inProfile] : [],
     textsOf(lookup(itemsOf(rebar.own('relx', 'test')), 'sys_config')),
-    // A file of Common Test's own has such names too, but another form.
-    USUAL_TEST_CONFIGS.filter((file) => entriesIn(tree, file)).slice(0, 1),
+    usual,
   ].map((files) => files.map(tidy).filter((file) => isInside(file) && tree.hasFile(file)));
   const units = rebar.list('eunit_tests', 'test');
   const floor = flagValues(workspace, 'cover', '--min_coverage|-m').find((n) => /^\d+$/.test(n));
   return {
     appliedConfig: [...textsOf(lookup(ct, 'sys_config')), ...(givenToErl ? [givenToErl] : [])],
+    appliesToUnits: forUnits.length > 0,
     intendedConfig: candidates.find((files) => files.length > 0) ?? [],
+    usualConfig: usual[0] ?? free[0] ?? 'config/for_tests.config',
     suiteDir: textsOf(lookup(ct, 'dir')).map(tidy).find(isInside),
     listsSuites:
       ['suite', 'spec'].some((key) => lookup(ct, key)) ||

@@ -151,7 +151,7 @@ export class Workspace {
   }
 
   /** The project's applications that a release starts, directly or as a need of another. */
-  startedBy({ applications: goals }: Release): Set<string> {
+  startedBy({ applications: goals }: Pick<Release, 'applications'>): Set<string> {
     const folders = this.applications();
     const started = new Set(goals.filter(({ starts }) => starts).map(({ name }) => name));
     for (const name of started) {

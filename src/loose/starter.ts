@@ -3,6 +3,7 @@ import { TEST_FINDER } from '../existing/settings.ts';
 import { applicationFiles } from '../pieces/application-files.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { those } from '../pieces/piece.ts';
+import { appFileTests, newSuite } from '../pieces/quality/tests.ts';
 import { merged, REBAR_CONFIG } from '../pieces/rebar-config.ts';
 import type { Starter } from '../pieces/starters/starter.ts';
 import type { NewProject } from '../project/project.ts';
@@ -118,7 +119,6 @@ function adapt(project: Adopted, common: Change[], all: View): Change[] {
   const { adoption, layout } = project;
   const modules = glue(project);
   const appModule = modules.application || (project.supervised && adoption.entry?.module);
-  const tests = those('quality/tests/unit', !adoption.untestable && 'quality/tests/suite');
   return checkClashes(project, [
     ...appFileChanges(project, adoption, appModule, common).filter(
       ({ path }) => path !== 'Emakefile',
@@ -126,7 +126,8 @@ function adapt(project: Adopted, common: Change[], all: View): Change[] {
     ...Object.entries(modules).flatMap(([role, module]) =>
       module ? applicationFiles(project, `${FOLDER}/${role}`, { ...all, module }) : [],
     ),
-    ...tests.flatMap((folder) => applicationFiles(project, folder, all)),
+    ...appFileTests(project),
+    ...(adoption.untestable ? [] : newSuite(project)),
     ...ownConfig(project),
     ...(layout === 'rebar3' ? rebar3Changes(project, all) : []),
     ...(layout === 'otp' && !adoption.emakeOptions ? renderFolder(`${FOLDER}/otp`, all) : []),

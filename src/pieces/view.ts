@@ -19,10 +19,6 @@ export function viewOf(project: Project): View {
     description: escaped(project.description.trim() || 'An Erlang application'),
     supervised: project.supervised,
     rebar3: project.layout === 'rebar3',
-    // What only the project's root holds, on the way up from where its tests run.
-    rootSign: { rebar3: '_build', otp: '_build', 'erlang.mk': 'erlang.mk', bare: 'ebin' }[
-      project.layout
-    ],
     optionalApps: project.optionalApps.join(', '),
     settings: project.settings,
     hasPort: project.settings.some(({ key }) => key === 'port'),

@@ -18,6 +18,8 @@ export type Build = keyof typeof BUILDS;
 export interface Setting {
   key: string;
   value: string;
+  /** Its value in config/test.config, if it has one there. */
+  inTests?: string;
   comment: string;
 }
 

@@ -8,6 +8,7 @@ import { lookup } from '../../terms/term.ts';
 import { editableAppFile } from '../app-file.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
 import { MOVE_TO_REBAR3, type Piece, type Request } from '../piece.ts';
+import { testHelper } from '../quality/test-helper.ts';
 import { asList, merged, REBAR_CONFIG, sameSource, sourceOf } from '../rebar-config.ts';
 import { BUILD_COMMANDS } from './commands.ts';
 import { startDependency } from './dep.ts';
@@ -74,10 +75,14 @@ function changes(project: ExistingProject, request: Request): Change[] {
   const appDir = folderOf(project, name);
   // The root's src_dirs hold for every application.
   const sourceDir = appDir + project.sourceDir.slice(project.appDir.length);
-  const outputs = applicationFiles({ ...project, appDir, sourceDir }, 'build/app', { name });
+  const outputs = applicationFiles({ ...project, appDir, sourceDir }, 'build/app', {
+    name,
+    helper: `${project.name}_test_helper`,
+  });
   checkModules(project, outputs, `Choose another name, such as:  add app ${name}_service`);
   return [
     ...outputs,
+    ...testHelper(project),
     startDependency(editableAppFile(project, name), { app: name }),
     ...rebar3Edits(project, name),
   ];

@@ -3,6 +3,7 @@ import { checkModuleName } from '../../project/names.ts';
 import type { Output } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../application-files.ts';
 import { type Piece, those } from '../piece.ts';
+import { testHelper } from '../quality/test-helper.ts';
 import { type ChildKind, mapSpec, placeChild } from './child.ts';
 
 interface Kind {
@@ -15,7 +16,7 @@ interface Kind {
 
 function files(project: ExistingProject, { folder }: Kind, typed: string): Output[] {
   const module = checkModuleName(typed, project.name);
-  const outputs = applicationFiles(project, `modules/${folder}`, { module });
+  const outputs = applicationFiles(project, `modules/${folder}`, { name: project.name, module });
   checkModules(
     project,
     outputs,
@@ -37,6 +38,7 @@ export function moduleWithTests(kind: Kind): Piece {
     subject: ({ under }) => under,
     changes: (project, request) => [
       ...changes(project, request),
+      ...testHelper(project),
       ...placeChild(project, request, child).edits,
     ],
     remarks: (project, request) => those(placeChild(project, request, child).leftToDo),

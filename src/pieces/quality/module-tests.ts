@@ -10,6 +10,8 @@ import { applicationFiles, checkModules } from '../application-files.ts';
 import { ownModule } from '../own-module.ts';
 import { those } from '../piece.ts';
 import { flagsFor } from '../view.ts';
+import { TEST_COMMANDS } from './test-commands.ts';
+import { testHelper } from './test-helper.ts';
 
 const KINDS = ['application', 'handler', 'process'];
 
@@ -74,7 +76,7 @@ interface Plan {
   outputs: Output[];
 }
 
-function plan(project: ExistingProject, typed: string, configFiles: string[]): Plan {
+function plan(project: ExistingProject, typed: string): Plan {
   const module = ownModule(project, typed, 'write tests for');
   const behaviour = behaviourOf(module);
   const trial = behaviour && trialOf(project, module, behaviour);
@@ -94,27 +96,20 @@ function plan(project: ExistingProject, typed: string, configFiles: string[]): P
     is: flagsFor(KINDS, trial?.kind ?? ''),
     start: trial?.start ?? false,
     lacksArguments: trial?.lacksArguments ?? false,
-    // A .src has variables, which are no Erlang until they are filled in.
-    configFiles: configFiles.filter((file) => !file.endsWith('.src')).map(erlangString),
     functions,
     hasTodo: functions.length > 0 || (trial?.lacksArguments ?? false),
   });
   return { module, trial, functions, outputs };
 }
 
-/** `configFiles` hold the settings that the module is to be started with. */
-export function moduleTests(
-  project: ExistingProject,
-  typed: string,
-  configFiles: string[],
-): Output[] {
-  const { outputs } = plan(project, typed, configFiles);
+export function moduleTests(project: ExistingProject, typed: string): Output[] {
+  const { outputs, trial } = plan(project, typed);
   checkModules(project, outputs, 'Add your tests there.');
-  return outputs;
+  return trial ? [...outputs, ...testHelper(project)] : outputs;
 }
 
-export function moduleAdvice(project: ExistingProject, typed: string, forAll: string): string {
-  const { module, trial, functions, outputs } = plan(project, typed, []);
+export function moduleAdvice(project: ExistingProject, typed: string): string {
+  const { module, trial, functions, outputs } = plan(project, typed);
   const [output] = outputs;
   const lines = output && 'content' in output ? `${output.content}`.split('\n') : [];
   const command = `rebar3 eunit --module ${shellWord(`${module.name}_tests`)}`;
@@ -125,6 +120,6 @@ export function moduleAdvice(project: ExistingProject, typed: string, forAll: st
         `${lines.indexOf('    todo.') + 1} of ${output?.path}; until then it is not started.`,
     functions.length > 0 &&
       `Still to be written, and shown as TODO until then: ${functions.length} of its exports' tests.`,
-    `Run them with:  ${project.layout === 'rebar3' ? command : forAll}`,
+    `Run them with:  ${project.layout === 'rebar3' ? command : TEST_COMMANDS[project.layout]}`,
   ).join('\n');
 }

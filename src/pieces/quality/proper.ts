@@ -5,6 +5,7 @@ import { applicationFiles, checkModules } from '../application-files.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { mergeSettings } from '../rebar-config.ts';
 import { flagsFor, viewOf } from '../view.ts';
+import { testHelper } from './test-helper.ts';
 
 /** What the property of each template calls, as the suffix of a module and a function of it. */
 const SUBJECTS: Record<string, [suffix: string, exported: string][]> = {
@@ -30,6 +31,9 @@ const SUBJECTS: Record<string, [suffix: string, exported: string][]> = {
   lib: [['', 'chunks/2']],
 };
 
+/** Those whose properties run the application's code with its settings. */
+const WITH_FIXTURE = ['service', 'http', 'tcp'];
+
 function subjectOf(project: ExistingProject): string {
   const exports = ([suffix, exported]: [string, string]): boolean =>
     project.source(project.name + suffix)?.exports.has(exported) ?? false;
@@ -40,15 +44,20 @@ function code(project: Project, subject: string): Output[] {
   return applicationFiles(project, 'quality/proper/code', {
     ...viewOf(project),
     subject: flagsFor([...Object.keys(SUBJECTS), 'unknown'], subject),
-    hasFixture: subject === 'service' || subject === 'tcp',
+    hasFixture: WITH_FIXTURE.includes(subject),
   });
 }
 
 function changes(project: ExistingProject): Change[] {
-  const outputs = code(project, subjectOf(project));
+  const subject = subjectOf(project);
+  const outputs = code(project, subject);
   checkModules(project, outputs, 'Rename that module, then run this again.');
   const hasProper = project.dependencies.includes('proper');
-  return [...outputs, ...(hasProper ? [] : [mergeSettings('quality/proper', {})])];
+  return [
+    ...outputs,
+    ...(WITH_FIXTURE.includes(subject) ? testHelper(project) : []),
+    ...(hasProper ? [] : [mergeSettings('quality/proper', {})]),
+  ];
 }
 
 export const proper: StandardPiece<NewProject> = {

@@ -1,3 +1,4 @@
+import { newSuite } from '../quality/tests.ts';
 import type { Starter } from './starter.ts';
 
 export const cli: Starter = {
@@ -6,5 +7,6 @@ export const cli: Starter = {
   onlyStart: 'escript',
   settings: [],
   // Its code comes with the piece escript, which gives the same to any library.
-  folders: () => ['quality/tests/suite'],
+  folders: () => [],
+  adapt: (project, changes) => [...changes, ...newSuite(project)],
 };

@@ -19,6 +19,7 @@ export const http: Starter = {
     'starters/supervision',
     'starters/network',
     'starters/http/common',
+    'quality/test-helper/http',
     hasCowboy(dependencies) ? 'starters/http/cowboy' : 'starters/http/httpd',
   ],
 };

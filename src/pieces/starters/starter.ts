@@ -30,8 +30,18 @@ export interface Starter {
 
 export function listener(port: number): Setting[] {
   return [
-    { key: 'ip', value: '{127, 0, 0, 1}', comment: 'Where to listen; {0, 0, 0, 0} is everywhere.' },
-    { key: 'port', value: String(port), comment: 'The port to listen on; 0 picks a free one.' },
+    {
+      key: 'ip',
+      value: '{127, 0, 0, 1}',
+      inTests: '{127, 0, 0, 1}',
+      comment: 'Where to listen; {0, 0, 0, 0} is everywhere.',
+    },
+    {
+      key: 'port',
+      value: String(port),
+      inTests: '0',
+      comment: 'The port to listen on; 0 picks a free one.',
+    },
     {
       key: 'idle_timeout',
       value: '60000',
