@@ -85,7 +85,7 @@ export function newProjectChanges(project: ChosenProject): Change[] {
       .filter((name) => has[name])
       .flatMap(
         (name) =>
-          (name === 'escript' && project.adoption?.entry && starter.escriptFiles?.(project)) ||
+          (name === 'escript' && starter.escriptFiles?.(project)) ||
           STANDARD_PIECES[name].files(project),
       ),
     ...namesOf(FURTHER_PIECES)

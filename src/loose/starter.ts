@@ -102,8 +102,9 @@ function checkClashes({ adoption }: Adopted, changes: Change[]): Change[] {
 }
 
 /** The escript of a service, whose main module gives way where the folder has a main/1. */
-function escriptFiles(project: Adopted): Change[] {
+function escriptFiles(project: Adopted): Change[] | undefined {
   const { name, supervised, adoption, optionalDependencies } = project;
+  if (!adoption.entry) return undefined;
   // OTP's own applications are on any host that can run an escript.
   const optionalApps = optionalDependencies
     .filter(({ kind }) => kind !== 'otp')

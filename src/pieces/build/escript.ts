@@ -33,10 +33,16 @@ function flagsGap(main: string): string {
   );
 }
 
-function files(project: Project): Change[] {
+/** `isTested` says that the project has tests which run the escript, as the templates have. */
+export function escriptFiles(project: Project, isTested = false): Change[] {
   const { ioServer } = project.has;
   const main = `${project.name}_cli${ioServer ? '_stdio' : ''}`;
-  const view = { ...viewOf(project), ioServer, main, gap: flagsGap(main) };
+  const view = {
+    ...viewOf(project),
+    hasUntestedServer: ioServer && !isTested,
+    main,
+    gap: flagsGap(main),
+  };
   return [...code(project, ioServer), ...buildStep(project, 'build/escript', view)];
 }
 
@@ -79,7 +85,7 @@ function changes(project: ExistingProject): Change[] {
     );
   }
   checkModules(project, code(project, true), 'Rename that module, then run this again.');
-  return files({ ...project, has: { ...project.has, ioServer: true } });
+  return escriptFiles({ ...project, has: { ...project.has, ioServer: true } });
 }
 
 function losses(project: ExistingProject): string[] {
@@ -133,7 +139,7 @@ export const escript: StandardPiece = {
     bare: MOVE_TO_REBAR3,
   },
   targets: { escript: true, lacksEscript: false },
-  files,
+  files: escriptFiles,
   losses,
   changes,
   notes,

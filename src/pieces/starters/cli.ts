@@ -1,5 +1,6 @@
 import { newSuite } from '../quality/tests.ts';
 import type { Starter } from './starter.ts';
+import { testedEscript } from './tested-escript.ts';
 
 export const cli: Starter = {
   summary: 'an escript with subcommands, flags and standard input',
@@ -9,4 +10,5 @@ export const cli: Starter = {
   // Its code comes with the piece escript, which gives the same to any library.
   folders: () => [],
   adapt: (project, changes) => [...changes, ...newSuite(project)],
+  escriptFiles: testedEscript,
 };

@@ -1,4 +1,5 @@
 import type { Starter } from './starter.ts';
+import { testedEscript } from './tested-escript.ts';
 
 export const heartbeat: Starter = {
   summary: 'a gen_server that sends UDP on a steady timer',
@@ -17,4 +18,5 @@ export const heartbeat: Starter = {
   followsSettings: true,
   registered: () => ['sup', 'server'],
   folders: () => ['starters/supervision', 'starters/network', 'starters/heartbeat'],
+  escriptFiles: testedEscript,
 };

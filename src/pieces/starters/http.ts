@@ -1,5 +1,6 @@
 import type { Dependency } from '../../project/project.ts';
 import { listener, type Starter } from './starter.ts';
+import { testedEscript } from './tested-escript.ts';
 
 function hasCowboy(dependencies: Dependency[]): boolean {
   return dependencies.some(({ app }) => app === 'cowboy');
@@ -22,4 +23,5 @@ export const http: Starter = {
     'quality/test-helper/http',
     hasCowboy(dependencies) ? 'starters/http/cowboy' : 'starters/http/httpd',
   ],
+  escriptFiles: testedEscript,
 };

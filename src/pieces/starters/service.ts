@@ -1,4 +1,5 @@
 import type { Starter } from './starter.ts';
+import { testedEscript } from './tested-escript.ts';
 
 export const service: Starter = {
   summary: 'a supervised gen_server with a setting and logging',
@@ -7,4 +8,5 @@ export const service: Starter = {
   followsSettings: true,
   registered: () => ['sup', 'server'],
   folders: () => ['starters/supervision', 'starters/service'],
+  escriptFiles: testedEscript,
 };

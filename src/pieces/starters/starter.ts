@@ -21,8 +21,8 @@ export interface Starter {
   folders(project: NewProject): string[];
   /** What its templates, and its part of the README, need beyond the common view. */
   view?(project: NewProject): View;
-  /** The escript, where that is not the piece's. */
-  escriptFiles?(project: NewProject): Change[];
+  /** The escript, where that is not just the piece's. */
+  escriptFiles?(project: NewProject): Change[] | undefined;
   /** Has the last word on the files of the project. */
   adapt?(project: NewProject, changes: Change[], view: View): Change[];
   notes?(project: NewProject): string[];

@@ -1,4 +1,5 @@
 import { listener, type Starter } from './starter.ts';
+import { testedEscript } from './tested-escript.ts';
 
 export const tcp: Starter = {
   summary: 'a TCP server with a process for each connection',
@@ -6,4 +7,5 @@ export const tcp: Starter = {
   settings: listener(5555),
   registered: () => ['sup', 'connection_sup', 'server'],
   folders: () => ['starters/supervision', 'starters/network', 'starters/tcp'],
+  escriptFiles: testedEscript,
 };
