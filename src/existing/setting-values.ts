@@ -13,7 +13,7 @@ export interface SettingValue {
 /** The terms of a file, with its variables at their defaults. None if Erlang alone can read it. */
 function termsIn(tree: Tree, file: string): Term[] {
   const text = (tree.text(file) ?? '').replace(
-    /\$\{\w+(?::-([^{}]*))?\}/g,
+    /\$\{\w+(?::-([^{}]*)|:\?[^{}]*)?\}/g,
     (_all, fallback = 'unset') => fallback,
   );
   try {

@@ -207,6 +207,7 @@ export function updateOf(workspace: Workspace, scope?: Scope): Update {
         (path) => `${path}: Only a start script named after its application can be renewed.`,
       ),
       ...new Set(projects.flatMap((project) => fixNotes(project, fixes))),
+      ...(scope ? [] : EARLIER_RELEASES.flatMap((release) => release.faults?.(workspace) ?? [])),
     ],
     isOurs: outdated.length > 0 || [...files.values()].some((found) => found.mark),
   };

@@ -1,3 +1,14 @@
+import type { ExistingProject } from '../../existing/model.ts';
+import { those } from '../../pieces/piece.ts';
+import type { PartName } from '../parts.ts';
+import { faults } from './1.2.0-faults.ts';
 import type { EarlierRelease } from './release.ts';
 
-export const release120: EarlierRelease = { version: '1.2.0' };
+function differences(_project: ExistingProject, part: PartName): string[] {
+  return those(
+    part === 'makefile' &&
+      'Under make test, Mnesia begins with an empty database, unless your settings give it a folder.',
+  );
+}
+
+export const release120: EarlierRelease = { version: '1.2.0', differences, faults };

@@ -1,4 +1,5 @@
 import type { ExistingProject } from '../../existing/model.ts';
+import type { Workspace } from '../../existing/workspace.ts';
 import type { Choices } from '../../project/written-for.ts';
 import type { Edit } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
@@ -25,4 +26,6 @@ export interface EarlierRelease {
   /** What its users will find different, once a part is renewed. */
   differences?(project: ExistingProject, part: PartName): string[];
   fixes?: Fix[];
+  /** Faults in modules that it wrote, which every update names for as long as they are there. */
+  faults?(workspace: Workspace): string[];
 }
