@@ -39,8 +39,8 @@ function listed(names: string[]): string {
 }
 
 /** The tests of a library call only its functions, so they need no scratch folder. */
-function hasTestHelper({ template, pieces, has }: NewProject): boolean {
-  return template !== 'lib' || pieces.includes('tests') || has.escript || has.config;
+function hasTestHelper({ template, has }: NewProject): boolean {
+  return has.config || template === 'cli';
 }
 
 function fullView(project: NewProject, starter: Starter): View {

@@ -23,7 +23,7 @@ const CHOICES: Record<string, [string, string]> = {
   escript: ['service', '--start escript --license GPL-3.0-only'],
   shell: ['service', '--start shell --with format'],
   dependencies: ['service', `--deps ${KINDS} --optional-deps mnesia,recon`],
-  cowboy: ['http', '--deps cowboy'],
+  cowboy: ['http', '--deps cowboy --with tests'],
   ...Object.fromEntries(
     TEMPLATES.map((one) => [`proper-${one}`, [one, '--with proper'] as [string, string]]),
   ),
@@ -44,6 +44,11 @@ const withEscript = (folder: Folder) =>
   shopWithConfig(folder, '{profiles, [{tool, [{escript_name, till}]}]}.', {
     Makefile: 'all:\n\trebar3 compile\n',
   });
+const configuredForSuites = (folder: Folder) =>
+  shopWithConfig(folder, '{ct_opts, [{sys_config, "test/sys.config"}]}.', {
+    'test/sys.config': '[].\n',
+  });
+const onCowboy = (folder: Folder) => shopWithConfig(folder, '{deps, [cowboy]}.');
 const withModules = (folder: Folder) => rebar3Shop(folder).write(under('src/', SHOP_MODULES));
 
 /** For each kind of loose files: the files, and the flags. */
@@ -95,6 +100,10 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   'tests-server': [withModules, 'tests till'],
   'tests-arguments': [withModules, 'tests scale'],
   'tests-handler': [withModules, 'tests audit'],
+  'tests-configured': [configuredForSuites, 'tests'],
+  suite: [rebar3Shop, 'suite checkout'],
+  'suite-http': [onCowboy, 'suite checkout'],
+  'suite-nodes': [rebar3Shop, 'suite cluster --nodes 3'],
   'tests-umbrella': [umbrellaShop, 'tests --app shop'],
 };
 

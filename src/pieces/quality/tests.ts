@@ -16,9 +16,20 @@ import { testSettings } from './test-settings.ts';
 
 const USUAL_APP_FOLDERS = ['.', 'apps/*', 'lib/*'];
 
-function suite(project: Project, routes: boolean, appFolders: string[], dir?: string): Output[] {
-  const view = { ...viewOf(project), routes, appFolders: appFolders.map(erlangString).join(', ') };
-  return applicationFiles(project, 'quality/tests/suite', view, dir);
+interface Suite {
+  /** Whether there is anything to start: processes, or further applications of the project. */
+  starts: boolean;
+  routes: boolean;
+  appFolders: string[];
+}
+
+function suite(project: Project, { starts, routes, appFolders }: Suite, dir?: string): Output[] {
+  const view = { name: project.name, routes, appFolders: appFolders.map(erlangString).join(', ') };
+  return applicationFiles(project, `quality/tests/${starts ? 'suite' : 'library'}`, view, dir);
+}
+
+function starts(project: ExistingProject): boolean {
+  return project.supervised || project.startedAppFiles().length > 1;
 }
 
 export function appFileTests(project: Project): Output[] {
@@ -29,25 +40,29 @@ export function appFileTests(project: Project): Output[] {
 export function newSuite(project: NewProject): Output[] {
   const routes = project.supervised && project.dependencies.some(({ app }) => app === 'cowboy');
   return [
-    ...suite(project, routes, USUAL_APP_FOLDERS),
+    ...suite(project, { starts: project.supervised, routes, appFolders: USUAL_APP_FOLDERS }),
     ...(routes ? newHttpHelper(project, true) : []),
   ];
 }
 
 function changes(project: ExistingProject): Output[] {
-  const routes = project.supervised && project.usesCowboy();
-  const appFolders = [...new Set([...USUAL_APP_FOLDERS, ...project.appPatterns])];
-  const outputs = [
-    ...suite(project, routes, appFolders, suiteDir(project)),
-    ...appFileTests(project),
-  ];
+  const wanted = {
+    starts: starts(project),
+    routes: starts(project) && project.usesCowboy(),
+    appFolders: [...new Set([...USUAL_APP_FOLDERS, ...project.appPatterns])],
+  };
+  const outputs = [...suite(project, wanted, suiteDir(project)), ...appFileTests(project)];
   checkModules(project, outputs, 'Rename that module, then run this again.');
-  return [...outputs, ...testHelper(project), ...(routes ? httpHelper(project) : [])];
+  return [
+    ...outputs,
+    ...(wanted.starts ? testHelper(project) : []),
+    ...(wanted.routes ? httpHelper(project) : []),
+  ];
 }
 
 function notes(project: ExistingProject): string[] {
   return those(
-    project.supervised &&
+    starts(project) &&
       `The suite starts ${project.name} in a scratch folder, with the settings of ` +
         `${testSettings(project).files.join(', ') || 'its application file alone'}. ` +
         'It still reaches any database or other service that those name.',
@@ -58,7 +73,7 @@ function remarks(project: ExistingProject): string[] {
   const { name } = project;
   const { listsSuites, listsUnits } = project.tests();
   return those(
-    ...outsidePathWarnings(project),
+    ...(starts(project) ? outsidePathWarnings(project) : []),
     ...unreadSettings(project),
     ...oldOtpWarnings(project),
     listsSuites && `Only the suites that you list are run, so add ${name}_app_SUITE there.`,

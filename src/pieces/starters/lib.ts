@@ -1,3 +1,4 @@
+import { newSuite } from '../quality/tests.ts';
 import type { Starter } from './starter.ts';
 
 export const lib: Starter = {
@@ -5,5 +6,6 @@ export const lib: Starter = {
   description: 'An Erlang library',
   onlyStart: 'shell',
   settings: [],
-  folders: () => ['starters/lib', 'quality/tests/suite'],
+  folders: () => ['starters/lib'],
+  adapt: (project, changes) => [...changes, ...newSuite(project)],
 };
