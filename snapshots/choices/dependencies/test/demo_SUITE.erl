@@ -1,4 +1,4 @@
-%% Each case starts the application with its dependencies and config/sys.config.
+%% Each case starts the application in a fresh scratch folder, with config/test.config.
 -module(demo_SUITE).
 
 -compile([export_all, nowarn_export_all]).
@@ -14,10 +14,10 @@ all() ->
     ].
 
 init_per_testcase(_Case, Config) ->
-    start(Config).
+    demo_test_helper:start_case(Config).
 
 end_per_testcase(_Case, Config) ->
-    stop(Config).
+    demo_test_helper:stop_case(Config).
 
 greets_as_configured(_Config) ->
     {ok, Greeting} = application:get_env(demo, greeting),
@@ -26,6 +26,7 @@ greets_as_configured(_Config) ->
 
 follows_a_changed_setting(_Config) ->
     ok = demo_app:config_change([{greeting, "Hej"}], [], []),
+    ok = demo_app:config_change([{another, "Hoi"}], [], []),
     ?assertEqual(<<"Hej, Joe!">>, demo_server:greet("Joe")).
 
 restarts_a_crashed_server(_Config) ->
@@ -35,23 +36,14 @@ restarts_a_crashed_server(_Config) ->
 
 starts_optional_applications_on_request(_Config) ->
     {ok, Optional} = application:get_key(demo, optional_applications),
-    {ok, Configured} = application:get_env(demo, start_optional),
     ?assertEqual([], running_after_restart(Optional, [])),
-    ?assertEqual(Optional, running_after_restart(Optional, Optional)),
-    running_after_restart(Optional, Configured).
+    ?assertEqual(Optional, running_after_restart(Optional, Optional)).
 
 running_after_restart(Optional, Wanted) ->
     lists:foreach(fun application:stop/1, [demo | Optional]),
     ok = application:set_env(demo, start_optional, Wanted),
     ok = application:start(demo),
     [App || App <- Optional, lists:keymember(App, 1, application:which_applications())].
-
-start(Config) ->
-    {ok, Started} = application:ensure_all_started(demo),
-    [{started, Started} | Config].
-
-stop(Config) ->
-    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
 
 crash_server() ->
     Server = server(),

@@ -3,7 +3,7 @@
 %% a closed pipe. So the escript has -noinput, and this server of the I/O protocol takes its place.
 -module(demo_cli_stdio).
 
--export([main/1, stop/1, read_some/0, log_to_standard_error/0]).
+-export([main/1, start/0, stop/1, read_some/0, log_to_standard_error/0]).
 -export([log/2]).
 
 -include_lib("kernel/include/file.hrl").
@@ -19,6 +19,16 @@
 
 -spec main([string()]) -> ok.
 main(Args) ->
+    start(),
+    try demo_cli:main(Args) of
+        _ -> ok
+    after
+        flush()
+    end.
+
+%% @doc Takes over the standard streams.
+-spec start() -> ok.
+start() ->
     Original = whereis(user),
     Server = spawn_link(fun() -> init(Original) end),
     true = unregister(user),
@@ -27,12 +37,7 @@ main(Args) ->
     %% An application that starts from now on takes its io from there.
     true = group_leader(Server, whereis(application_controller)),
     ok = io:setopts(standard_error, [{encoding, unicode}]),
-    log_to_standard_error(),
-    try demo_cli:main(Args) of
-        _ -> ok
-    after
-        flush()
-    end.
+    log_to_standard_error().
 
 %% @doc Ends the program, once its logs and its output are written.
 -spec stop(non_neg_integer()) -> no_return().

@@ -1,11 +1,14 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 96bdd459.
+%% Checksum 8eb5a145.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
 -mode(interpret).
 -export([main/1, start/1]).
+
+%% Where Mnesia keeps the data of EUnit's tests. Common Test works in a new folder for each run.
+-define(MNESIA_DIR, "Mnesia.scratch").
 
 main(["ONLY=" ++ Only]) when Only =/= "" ->
     [Module | Case] = string:split(Only, ":"),
@@ -52,7 +55,8 @@ eunit(Tests, Covered) ->
     {ok, Sections} = escript:extract(escript:script_name(), [compile_source]),
     write("test_escript.beam", proplists:get_value(source, Sections)),
     Log = write("eunit.log", ""),
-    Result = in_new_vm(eunit, test, [Tests, [{report, {?MODULE, Log}}]], Covered),
+    Args = [Tests, [{report, {?MODULE, Log}}]],
+    Result = with_empty_mnesia(fun() -> in_new_vm(eunit, test, Args, Covered) end),
     [{"", "failed"} || Result =/= ok] ++ results(Log).
 
 suites([]) -> [];
@@ -77,8 +81,8 @@ ct(Options, Covered) ->
 
 %% So that EUnit leaves nothing behind for Common Test, and sys.config is read by erl itself.
 in_new_vm(Module, Function, Args, Covered) ->
-    Settings = os:getenv("SYS_CONFIG", "config/sys.config"),
-    Config = [["-config", Settings] || filelib:is_file(Settings)],
+    Settings = [os:getenv("SYS_CONFIG", "config/sys.config"), "config/test.config"],
+    Config = [["-config", File] || File <- Settings, filelib:is_file(File)],
     Flags = lists:append([["-pa" | paths()] | Config]),
     {ok, Peer, _Node} = peer:start(#{connection => standard_io, args => Flags}),
     Call = fun(M, F, A) -> peer:call(Peer, M, F, A, infinity) end,
@@ -118,6 +122,12 @@ own_beams() -> filelib:wildcard(built("lib/*/ebin/*.beam")).
 built(Path) -> filename:join("_build/test", Path).
 roots() -> ["." | filelib:wildcard("apps/*")].
 
+with_empty_mnesia(Run) ->
+    file:del_dir_r(?MNESIA_DIR),
+    Result = Run(),
+    file:del_dir_r(?MNESIA_DIR),
+    Result.
+
 write(Name, Content) ->
     ok = filelib:ensure_path(built("verdict")),
     ok = file:write_file(built("verdict/" ++ Name), Content),
@@ -141,6 +151,9 @@ results(Log) ->
 %% EUnit's listener, in the VM of the tests. It writes a log of the same form.
 start(File) ->
     true = os:unsetenv("EUNIT"),
+    application:load(mnesia),
+    Dir = application:get_env(mnesia, dir, ?MNESIA_DIR),
+    ok = application:set_env(mnesia, dir, Dir, [{persistent, true}]),
     {ok, Log} = file:open(File, [write, {encoding, utf8}]),
     spawn(fun() -> listen(Log, "") end).
 

@@ -18,11 +18,14 @@ respond(Method, Path, Query, Body) ->
     {Status, _Headers, Reply} = demo_routes:respond(Request#{headers => #{}}),
     {Status, iolist_to_binary(Reply)}.
 
+start() ->
+    demo_test_helper:isolate().
+
 %% EUnit runs them all, and shows the smallest value for which one fails.
 properties_test_() ->
     Names = [atom_to_list(Name) || {Name, 0} <- ?MODULE:module_info(exports)],
     Tests = [{Name, {timeout, 120, check(Name)}} || "prop_" ++ _ = Name <- Names],
-    {inorder, Tests}.
+    {setup, fun start/0, fun demo_test_helper:stop/1, Tests}.
 
 check(Name) ->
     ?_assertEqual(true, proper:quickcheck(apply(?MODULE, list_to_atom(Name), []), [long_result])).

@@ -15,18 +15,13 @@ greets(Name) ->
 
 start() ->
     ok = logger:set_module_level(demo_server, warning),
-    ok = application:set_env(demo, greeting, "Hi"),
-    {ok, Server} = demo_server:start_link(),
-    Server.
-
-stop(Server) ->
-    gen_server:stop(Server).
+    demo_test_helper:start([{greeting, "Hi"}]).
 
 %% EUnit runs them all, and shows the smallest value for which one fails.
 properties_test_() ->
     Names = [atom_to_list(Name) || {Name, 0} <- ?MODULE:module_info(exports)],
     Tests = [{Name, {timeout, 120, check(Name)}} || "prop_" ++ _ = Name <- Names],
-    {setup, fun start/0, fun stop/1, Tests}.
+    {setup, fun start/0, fun demo_test_helper:stop/1, Tests}.
 
 check(Name) ->
     ?_assertEqual(true, proper:quickcheck(apply(?MODULE, list_to_atom(Name), []), [long_result])).

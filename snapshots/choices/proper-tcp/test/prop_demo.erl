@@ -16,19 +16,13 @@ echoes(Line) ->
     equals(Answer, {ok, Line}).
 
 start() ->
-    true = os:putenv("DEMO_IP", "127.0.0.1"),
-    true = os:putenv("DEMO_PORT", "0"),
-    {ok, Started} = application:ensure_all_started(demo),
-    Started.
-
-stop(Started) ->
-    lists:foreach(fun application:stop/1, lists:reverse(Started)).
+    demo_test_helper:start([{ip, {127, 0, 0, 1}}, {port, 0}]).
 
 %% EUnit runs them all, and shows the smallest value for which one fails.
 properties_test_() ->
     Names = [atom_to_list(Name) || {Name, 0} <- ?MODULE:module_info(exports)],
     Tests = [{Name, {timeout, 120, check(Name)}} || "prop_" ++ _ = Name <- Names],
-    {setup, fun start/0, fun stop/1, Tests}.
+    {setup, fun start/0, fun demo_test_helper:stop/1, Tests}.
 
 check(Name) ->
     ?_assertEqual(true, proper:quickcheck(apply(?MODULE, list_to_atom(Name), []), [long_result])).

@@ -3,14 +3,19 @@
 -include_lib("eunit/include/eunit.hrl").
 
 server_test_() ->
-    {foreach, fun start/0, fun gen_server:stop/1, [
+    {foreach, fun start/0, fun stop/1, [
         fun starts_empty/0,
         fun finds_the_latest_value/0
     ]}.
 
 start() ->
-    {ok, Server} = shop_gen_server:start_link(),
-    Server.
+    Sandbox = shop_test_helper:isolate(),
+    {ok, _} = shop_gen_server:start_link(),
+    Sandbox.
+
+stop(Sandbox) ->
+    ok = gen_server:stop(shop_gen_server),
+    shop_test_helper:stop(Sandbox).
 
 starts_empty() ->
     ?assertEqual(error, shop_gen_server:find(colour)).

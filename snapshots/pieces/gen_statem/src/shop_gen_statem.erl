@@ -5,6 +5,8 @@
 -export([start_link/0, unlock/1, state/0]).
 -export([callback_mode/0, init/1, locked/3, open/3]).
 
+-include_lib("kernel/include/logger.hrl").
+
 -type state() :: locked | open.
 
 -spec start_link() -> gen_statem:start_ret().
@@ -31,7 +33,9 @@ init([]) ->
 locked({call, From}, {unlock, Milliseconds}, Data) ->
     {next_state, open, Data, [{reply, From, ok}, {state_timeout, Milliseconds, lock}]};
 locked({call, From}, state, _Data) ->
-    {keep_state_and_data, [{reply, From, locked}]}.
+    {keep_state_and_data, [{reply, From, locked}]};
+locked(info, Message, _Data) ->
+    ignore(Message).
 
 -spec open(gen_statem:event_type(), term(), map()) -> gen_statem:event_handler_result(state()).
 open(state_timeout, lock, Data) ->
@@ -39,4 +43,10 @@ open(state_timeout, lock, Data) ->
 open({call, From}, {unlock, _}, _Data) ->
     {keep_state_and_data, [{reply, From, {error, already_open}}]};
 open({call, From}, state, _Data) ->
-    {keep_state_and_data, [{reply, From, open}]}.
+    {keep_state_and_data, [{reply, From, open}]};
+open(info, Message, _Data) ->
+    ignore(Message).
+
+ignore(Message) ->
+    ?LOG_WARNING("Ignoring the message ~tp", [Message]),
+    keep_state_and_data.

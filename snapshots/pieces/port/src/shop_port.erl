@@ -54,7 +54,7 @@ handle_cast({send, Data}, #{port := Port} = State) ->
     Port ! {self(), {command, Data}},
     {noreply, State}.
 
--spec handle_info(tuple(), state()) -> {noreply, state()} | {stop, term(), state()}.
+-spec handle_info(term(), state()) -> {noreply, state()} | {stop, term(), state()}.
 handle_info({Port, {data, {_, Line}}}, #{port := Port, os_pid := OsPid} = State) ->
     ?LOG_NOTICE(#{os_pid => OsPid, output => Line}),
     {noreply, State};
@@ -63,7 +63,10 @@ handle_info({Port, {exit_status, 0}}, #{port := Port} = State) ->
 handle_info({Port, {exit_status, Status}}, #{port := Port} = State) ->
     {stop, {exit_status, Status}, State#{os_pid := undefined}};
 handle_info({'EXIT', Port, Reason}, #{port := Port} = State) ->
-    {stop, Reason, State}.
+    {stop, Reason, State};
+handle_info(Message, State) ->
+    ?LOG_WARNING("Ignoring the message ~tp", [Message]),
+    {noreply, State}.
 
 %% Closing a port only closes the program's input, which many programs ignore.
 -spec terminate(term(), state()) -> ok.

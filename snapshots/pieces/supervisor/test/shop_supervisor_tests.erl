@@ -3,11 +3,16 @@
 -include_lib("eunit/include/eunit.hrl").
 
 supervisor_test_() ->
-    {setup, fun start/0, fun gen_server:stop/1, [fun restarts_a_child_that_ends/0]}.
+    {setup, fun start/0, fun stop/1, [fun restarts_a_child_that_ends/0]}.
 
 start() ->
-    {ok, Supervisor} = shop_supervisor:start_link(),
-    Supervisor.
+    Sandbox = shop_test_helper:isolate(),
+    {ok, _} = shop_supervisor:start_link(),
+    Sandbox.
+
+stop(Sandbox) ->
+    ok = gen_server:stop(shop_supervisor),
+    shop_test_helper:stop(Sandbox).
 
 restarts_a_child_that_ends() ->
     {ok, Child} = shop_supervisor:start_child(#{id => probe, start => {gen_event, start_link, []}}),

@@ -9,18 +9,12 @@ starts_and_stops() ->
     ?assertEqual(ok, application:start(shop)),
     ?assertEqual(ok, application:stop(shop)).
 
-%% Gives it the settings and the applications that it has when shop runs.
+%% Gives it a scratch folder, and the settings and applications that it has when shop runs.
 set_up() ->
-    Loaded = application:load(shop),
-    configure("config/sys.config"),
+    Sandbox = shop_test_helper:isolate(),
     {ok, Needs} = application:get_key(shop, applications),
-    Results = [application:ensure_all_started(Need) || Need <- Needs],
-    {Loaded, [App || {ok, Started} <- Results, App <- Started]}.
+    lists:foreach(fun application:ensure_all_started/1, Needs),
+    Sandbox.
 
-clean_up({Loaded, Started}) ->
-    lists:foreach(fun application:stop/1, lists:reverse(Started)),
-    Loaded =:= ok andalso application:unload(shop).
-
-configure(File) ->
-    {ok, [Config]} = file:consult(File),
-    application:set_env([Settings || {shop, _} = Settings <- Config]).
+clean_up(Sandbox) ->
+    shop_test_helper:stop(Sandbox).

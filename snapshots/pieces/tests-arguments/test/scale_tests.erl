@@ -24,21 +24,15 @@ starts_and_stops() ->
 process({ok, Pid}) when is_pid(Pid) -> Pid;
 process(Other) -> error({did_not_start, Other}).
 
-%% Gives it the settings and the applications that it has when shop runs.
+%% Gives it a scratch folder, and the settings and applications that it has when shop runs.
 set_up() ->
-    Loaded = application:load(shop),
-    configure("config/sys.config"),
+    Sandbox = shop_test_helper:isolate(),
     {ok, Needs} = application:get_key(shop, applications),
-    Results = [application:ensure_all_started(Need) || Need <- Needs],
-    {Loaded, [App || {ok, Started} <- Results, App <- Started]}.
+    lists:foreach(fun application:ensure_all_started/1, Needs),
+    Sandbox.
 
-clean_up({Loaded, Started}) ->
-    lists:foreach(fun application:stop/1, lists:reverse(Started)),
-    Loaded =:= ok andalso application:unload(shop).
-
-configure(File) ->
-    {ok, [Config]} = file:consult(File),
-    application:set_env([Settings || {shop, _} = Settings <- Config]).
+clean_up(Sandbox) ->
+    shop_test_helper:stop(Sandbox).
 
 %% A test that is still to be written is named in the output, and is not counted.
 todo(What) ->

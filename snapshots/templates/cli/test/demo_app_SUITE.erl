@@ -1,51 +1,112 @@
-%% Each case starts the application with its dependencies.
+%% Holds the library's code against its .app.src. It starts nothing.
 -module(demo_app_SUITE).
 
--export([all/0, init_per_suite/1, end_per_suite/1, init_per_testcase/2, end_per_testcase/2]).
--export([starts_after_its_dependencies/1, stops_cleanly/1]).
-
--include_lib("stdlib/include/assert.hrl").
+-export([all/0, calls_only_what_it_has/1]).
 
 all() ->
-    [starts_after_its_dependencies, stops_cleanly].
+    [calls_only_what_it_has].
 
-%% Other suites share this VM, so it is left as it was found.
-init_per_suite(Config) ->
-    Loaded = loaded(),
-    Settings = [{App, application:get_all_env(App)} || App <- Loaded],
-    [{found, {running(), Loaded, Settings}} | Config].
+%% What is no fault in this project. A failure gives the line to put here.
+known_exceptions() ->
+    [].
 
-end_per_suite(Config) ->
-    {Running, Loaded, Settings} = proplists:get_value(found, Config),
-    lists:foreach(fun application:stop/1, running() -- Running),
-    lists:foreach(fun application:unload/1, loaded() -- Loaded),
-    lists:foreach(fun restore/1, Settings).
+%% A release holds only the applications that the .app.src leads to.
+calls_only_what_it_has(_Config) ->
+    Beams = maps:from_list([{App, beams(App)} || App <- [erts | applications(demo)]]),
+    judge(bad_calls(demo, Beams)).
 
-init_per_testcase(_Case, Config) ->
-    case application:ensure_all_started(demo) of
-        {ok, Started} -> [{started, Started} | Config];
-        {error, Reason} -> {fail, Reason}
+applications(App) ->
+    follow(App, []).
+
+follow(App, Seen) ->
+    case lists:member(App, Seen) orelse file:consult(app_file(App)) of
+        true ->
+            Seen;
+        {ok, [{application, _, Keys}]} ->
+            Lists = [applications, included_applications, optional_applications],
+            Needs = lists:append([proplists:get_value(List, Keys, []) || List <- Lists]),
+            lists:foldl(fun follow/2, [App | Seen], Needs);
+        {error, _NotInstalled} ->
+            [App | Seen]
     end.
 
-end_per_testcase(_Case, Config) ->
-    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
+bad_calls(App, AllBeams) ->
+    Beams = maps:with([erts | applications(App)], AllBeams),
+    Listed = maps:from_list(lists:append(maps:values(Beams))),
+    %% Of an optional application that is not installed, only the name is known.
+    Absent = [atom_to_list(Other) || {Other, []} <- maps:to_list(Beams)],
+    [
+        {Exception, text("~ts calls ~ts, ~ts.", [name(Caller), name(Call), Why])}
+     || Beam <- maps:get(App, Beams),
+        {Caller, {Module, _, _} = Call} <- calls_in(Beam),
+        not lists:any(fun(Name) -> lists:prefix(Name, atom_to_list(Module)) end, Absent),
+        {Exception, Why} <- check_call(App, Call, is_map_key(Module, Listed))
+    ].
 
-starts_after_its_dependencies(_Config) ->
-    {ok, Dependencies} = application:get_key(demo, applications),
-    {ok, Optional} = application:get_key(demo, optional_applications),
-    ?assertEqual([], ([demo | Dependencies] -- Optional) -- running()).
+check_call(_App, {Module, Function, Arity} = Call, true) ->
+    _ = code:ensure_loaded(Module),
+    case erlang:function_exported(Module, Function, Arity) of
+        true -> [];
+        false -> [{{call, Call}, "which does not exist"}]
+    end;
+check_call(App, {Module, _, _}, false) ->
+    case code:where_is_file(lists:concat([Module, ".beam"])) of
+        non_existing ->
+            [{{call, Module}, "but there is no such module"}];
+        Beam ->
+            Folder = filename:basename(filename:dirname(filename:dirname(Beam))),
+            [Other | _] = string:split(Folder, "-"),
+            [{{call, Module}, text("but ~p.app.src does not list ~ts", [App, Other])}]
+    end.
 
-stops_cleanly(_Config) ->
-    ?assertEqual(ok, application:stop(demo)),
-    ?assertNot(lists:member(demo, running())).
+%% The calls that the exports of a module lead to, other than those of its own EUnit tests.
+calls_in({Module, Beam}) ->
+    {ok, Xref} = xref:start([]),
+    Query = "Api = X - _:\"(.*_)?test_?\"/0, (XC - UC) | (Api + range (closure LC | Api))",
+    try xref:add_module(Xref, Beam, [{warnings, false}]) of
+        {ok, _} ->
+            {ok, Calls} = xref:q(Xref, Query),
+            Calls;
+        {error, _, {no_debug_info, _}} ->
+            {ok, {_, [{imports, Imports}]}} = beam_lib:chunks(Beam, [imports]),
+            [{Module, Call} || Call <- Imports]
+    after
+        xref:stop(Xref)
+    end.
 
-running() ->
-    [App || {App, _, _} <- application:which_applications()].
+app_file(App) ->
+    code:where_is_file(lists:concat([App, ".app"])).
 
-loaded() ->
-    [App || {App, _, _} <- application:loaded_applications()].
+beams(App) ->
+    case app_file(App) of
+        non_existing ->
+            [];
+        File ->
+            Ebin = filename:dirname(File),
+            [
+                {list_to_atom(filename:rootname(Beam)), filename:join(Ebin, Beam)}
+             || Beam <- filelib:wildcard("*.beam", Ebin)
+            ]
+    end.
 
-restore({App, Settings}) ->
-    Now = application:get_all_env(App),
-    lists:foreach(fun({Key, _}) -> application:unset_env(App, Key) end, Now -- Settings),
-    application:set_env([{App, Settings -- Now}]).
+%% Fails for each fault that is not a known exception.
+judge(Faults) ->
+    case lists:filter(fun is_unexpected/1, lists:ukeysort(1, Faults)) of
+        [] -> ok;
+        New -> ct:fail(lists:flatmap(fun explain/1, New))
+    end.
+
+explain({Exception, Text}) ->
+    [Text, "If that is no fault, add this to known_exceptions/0:", Exception].
+
+is_unexpected({Exception, _Text}) ->
+    not is_known(Exception).
+
+is_known(Exception) ->
+    lists:member(Exception, known_exceptions()).
+
+name({Module, Function, Arity}) -> text("~p:~p/~b", [Module, Function, Arity]);
+name(Module) -> text("~p", [Module]).
+
+text(Format, Args) ->
+    unicode:characters_to_list(io_lib:format(Format, Args)).

@@ -11,6 +11,7 @@ arguments_test_() ->
         ?_assertEqual({ok, ["--lines"], #{help => true}}, parse(["-h", "--", "--lines"])),
         ?_assertMatch({error, _}, parse(["count", "--pages"])),
         ?_assertMatch({error, _}, parse(["count", "--match"])),
+        ?_assertMatch({error, _}, parse(["count", "--lines=2"])),
         ?_assertMatch({error, _}, parse(["upper", "--lines"]))
     ].
 

@@ -45,7 +45,7 @@ handle_call(count, _From, #{count := Count} = State) ->
 handle_cast(Request, State) ->
     {stop, {unexpected_cast, Request}, State}.
 
--spec handle_info(tuple(), state()) -> {noreply, state()}.
+-spec handle_info(term(), state()) -> {noreply, state()}.
 handle_info({beat, Due}, #{count := Count, socket := Previous}) ->
     %% A connected socket keeps its route, so each beat gets a new one in case the host has moved.
     ok = gen_udp:close(Previous),
@@ -58,6 +58,9 @@ handle_info({udp_error, _Socket, Reason}, State) ->
     report({error, Reason}),
     {noreply, State};
 handle_info({udp, _Socket, _Ip, _Port, _Answer}, State) ->
+    {noreply, State};
+handle_info(Message, State) ->
+    ?LOG_WARNING("Ignoring the message ~tp", [Message]),
     {noreply, State}.
 
 packet(Count) ->

@@ -1,4 +1,4 @@
-%% Each case starts the application with its dependencies and config/sys.config.
+%% Each case starts the application in a fresh scratch folder, with config/test.config.
 -module(demo_SUITE).
 
 -compile([export_all, nowarn_export_all]).
@@ -9,19 +9,19 @@ all() ->
     [
         sends_numbered_beats,
         goes_on_while_nobody_listens,
+        ignores_answers_and_stray_messages,
+        refuses_a_bad_change_of_settings,
         restarts_a_crashed_server
     ].
 
 init_per_testcase(_Case, Config) ->
     Listener = listen(0),
     {ok, Port} = inet:port(Listener),
-    true = os:putenv("DEMO_PORT", integer_to_list(Port)),
-    true = os:putenv("DEMO_IP", "127.0.0.1"),
-    ok = application:set_env(demo, interval, 20, [{persistent, true}]),
-    start([{listener, Listener} | Config]).
+    Start = fun() -> demo_test_helper:start([{port, Port}, {interval, 20}]) end,
+    demo_test_helper:start_case([{listener, Listener} | Config], Start).
 
 end_per_testcase(_Case, Config) ->
-    stop(Config).
+    demo_test_helper:stop_case(Config).
 
 sends_numbered_beats(Config) ->
     Listener = proplists:get_value(listener, Config),
@@ -32,6 +32,19 @@ goes_on_while_nobody_listens(Config) ->
     timer:sleep(100),
     Sent = demo_server:count(),
     ?assert(receive_beat(listen(demo_config:port())) > Sent).
+
+ignores_answers_and_stray_messages(Config) ->
+    Listener = proplists:get_value(listener, Config),
+    {ok, {Ip, Port, _Beat}} = gen_udp:recv(Listener, 0, 30000),
+    ok = gen_udp:send(Listener, Ip, Port, "heard you"),
+    demo_server ! stray,
+    ?assertEqual([2, 3], [receive_beat(Listener) || _ <- [2, 3]]).
+
+refuses_a_bad_change_of_settings(_Config) ->
+    ?assertEqual(ok, demo_app:config_change([], [], [])),
+    ok = sys:suspend(demo_server),
+    ok = application:set_env(demo, interval, 0),
+    ?assertExit({bad_interval, 0, _}, demo_app:config_change([{interval, 0}], [], [])).
 
 restarts_a_crashed_server(Config) ->
     Listener = proplists:get_value(listener, Config),
@@ -46,13 +59,6 @@ listen(Port) ->
 receive_beat(Listener) ->
     {ok, {_, _, <<"demo ", Number/binary>>}} = gen_udp:recv(Listener, 0, 30000),
     binary_to_integer(string:trim(Number)).
-
-start(Config) ->
-    {ok, Started} = application:ensure_all_started(demo),
-    [{started, Started} | Config].
-
-stop(Config) ->
-    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
 
 crash_server() ->
     Server = server(),

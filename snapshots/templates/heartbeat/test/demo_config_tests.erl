@@ -2,6 +2,9 @@
 
 -include_lib("eunit/include/eunit.hrl").
 
+a_missing_setting_is_named_test() ->
+    ?assertExit({missing_setting, colour, _}, demo_config:setting(colour)).
+
 port_test_() ->
     [
         ?_assertEqual(4000, port_with("")),

@@ -1,9 +1,11 @@
-%% Each case starts the application with its dependencies and config/sys.config.
+%% Each case starts the application in a fresh scratch folder, with config/test.config.
 -module(demo_SUITE).
 
 -compile([export_all, nowarn_export_all]).
 
 -include_lib("stdlib/include/assert.hrl").
+
+-import(demo_test_http, [request/2, request/4]).
 
 all() ->
     [
@@ -12,65 +14,63 @@ all() ->
         names_the_methods_of_a_path,
         serves_no_files,
         refuses_an_overlong_body,
+        gives_up_on_a_stalled_body,
+        finishes_a_request_during_a_stop,
         restarts_a_crashed_server
     ].
 
-init_per_suite(Config) ->
-    {ok, _} = application:ensure_all_started(inets),
-    true = os:putenv("DEMO_IP", "127.0.0.1"),
-    true = os:putenv("DEMO_PORT", "0"),
-    Config.
-
-end_per_suite(_Config) ->
-    ok.
-
 init_per_testcase(_Case, Config) ->
-    start(Config).
+    demo_test_helper:start_case(Config).
 
 end_per_testcase(_Case, Config) ->
-    stop(Config).
+    demo_test_helper:stop_case(Config).
 
 reports_its_health(_Config) ->
-    ?assertMatch({200, _, "ok\n"}, request(get, {url("/health"), []})).
+    ?assertMatch({200, _, <<"ok\n">>}, request(get, "/health")).
 
 echoes_a_body_as_plain_bytes(_Config) ->
-    {200, Headers, Body} = request(post, {url("/echo"), [], "text/html", "<b>hi</b>"}),
-    ?assertEqual("<b>hi</b>", Body),
+    {200, Headers, Body} = request(post, "/echo", [{"content-type", "text/html"}], "<b>hi</b>"),
+    ?assertEqual(<<"<b>hi</b>">>, Body),
     ?assertEqual("application/octet-stream", proplists:get_value("content-type", Headers)).
 
 names_the_methods_of_a_path(_Config) ->
-    {405, Headers, _} = request(get, {url("/echo"), []}),
+    {405, Headers, _} = request(get, "/echo"),
     ?assertEqual("OPTIONS, POST", proplists:get_value("allow", Headers)).
 
 serves_no_files(_Config) ->
-    ?assertMatch({404, _, _}, request(get, {url("/Makefile"), []})).
+    ?assertMatch({404, _, _}, request(get, "/Makefile")).
 
 refuses_an_overlong_body(_Config) ->
-    Options = [binary, {packet, http}, {active, false}],
-    {ok, Client} = gen_tcp:connect({127, 0, 0, 1}, demo_server:port(), Options),
-    Request = "POST /echo HTTP/1.1\r\nhost: test\r\ncontent-length: 900000000\r\n\r\n",
-    ok = gen_tcp:send(Client, Request),
-    ?assertMatch({ok, {http_response, _, 413, _}}, gen_tcp:recv(Client, 0, 30000)).
+    ?assertEqual(413, status(begin_post("content-length: 900000000"))).
+
+gives_up_on_a_stalled_body(_Config) ->
+    ok = application:set_env(demo, idle_timeout, 200),
+    ?assertEqual(408, status(begin_post("content-length: 2"))).
+
+finishes_a_request_during_a_stop(_Config) ->
+    Client = begin_post("content-length: 2\r\nexpect: 100-continue"),
+    ?assertEqual(100, status(Client)),
+    spawn(application, stop, [demo]),
+    timer:sleep(200),
+    ok = gen_tcp:send(Client, "hi"),
+    ?assertEqual(200, status(Client)).
 
 restarts_a_crashed_server(_Config) ->
     crash_server(),
-    ?assertMatch({200, _, _}, request(get, {url("/health"), []})).
+    ?assertMatch({200, _, _}, request(get, "/health")).
 
-url(Path) ->
-    lists:concat(["http://127.0.0.1:", demo_server:port(), Path]).
+%% Sends the head of a request, and none of its body.
+begin_post(Headers) ->
+    Options = [binary, {packet, http}, {active, false}],
+    {ok, Client} = gen_tcp:connect({127, 0, 0, 1}, demo_server:port(), Options),
+    ok = gen_tcp:send(Client, ["POST /echo HTTP/1.1\r\nhost: test\r\n", Headers, "\r\n\r\n"]),
+    Client.
 
-request(Method, Request) ->
-    %% Left to itself, httpc loads the system's certificates, and fails where there are none.
-    Options = [{timeout, 30000}, {ssl, []}],
-    {ok, {{_, Status, _}, Headers, Body}} = httpc:request(Method, Request, Options, []),
-    {Status, Headers, Body}.
-
-start(Config) ->
-    {ok, Started} = application:ensure_all_started(demo),
-    [{started, Started} | Config].
-
-stop(Config) ->
-    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
+status(Client) ->
+    case gen_tcp:recv(Client, 0, 30000) of
+        {ok, {http_response, _Version, Status, _Phrase}} -> Status;
+        {ok, _HeaderOfAnEarlierAnswer} -> status(Client)
+    end.
 
 crash_server() ->
     Server = server(),

@@ -1,11 +1,14 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum ee09762b.
+%% Checksum 6e1d4c0f.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
 -mode(interpret).
 -export([main/1, start/1]).
+
+%% Where Mnesia keeps the data of EUnit's tests. Common Test works in a new folder for each run.
+-define(MNESIA_DIR, "Mnesia.scratch").
 
 main(["ONLY=" ++ Only]) when Only =/= "" ->
     [Module | Case] = string:split(Only, ":"),
@@ -50,7 +53,8 @@ eunit({Flag, Value}) ->
     Log = write("eunit.log", ""),
     os:putenv("ERL_FLAGS", os:getenv("ERL_FLAGS", "") ++ " -pa '" ++ built("verdict") ++ "'"),
     os:putenv("EUNIT", lists:flatten(io_lib:format("{report, {~s, ~w}}", [?MODULE, Log]))),
-    Failed = rebar3(["eunit", lists:concat(["--", Flag, "=", Value])]),
+    Args = ["eunit", lists:concat(["--", Flag, "=", Value])],
+    Failed = with_empty_mnesia(fun() -> rebar3(Args) end),
     Failed =:= [] orelse filelib:file_size(Log) > 0 orelse fail("EUnit did not get to any test."),
     Failed ++ results(Log).
 
@@ -129,6 +133,12 @@ app_dirs(Patterns) -> Patterns ++ ["{apps,lib}/*" || Patterns =:= []].
 config() -> os:getenv("REBAR_CONFIG", "rebar.config").
 built(Path) -> filename:join([os:getenv("REBAR_BASE_DIR", "_build"), "test", Path]).
 
+with_empty_mnesia(Run) ->
+    file:del_dir_r(?MNESIA_DIR),
+    Result = Run(),
+    file:del_dir_r(?MNESIA_DIR),
+    Result.
+
 write(Name, Content) ->
     ok = filelib:ensure_path(built("verdict")),
     ok = file:write_file(built("verdict/" ++ Name), Content),
@@ -152,6 +162,9 @@ results(Log) ->
 %% EUnit's listener, in the VM of the tests. It writes a log of the same form.
 start(File) ->
     true = os:unsetenv("EUNIT"),
+    application:load(mnesia),
+    Dir = application:get_env(mnesia, dir, ?MNESIA_DIR),
+    ok = application:set_env(mnesia, dir, Dir, [{persistent, true}]),
     {ok, Log} = file:open(File, [write, {encoding, utf8}]),
     spawn(fun() -> listen(Log, "") end).
 

@@ -1,4 +1,4 @@
-%% Each case starts the application with its dependencies and config/sys.config.
+%% Each case starts the application in a fresh scratch folder, with config/test.config.
 -module(demo_SUITE).
 
 -compile([export_all, nowarn_export_all]).
@@ -13,10 +13,10 @@ all() ->
     ].
 
 init_per_testcase(_Case, Config) ->
-    start(Config).
+    demo_test_helper:start_case(Config).
 
 end_per_testcase(_Case, Config) ->
-    stop(Config).
+    demo_test_helper:stop_case(Config).
 
 greets_as_configured(_Config) ->
     {ok, Greeting} = application:get_env(demo, greeting),
@@ -25,19 +25,13 @@ greets_as_configured(_Config) ->
 
 follows_a_changed_setting(_Config) ->
     ok = demo_app:config_change([{greeting, "Hej"}], [], []),
+    ok = demo_app:config_change([{another, "Hoi"}], [], []),
     ?assertEqual(<<"Hej, Joe!">>, demo_server:greet("Joe")).
 
 restarts_a_crashed_server(_Config) ->
     demo_server:greet("Joe"),
     crash_server(),
     ?assertEqual(0, demo_server:count()).
-
-start(Config) ->
-    {ok, Started} = application:ensure_all_started(demo),
-    [{started, Started} | Config].
-
-stop(Config) ->
-    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
 
 crash_server() ->
     Server = server(),

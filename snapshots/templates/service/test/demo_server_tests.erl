@@ -3,7 +3,7 @@
 -include_lib("eunit/include/eunit.hrl").
 
 server_test_() ->
-    {foreach, fun start/0, fun gen_server:stop/1, [
+    {foreach, fun start/0, fun stop/1, [
         fun greets_by_name/0,
         fun counts_greetings/0,
         fun changes_its_greeting/0,
@@ -11,10 +11,15 @@ server_test_() ->
     ]}.
 
 start() ->
+    Sandbox = demo_test_helper:isolate(),
     ok = logger:set_module_level(demo_server, warning),
     ok = application:set_env(demo, greeting, "Hi"),
-    {ok, Server} = demo_server:start_link(),
-    Server.
+    {ok, _} = demo_server:start_link(),
+    Sandbox.
+
+stop(Sandbox) ->
+    ok = gen_server:stop(demo_server),
+    demo_test_helper:stop(Sandbox).
 
 greets_by_name() ->
     ?assertEqual(<<"Hi, Zoë!"/utf8>>, demo_server:greet("Zoë")).

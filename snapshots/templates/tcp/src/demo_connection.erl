@@ -5,6 +5,8 @@
 -export([start_link/0, serve/2]).
 -export([init/1, handle_call/3, handle_cast/2, handle_info/2, terminate/2]).
 
+-include_lib("kernel/include/logger.hrl").
+
 -define(MAX_LINE_BYTES, 16384).
 
 %% The state is the idle timeout. The socket comes with each message.
@@ -46,7 +48,7 @@ handle_cast({serve, Socket}, Idle) ->
     ],
     await_line(inet:setopts(Socket, Options), Socket, Idle).
 
--spec handle_info(tuple() | timeout, timeout()) -> next().
+-spec handle_info(term(), timeout()) -> next().
 handle_info({tcp, Socket, Line}, Idle) ->
     {Text, Ending} = split_ending(Line),
     await_line(gen_tcp:send(Socket, [answer(Text), Ending]), Socket, Idle);
@@ -59,7 +61,10 @@ handle_info({'EXIT', _Linked, normal}, Idle) ->
 handle_info({'EXIT', _Linked, Reason}, Idle) ->
     {stop, Reason, Idle};
 handle_info(timeout, Idle) ->
-    {stop, normal, Idle}.
+    {stop, normal, Idle};
+handle_info(Message, Idle) ->
+    ?LOG_WARNING("Ignoring the message ~tp", [Message]),
+    {noreply, Idle, Idle}.
 
 %% At a stop, the lines that have arrived are still answered.
 -spec terminate(term(), timeout()) -> ok.

@@ -1,4 +1,4 @@
-%% Each case starts the application with its dependencies and config/sys.config.
+%% Each case starts the application in a fresh scratch folder, with config/test.config.
 -module(demo_SUITE).
 
 -compile([export_all, nowarn_export_all]).
@@ -11,16 +11,17 @@ all() ->
         refuses_an_overlong_line,
         closes_an_idle_client,
         keeps_clients_apart,
+        outlives_what_it_does_not_know,
+        answers_what_has_arrived_at_a_stop,
+        names_a_port_that_is_in_use,
         restarts_a_crashed_server
     ].
 
 init_per_testcase(_Case, Config) ->
-    true = os:putenv("DEMO_IP", "127.0.0.1"),
-    true = os:putenv("DEMO_PORT", "0"),
-    start(Config).
+    demo_test_helper:start_case(Config).
 
 end_per_testcase(_Case, Config) ->
-    stop(Config).
+    demo_test_helper:stop_case(Config).
 
 echoes_whole_lines(_Config) ->
     Client = connect(),
@@ -32,11 +33,8 @@ refuses_an_overlong_line(_Config) ->
     ?assertEqual({error, closed}, exchange(connect(), binary:copy(<<"x">>, 20000))).
 
 closes_an_idle_client(_Config) ->
-    {ok, Configured} = application:get_env(demo, idle_timeout),
     ok = application:set_env(demo, idle_timeout, 50),
-    Result = gen_tcp:recv(connect(), 0, 30000),
-    ok = application:set_env(demo, idle_timeout, Configured),
-    ?assertEqual({error, closed}, Result).
+    ?assertEqual({error, closed}, gen_tcp:recv(connect(), 0, 30000)).
 
 keeps_clients_apart(_Config) ->
     Unlucky = connect(),
@@ -46,6 +44,29 @@ keeps_clients_apart(_Config) ->
     exit(Connection, kill),
     ?assertEqual({error, closed}, gen_tcp:recv(Unlucky, 0, 30000)),
     ?assertEqual({ok, <<"still here\n">>}, exchange(Other, "still here\n")).
+
+outlives_what_it_does_not_know(_Config) ->
+    Client = connect(),
+    {ok, _} = exchange(Client, "hello\n"),
+    [{_, Connection, _, _}] = supervisor:which_children(demo_connection_sup),
+    Connection ! stray,
+    ?assertEqual({error, unknown_call}, gen_server:call(Connection, stray)),
+    ?assertEqual({ok, <<"still here\n">>}, exchange(Client, "still here\n")).
+
+answers_what_has_arrived_at_a_stop(_Config) ->
+    Client = connect(),
+    {ok, _} = exchange(Client, "hello\n"),
+    [{_, Connection, _, _}] = supervisor:which_children(demo_connection_sup),
+    ok = sys:suspend(Connection),
+    ok = gen_tcp:send(Client, "last\n"),
+    timer:sleep(200),
+    ok = application:stop(demo),
+    ?assertEqual({ok, <<"last\n">>}, gen_tcp:recv(Client, 0, 30000)).
+
+names_a_port_that_is_in_use(_Config) ->
+    Port = demo_server:port(),
+    Second = gen_server:start(demo_server, {{127, 0, 0, 1}, Port}, []),
+    ?assertMatch({error, {cannot_listen, Port, eaddrinuse, _, _}}, Second).
 
 restarts_a_crashed_server(_Config) ->
     crash_server(),
@@ -59,13 +80,6 @@ connect() ->
 exchange(Client, Data) ->
     ok = gen_tcp:send(Client, Data),
     gen_tcp:recv(Client, 0, 30000).
-
-start(Config) ->
-    {ok, Started} = application:ensure_all_started(demo),
-    [{started, Started} | Config].
-
-stop(Config) ->
-    lists:foreach(fun application:stop/1, lists:reverse(proplists:get_value(started, Config))).
 
 crash_server() ->
     Server = server(),

@@ -2,9 +2,14 @@
 
 -include_lib("eunit/include/eunit.hrl").
 
-starts_and_stops_test() ->
-    {ok, Started} = application:ensure_all_started(billing),
+application_test_() ->
+    {setup, fun shop_test_helper:isolate/0, fun shop_test_helper:stop/1, [
+        fun starts_and_stops/0
+    ]}.
+
+starts_and_stops() ->
+    {ok, _} = application:ensure_all_started(billing),
     Children = supervisor:which_children(billing_sup),
-    lists:foreach(fun application:stop/1, lists:reverse(Started)),
+    ok = application:stop(billing),
     ?assertEqual([], [Id || {Id, restarting, _, _} <- Children]),
     ?assertEqual(undefined, whereis(billing_sup)).

@@ -1,5 +1,5 @@
 %% Checks the application file against the code, as a release will.
--module(demo_app_tests).
+-module(demo_app_file_tests).
 
 -include_lib("eunit/include/eunit.hrl").
 
