@@ -1,7 +1,7 @@
 %% Breaks code into lines as erlfmt does: what does not fit gets a line for each of its items.
 -module(recorder_layout).
 
--export([flat/1, lines/2]).
+-export([flat/1, lines/2, lines/3]).
 -export_type([doc/0]).
 
 -define(WIDTH, 100).
@@ -27,7 +27,12 @@ flat(Text) ->
 %% The lines have their indentation, and no line ends.
 -spec lines(doc(), non_neg_integer()) -> [string()].
 lines(Doc, Indent) ->
-    lines(Doc, Indent, "", "").
+    lines(Doc, Indent, "").
+
+%% After is what follows on the last line, such as a comma.
+-spec lines(doc(), non_neg_integer(), string()) -> [string()].
+lines(Doc, Indent, After) ->
+    lines(Doc, Indent, "", After).
 
 lines({block, Open, Items, Close}, Indent, Before, After) ->
     broken({group, Open, Items, Close}, Indent, Before, After);

@@ -12,7 +12,8 @@ is_printable([Head | Tail]) -> is_printable(Head) andalso is_printable(Tail);
 is_printable(Tuple) when is_tuple(Tuple) -> is_printable(tuple_to_list(Tuple));
 is_printable(Map) when is_map(Map) -> is_printable(maps:to_list(Map));
 is_printable(Fun) when is_function(Fun) -> erlang:fun_info(Fun, type) =:= {type, external};
-is_printable(Term) -> not (is_pid(Term) orelse is_port(Term) orelse is_reference(Term)).
+is_printable(Term) when is_atom(Term); is_number(Term); is_bitstring(Term) -> true;
+is_printable(Term) -> Term =:= [].
 
 -spec doc(term()) -> recorder_layout:doc().
 doc(Atom) when Atom =:= 'maybe'; Atom =:= 'else' ->
@@ -32,6 +33,11 @@ doc(Map) when is_map(Map) ->
     {group, "#{", Pairs, "}"};
 doc(Bits) when is_bitstring(Bits) ->
     {group, "<<", segments(Bits), ">>"};
+doc(Fun) when is_function(Fun) ->
+    case recorder_funs:source(Fun) of
+        {ok, Source} -> Source;
+        error -> erlang:fun_to_list(Fun)
+    end;
 doc(Other) ->
     lists:flatten(io_lib:write(Other)).
 

@@ -1,0 +1,37 @@
+%% A process may use the ETS tables that it made itself, and no others.
+-module(recorder_ets).
+
+-export([call/2, has_tables/0]).
+
+-spec call(atom(), [term()]) -> term().
+call(new, [Name, Options] = Arguments) ->
+    case is_list(Options) andalso lists:keymember(heir, 1, Options) of
+        true ->
+            recorder_guard:refuse(ets, new, Arguments);
+        false ->
+            recorder_sandbox:spend(20),
+            Table = ets:new(Name, Options),
+            recorder_sandbox:note(tables, Table),
+            Table
+    end;
+call(foldl, [Fun, Initial, Table]) ->
+    lists:foldl(Fun, Initial, call(tab2list, [Table]));
+call(Function, [Table | _] = Arguments) ->
+    case lists:member(Table, recorder_sandbox:noted(tables)) of
+        true -> ordered(Function, Table, recorder_sandbox:spend_on(apply(ets, Function, Arguments)));
+        false -> recorder_sandbox:abort(foreign_table)
+    end;
+call(Function, []) ->
+    recorder_guard:refuse(ets, Function, []).
+
+-spec has_tables() -> boolean().
+has_tables() ->
+    lists:any(fun(Table) -> ets:info(Table, owner) =:= self() end, recorder_sandbox:noted(tables)).
+
+ordered(Function, Table, Result) ->
+    IsScan = lists:member(Function, [match, match_object, tab2list]),
+    case IsScan andalso ets:info(Table, type) =/= ordered_set of
+        true when is_list(Result) -> recorder_order:of_world(Result);
+        true -> recorder_sandbox:abort(varies);
+        false -> Result
+    end.
