@@ -18,7 +18,7 @@ import { run } from './programs.ts';
 const OLDEST_OTP = 25;
 
 /** A user's own flags, .erlang file and compiler options are meant for their code, not for ours. */
-const ERL = ['erl', '-noshell', '-boot', 'no_dot_erlang'];
+const ERL = ['erl', '+fnu', '-noshell', '-boot', 'no_dot_erlang'];
 const PLAIN_ENV = { ERL_FLAGS: undefined, ERL_ZFLAGS: undefined, ERL_COMPILER_OPTIONS: undefined };
 
 /** The recorder's beams, and the folder that it works in. */

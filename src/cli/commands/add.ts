@@ -120,6 +120,7 @@ async function addAlone({ outputs, advice }: Standalone, flags: Flags): Promise<
 export async function add({
   operands: [typedPiece, typedArgument],
   flags,
+  exampleFiles,
 }: Invocation): Promise<void> {
   const asks = !flags.yes && canAsk();
   if (typedPiece === undefined && !asks) {
@@ -156,6 +157,10 @@ export async function add({
   if (flags.record) {
     const { addRecorded } = await import('./add-recorded.ts');
     return addRecorded(project, typedArgument, flags);
+  }
+  if (flags.from !== undefined) {
+    const { addExamples } = await import('./add-examples.ts');
+    return addExamples(project, exampleFiles, flags);
   }
 
   const name = named ?? (await askPiece(project));
