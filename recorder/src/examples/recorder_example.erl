@@ -31,6 +31,7 @@
     config => [file:filename()],
     port_config => [file:filename()],
     variables => [{string(), string()}],
+    warnings => [atom()],
     seconds => pos_integer()
 }.
 

@@ -3,7 +3,9 @@
 
 -export([statements/2]).
 
--define(VARIABLES, #{pid => 'Pid', port => 'Port', reference => 'Ref', function => 'Fun'}).
+-define(VARIABLES, #{
+    pid => 'Pid', port => 'Port', reference => 'Ref', function => 'Fun', tuple => 'Tuple'
+}).
 
 %% With a longer pattern, a guard would not fit on its line.
 -define(LONGEST_GUARDED, 45).
@@ -57,13 +59,14 @@ value(Expr, Pattern, Unused, Taken) ->
     case {recorder_example_syntax:bound(Expr) -- Unused, Expr} of
         {[], {match, _, _Left, Right}} ->
             value(Right, Pattern, Unused, Taken);
-        {_, {match, _, Left, _Right}} ->
+        {_, {match, Anno, Left, Right}} ->
             case by_variable(Left, Pattern) of
                 {ok, Pairs} ->
                     Checks = [assertion(P, atom_to_list(Name), Taken) || {Name, P} <- Pairs],
                     {[Print(Expr, Unused -- proplists:get_keys(Pairs)) | Checks], Taken};
                 error ->
-                    named_result(Print(Expr, Unused), Pattern, Taken)
+                    {Docs, [Name | _] = Now} = named_result(Print(Right, Unused), Pattern, Taken),
+                    {Docs ++ [Print({match, Anno, Left, {var, Anno, Name}}, Unused)], Now}
             end;
         _ ->
             case binds_inside(Expr) -- Unused of
@@ -82,7 +85,9 @@ binds_inside(Expr) ->
 named_result(Doc, Pattern, Taken) ->
     Name = recorder_example_syntax:fresh('Result', Taken),
     Text = atom_to_list(Name),
-    {[{prefix, Text ++ " = ", Doc}, assertion(Pattern, Text, [Name | Taken])], [Name | Taken]}.
+    {[recorder_example_code:match(Text, Doc), assertion(Pattern, Text, [Name | Taken])], [
+        Name | Taken
+    ]}.
 
 %% What the pattern says of each variable, where the match itself says all the rest.
 by_variable(Left, Pattern) ->

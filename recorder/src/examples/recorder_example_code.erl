@@ -1,7 +1,7 @@
 %% Prints expressions and patterns as erlfmt would leave them.
 -module(recorder_example_code).
 
--export([expr/1, pattern/2, group/3, lines/2]).
+-export([expr/1, pattern/2, group/3, match/2, lines/2]).
 
 %% Clauses are laid out before their depth is known, so they leave this much room.
 -define(MARGIN, 24).
@@ -54,9 +54,9 @@ expr({map, _, Fields}) ->
 expr({map, _, Map, Fields}) ->
     group(flat(operand(Map)) ++ "#{", exprs(Fields), "}");
 expr({map_field_assoc, _, Key, Value}) ->
-    pair(expr(Key), "=>", Value);
+    pair(expr(Key), "=>", expr(Value));
 expr({map_field_exact, _, Key, Value}) ->
-    pair(expr(Key), ":=", Value);
+    pair(expr(Key), ":=", expr(Value));
 expr({bin, _, Segments}) ->
     group("<<", exprs(Segments), ">>");
 expr({bin_element, _, Value, Size, Types}) ->
@@ -66,13 +66,18 @@ expr({call, _, Function, Args}) ->
 expr({remote, _, Module, Name}) ->
     flat(operand(Module)) ++ ":" ++ flat(operand(Name));
 expr({match, _, Pattern, Value}) ->
-    pair(expr(Pattern), "=", Value);
+    pair(expr(Pattern), "=", expr(Value));
 expr({op, _, Operator, Operand}) when Operator =:= '-'; Operator =:= '+' ->
     {prefix, atom_to_list(Operator), operand(Operand)};
 expr({op, _, Operator, Operand}) ->
     {prefix, atom_to_list(Operator) ++ " ", operand(Operand)};
-expr({op, _, Operator, Left, Right}) ->
-    {pair, side(Left, Operator, left), atom_to_list(Operator), side(Right, Operator, right)};
+expr({op, _, Operator, _, _} = Chain) ->
+    Operands = operands(Chain),
+    Line = join(lists:concat([" ", Operator, " "]), lists:map(fun flat/1, Operands)),
+    case fits(Line) of
+        true -> Line;
+        false -> broken_chain(Operands, lists:concat([" ", Operator]))
+    end;
 expr({'catch', _, Expr}) ->
     {prefix, "catch ", expr(Expr)};
 expr({lc, _, Template, Qualifiers}) ->
@@ -80,9 +85,9 @@ expr({lc, _, Template, Qualifiers}) ->
 expr({bc, _, Template, Qualifiers}) ->
     comprehension("<<", operand(Template), Qualifiers, ">>");
 expr({generate, _, Pattern, List}) ->
-    pair(expr(Pattern), "<-", List);
+    pair(expr(Pattern), "<-", expr(List));
 expr({b_generate, _, Pattern, Binary}) ->
-    pair(expr(Pattern), "<=", Binary);
+    pair(expr(Pattern), "<=", expr(Binary));
 expr({'fun', _, {clauses, Clauses}}) ->
     function("", Clauses);
 expr({named_fun, _, Name, Clauses}) ->
@@ -99,12 +104,12 @@ expr({'receive', _, Clauses, Time, Body}) ->
     After = ["after " ++ flat(expr(Time)) ++ " ->" | body(Body)],
     tall(["receive"] ++ clauses(Clauses, fun head/1) ++ After ++ ["end"]);
 expr({'try', _, Body, Cases, Handlers, After}) ->
-    Sections = [
-        {"try", body(Body)},
-        {"of", clauses(Cases, fun head/1)},
-        {"catch", clauses(Handlers, fun handler/1)},
-        {"after", body(After)}
-    ],
+    Tried =
+        case Cases =/= [] andalso length(Body) =:= 1 andalso fits(commas(Body)) of
+            true -> [{"try " ++ commas(Body) ++ " of", clauses(Cases, fun head/1)}];
+            false -> [{"try", body(Body)}, {"of", clauses(Cases, fun head/1)}]
+        end,
+    Sections = Tried ++ [{"catch", clauses(Handlers, fun handler/1)}, {"after", body(After)}],
     tall(lists:append([[Word | Lines] || {Word, [_ | _] = Lines} <- Sections]) ++ ["end"]);
 expr(Other) ->
     lists:flatten(erl_pp:expr(Other, [{encoding, utf8}])).
@@ -114,18 +119,30 @@ exprs(Exprs) ->
 
 elements({cons, _, Head, {nil, _}}) -> [expr(Head)];
 elements({cons, _, Head, {cons, _, _, _} = Tail}) -> [expr(Head) | elements(Tail)];
-elements({cons, _, Head, Tail}) -> [pair(expr(Head), "|", Tail)].
+elements({cons, _, Head, Tail}) -> [pair(expr(Head), "|", expr(Tail))].
 
-pair(Left, Operator, Expr) ->
-    Right = expr(Expr),
+-spec match(doc(), doc()) -> doc().
+match(Left, Right) ->
+    pair(Left, "=", Right).
+
+%% erlfmt begins a new line for a block, and for a further match that does not fit.
+pair(Left, Operator, Right) ->
     Start = flat(Left) ++ " " ++ Operator,
-    case
-        {is_tall(Right), lists:member(element(1, Expr), ['case', 'if', 'receive', 'try', block])}
-    of
-        {true, true} -> tall([Start | indented(Right, "")]);
-        {true, false} -> {prefix, Start ++ " ", Right};
-        {false, _} -> {pair, Left, Operator, Right}
+    IsBlock = is_tall(Right) andalso not opens_on_its_line(Right),
+    IsChain = is_match(Right) andalso not fits(Start ++ flat(Right)),
+    case {IsBlock orelse IsChain, is_tall(Right)} of
+        {true, _} -> tall([Start | indented(Right, "")]);
+        {false, true} -> {prefix, Start ++ " ", Right};
+        {false, false} -> {pair, Left, Operator, Right}
     end.
+
+opens_on_its_line(Text) when is_list(Text) ->
+    lists:prefix("fun", Text) orelse lists:prefix("[\n", Text);
+opens_on_its_line(_Container) ->
+    true.
+
+is_match({pair, _, "=", _}) -> true;
+is_match(_Doc) -> false.
 
 %% erlfmt keeps the parentheses that it finds, so one pair too many does no harm.
 operand({op, _, '-', {Kind, _, _}} = Negative) when Kind =:= integer; Kind =:= float ->
@@ -136,17 +153,22 @@ operand(Expr) ->
         false -> expr(Expr)
     end.
 
-side({op, _, Operator, _, _} = Expr, Operator, Side) ->
+%% Those of a + b + c, or of a ++ b ++ c.
+operands({op, _, Operator, Left, Right}) ->
     GroupsRight = lists:member(Operator, ['++', '--', '!', 'andalso', 'orelse']),
-    case {Side, GroupsRight, erl_internal:comp_op(Operator, 2)} of
-        {left, false, false} -> expr(Expr);
-        {right, true, false} -> expr(Expr);
-        _ -> operand(Expr)
-    end;
-side({call, _, _, _} = Call, _Operator, _Side) ->
-    expr(Call);
-side(Expr, _Operator, _Side) ->
-    operand(Expr).
+    case {Left, Right, GroupsRight, erl_internal:comp_op(Operator, 2)} of
+        {{op, _, Operator, _, _}, _, false, false} -> operands(Left) ++ [side(Right)];
+        {_, {op, _, Operator, _, _}, true, _} -> [side(Left) | operands(Right)];
+        _ -> [side(Left), side(Right)]
+    end.
+
+side({call, _, _, _} = Call) -> expr(Call);
+side(Expr) -> operand(Expr).
+
+broken_chain([First | Rest], Operator) ->
+    Head = [lists:nthtail(4, Line) || Line <- indented(First, Operator)],
+    Middle = lists:append([indented(Operand, Operator) || Operand <- lists:droplast(Rest)]),
+    tall(Head ++ Middle ++ indented(lists:last(Rest), "")).
 
 segment_size(default) -> "";
 segment_size(Size) -> ":" ++ flat(operand(Size)).
@@ -230,6 +252,12 @@ pattern({is, Kind}, Names) ->
     atom_to_list(maps:get(Kind, Names, '_'));
 pattern({term, Fun}, _Names) when is_function(Fun) ->
     "_";
+pattern({term, Zero}, _Names) when is_float(Zero), Zero == 0 ->
+    %% From OTP 27 on, a zero in a pattern is to have its sign.
+    case recorder_print:term(Zero) of
+        "0.0" -> "+0.0";
+        Negative -> Negative
+    end;
 pattern({term, Term}, Names) ->
     case is_pattern(Term) of
         true -> recorder_print:doc(Term);
@@ -258,4 +286,5 @@ pattern_elements({cons, Head, Tail}, Names) ->
 
 is_pattern([Head | Tail]) -> is_pattern(Head) andalso is_pattern(Tail);
 is_pattern(Tuple) when is_tuple(Tuple) -> is_pattern(tuple_to_list(Tuple));
+is_pattern(Float) when is_float(Float) -> Float /= 0;
 is_pattern(Term) -> not is_map(Term) andalso not is_function(Term).

@@ -45,6 +45,7 @@
     public_key,
     queue,
     rand,
+    random,
     re,
     sets,
     sofs,
@@ -162,7 +163,6 @@ otp_effect(Module, Name, _) ->
 
 is_safe(erlang, Name) ->
     not lists:member(Name, [
-        binary_to_term,
         disconnect_node,
         load_module,
         load_nif,

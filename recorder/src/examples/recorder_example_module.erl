@@ -6,16 +6,16 @@
 %% EUnit gives a test five seconds.
 -define(SLOW_MICROSECONDS, 2_000_000).
 
-%% An example may do on purpose what the compiler warns of, as 1 + a does.
+%% An example may do on purpose what the compiler warns of. no_copt keeps it from working out 1 + a:
+%% nowarn_failed only hides that warning, which still fails a build with warnings_as_errors.
 -define(SILENCERS, [
+    no_copt,
     nowarn_deprecated_catch,
     nowarn_deprecated_function,
     nowarn_export_var_subexpr,
-    nowarn_failed,
+    nowarn_export_vars,
     nowarn_format,
-    nowarn_ignored,
     nowarn_match_float_zero,
-    nowarn_nomatch,
     nowarn_removed,
     nowarn_shadow_vars,
     nowarn_unused_vars
@@ -30,22 +30,20 @@ text(Sessions, #{module := Module, file := File}, SetUp) ->
     Tests = [test(Steps, SetUp) || Steps <- Sessions],
     Parts = [generator(Sessions, File, SetUp)] ++ Tests ++ support(lists:append(Sessions), SetUp),
     With = fun(Options) -> lists:join("\n", head(Module, File, Options) ++ Parts) end,
-    Warnings = fun(Options) -> warnings(Module, With(Options)) end,
-    case Warnings([]) of
-        0 ->
-            With([]);
-        _ ->
-            Least = Warnings(?SILENCERS),
-            Needed = [Option || Option <- ?SILENCERS, Warnings(?SILENCERS -- [Option]) > Least],
-            With(Needed)
+    Problems = fun(Options) -> problems(Module, With(Options), SetUp) end,
+    case Problems([]) =:= [] orelse Problems(?SILENCERS) of
+        true -> With([]);
+        [] -> With([Option || Option <- ?SILENCERS, Problems(?SILENCERS -- [Option]) =/= []]);
+        Remaining -> throw({failed, first_error(Remaining)})
     end.
 
-warnings(Module, Text) ->
+%% The compiler's errors and warnings, with the warnings that the project asks for.
+problems(Module, Text, #{warnings := Options}) ->
     File = atom_to_list(Module) ++ ".erl",
     ok = file:write_file(File, unicode:characters_to_binary(Text)),
-    case compile:file(File, [binary, return]) of
-        {ok, _, _Beam, Warnings} -> length(lists:append([Some || {_File, Some} <- Warnings]));
-        {error, Errors, _} -> throw({failed, first_error(Errors)})
+    case compile:file(File, [binary, return | Options]) of
+        {ok, _, _Beam, Warnings} -> Warnings;
+        {error, Errors, _Warnings} -> Errors
     end.
 
 -spec first_error([{file:filename(), [{term(), module(), term()}]}]) -> io_lib:chars().

@@ -5,6 +5,7 @@
 -export_type([pattern/0]).
 
 -define(LONGEST_TERM, 600).
+-define(LONGEST_TUPLE, 30).
 -define(SHOWN_ITEMS, 3).
 -define(SHOWN_CHARACTERS, 60).
 
@@ -12,7 +13,7 @@
 -type pattern() ::
     any
     | {term, term()}
-    | {is, pid | port | reference | function}
+    | {is, pid | port | reference | function | tuple}
     | {var, atom()}
     | {tuple | open_tuple, [pattern()]}
     | {cons, pattern(), pattern()}
@@ -42,7 +43,7 @@ fitted({var, _Unbound}, _Value, _Bindings) ->
     any;
 fitted({open_tuple, Items}, Value, Bindings) when tuple_size(Value) >= length(Items) ->
     Rest = lists:duplicate(tuple_size(Value) - length(Items), any),
-    fitted({tuple, Items ++ Rest}, Value, Bindings);
+    shorten(fitted({tuple, Items ++ Rest}, Value, Bindings));
 fitted({tuple, Items}, Value, Bindings) when tuple_size(Value) =:= length(Items) ->
     tuple(lists:zipwith(fun(P, V) -> fitted(P, V, Bindings) end, Items, tuple_to_list(Value)));
 fitted({cons, Head, Tail}, [First | Rest], Bindings) ->
@@ -147,6 +148,8 @@ shortened({term, Term}) ->
         plain -> any;
         _ -> shortened(parts(Term))
     end;
+shortened({tuple, Items}) when length(Items) > ?LONGEST_TUPLE ->
+    {is, tuple};
 shortened({cons, _, _} = List) ->
     first_items(List, ?SHOWN_ITEMS);
 shortened({map, Pairs}) ->

@@ -142,7 +142,9 @@ checked(Example, Exprs, Shown, #plan{own = Own, unsafe = Unsafe, bound = Bound} 
         {ok, [], [Error | _]} ->
             refuse(Example, explain(Error), Plan);
         {ok, [], []} ->
-            add(Example, {exprs, Exprs}, Shown, Plan)
+            Outer = recorder_example_syntax:bound(Exprs) ++ Bound,
+            Plain = recorder_example_syntax:unshadow(Exprs, Outer, Plan#plan.variables),
+            add(Example, {exprs, Plain}, Shown, Plan)
     end.
 
 %% As ct_doctest does, a test compiles the module, with no preprocessor.

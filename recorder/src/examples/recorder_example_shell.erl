@@ -80,8 +80,10 @@ loop(Bindings, Sources, SetUp) ->
             From ! {From, ok},
             loop(#{}, #{}, SetUp);
         {?MODULE, From, #{action := Action} = Step} ->
-            Perform = fun() -> timer:tc(fun() -> perform(Action, Bindings, SetUp) end) end,
-            {{Time, {Result, After}}, Own} = recorder_example_trace:watch(Perform),
+            Watch = fun() ->
+                recorder_example_trace:watch(fun() -> perform(Action, Bindings, SetUp) end)
+            end,
+            {Time, {{Result, After}, Own}} = timer:tc(Watch),
             Used = maps:with(recorder_example_syntax:variables(Action), Sources),
             Signs = lists:usort(Own ++ lists:append(maps:values(Used))),
             Binds = maps:keys(After) -- maps:keys(Bindings),

@@ -12,6 +12,7 @@
     root := file:filename(),
     paths := [file:filename()],
     variables := [{string(), string()}],
+    warnings := [atom()],
     seconds := pos_integer(),
     helper := module(),
     http := module(),
@@ -26,7 +27,7 @@
 
 -spec set_up([recorder_example_plan:session()], recorder_example:request()) -> set_up().
 set_up(Sessions, #{app := App, helpers := Helpers, config := Config} = Request) ->
-    SetUp = (maps:with([app, root, paths, variables, seconds], Request))#{
+    SetUp = (maps:with([app, root, paths, variables, warnings, seconds], Request))#{
         helper => list_to_atom(lists:concat([App, "_test_helper"])),
         http => list_to_atom(lists:concat([App, "_test_http"])),
         beams => [compile(File, Request) || File <- Helpers],

@@ -4,9 +4,9 @@ import { countsTable, section } from './recorded.ts';
 
 const LONGEST_IN_A_REMARK = 60;
 
-/** What is agreed to is shown whole, on one line. */
+/** What is agreed to is shown whole. */
 function exampleLine({ file, example }: Located): string {
-  return `${file}:${example.line}: ${example.text.replace(/\s*\\?\n\s*/g, ' ')}`;
+  return `${file}:${example.line}: ${example.text.replaceAll('\n', '\n    ')}`;
 }
 
 function remarkLine({ file, example, problem }: Remark): string {

@@ -97,6 +97,12 @@ async function filledSettings({ root, has, tree }: ExistingProject): Promise<str
   throw new Refusal(`${output}\nThe examples need those settings, so none was run.`);
 }
 
+/** What a test has to compile without. Specs and docs are added to it afterwards. */
+function warningsOf({ compilerOptions, layout }: ExistingProject): string[] {
+  const asked = compilerOptions.filter((option) => /^warn_(?!missing_)\w+$/.test(option));
+  return layout === 'erlang.mk' ? [...asked, 'warn_export_vars', 'warn_shadow_vars'] : asked;
+}
+
 async function trialRequest(
   project: ExistingProject,
   folder: string,
@@ -116,6 +122,7 @@ async function trialRequest(
     config: strings(applied === 'all' ? files.map(whole) : []),
     port_config: strings([...settingsFiles(project).map(whole), ...(filled ? [filled] : [])]),
     variables: filled ? `[{"SYS_CONFIG", ${erlangString(filled)}}]` : '[]',
+    warnings: erlangList(warningsOf(project)),
     seconds: `${MAX_EXAMPLE_SECONDS}`,
   };
 }
