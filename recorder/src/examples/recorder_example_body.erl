@@ -56,14 +56,19 @@ underscored(Expr, Unused) ->
 %% What an assertion binds stays inside it. So a match whose variables are needed stands alone.
 value(Expr, Pattern, Unused, Taken) ->
     Print = fun(Code, Quiet) -> recorder_example_code:expr(underscored(Code, Quiet)) end,
-    case {recorder_example_syntax:bound(Expr) -- Unused, Expr} of
+    case {needed_by_match(Expr) -- Unused, Expr} of
         {[], {match, _, _Left, Right}} ->
             value(Right, Pattern, Unused, Taken);
         {_, {match, Anno, Left, Right}} ->
             case by_variable(Left, Pattern) of
-                {ok, Pairs} ->
-                    Checks = [assertion(P, atom_to_list(Name), Taken) || {Name, P} <- Pairs],
-                    {[Print(Expr, Unused -- proplists:get_keys(Pairs)) | Checks], Taken};
+                {Filled, Pairs} ->
+                    Match = Print(
+                        {match, Anno, Filled, Right}, Unused -- proplists:get_keys(Pairs)
+                    ),
+                    {
+                        [Match | [assertion(P, atom_to_list(Name), Taken) || {Name, P} <- Pairs]],
+                        Taken
+                    };
                 error ->
                     {Docs, [Name | _] = Now} = named_result(Print(Right, Unused), Pattern, Taken),
                     {Docs ++ [Print({match, Anno, Left, {var, Anno, Name}}, Unused)], Now}
@@ -74,6 +79,9 @@ value(Expr, Pattern, Unused, Taken) ->
                 _ -> named_result(Print(Expr, Unused), Pattern, Taken)
             end
     end.
+
+needed_by_match({match, _, Left, _Right}) -> recorder_example_syntax:bound(Left);
+needed_by_match(_Expr) -> [].
 
 binds_inside(Expr) ->
     Nodes = recorder_example_syntax:subtrees(Expr),
@@ -89,20 +97,29 @@ named_result(Doc, Pattern, Taken) ->
         Name | Taken
     ]}.
 
-%% What the pattern says of each variable, where the match itself says all the rest.
+%% A match that says all it can of the pattern, and what is left to assert of each variable.
 by_variable(Left, Pattern) ->
     try
-        {ok, pairs(Left, Pattern)}
+        fill(Left, Pattern)
     catch
         throw:says_less -> error
     end.
 
-pairs(_Left, any) -> [];
-pairs({var, _, Name}, Pattern) when Name =/= '_' -> [{Name, Pattern}];
-pairs({atom, _, _}, _Pattern) -> [];
-pairs({tuple, _, _} = Left, {term, Tuple}) -> pairs(Left, recorder_example_pattern:parts(Tuple));
-pairs({tuple, _, Items}, {tuple, Parts}) -> lists:append(lists:zipwith(fun pairs/2, Items, Parts));
-pairs(_Left, _Pattern) -> throw(says_less).
+fill(Left, any) ->
+    {Left, []};
+fill({var, _, '_'}, {term, Term}) when is_atom(Term); is_integer(Term) ->
+    {erl_parse:abstract(Term), []};
+fill({var, _, Name} = Left, Pattern) when Name =/= '_' ->
+    {Left, [{Name, Pattern}]};
+fill({atom, _, _} = Left, _Pattern) ->
+    {Left, []};
+fill({tuple, _, _} = Left, {term, Tuple}) ->
+    fill(Left, recorder_example_pattern:parts(Tuple));
+fill({tuple, Anno, Items}, {tuple, Parts}) ->
+    {Filled, Pairs} = lists:unzip(lists:zipwith(fun fill/2, Items, Parts)),
+    {{tuple, Anno, Filled}, lists:append(Pairs)};
+fill(_Left, _Pattern) ->
+    throw(says_less).
 
 assertion({term, Term}, Doc, _Taken) ->
     call("?assertEqual", [recorder_print:doc(Term), Doc]);

@@ -77,7 +77,7 @@ verdict(#{outcome := Outcome, shown := Shown}) ->
         {true, _} when Shown =/= nothing -> ok;
         {_, true} -> {note, "starts what the test has started already"};
         {true, false} -> ok;
-        {false, false} -> {finding, [did(Outcome), instead(Shown)]}
+        {false, false} -> {finding, [did(Outcome), instead(Shown), excuse(Outcome)]}
     end.
 
 agrees({value, _} = Shown, {value, _, _} = Outcome) ->
@@ -108,6 +108,13 @@ instead({value, []}) -> ", and what is shown there is no term to compare it with
 instead({_Kind, _}) -> ", which is not what is shown there";
 instead(_Nothing) -> "".
 
+excuse({_, _, #{signs := Signs}}) ->
+    case Signs -- [changes] of
+        [chance | _] -> "; it depends on chance";
+        [clock | _] -> "; it reads the clock";
+        _ -> ""
+    end.
+
 check(#{outcome := {_Reason, _Why}}) ->
     none;
 check(#{first := {value, _, _}, outcome := {value, _, _}, is_wrong := true}) ->
@@ -123,7 +130,7 @@ check(#{first := {value, First, _}, outcome := {value, Second, Details} = Outcom
     case Step of
         #{shown := unchecked} -> none;
         #{shown := nothing} -> value_check(Step, today(First, Second, Details));
-        #{shown := Shown} -> value_check(Step, hd(fitted(Shown, Outcome) ++ [any]))
+        #{shown := Shown} -> value_check(Step, as_shown(Shown, Outcome))
     end;
 check(#{
     first := {raised, {Class, First, _}, _},
@@ -133,6 +140,13 @@ check(#{
     {raises, Class, today(First, Second, Details)};
 check(_Step) ->
     ignore_failure.
+
+%% Where chance has a part, the manual's result has come twice by luck.
+as_shown(Shown, {value, _, #{signs := Signs}} = Outcome) ->
+    case fitted(Shown, Outcome) of
+        [Pattern | _] -> recorder_example_pattern:blank(Pattern, [S || S <- Signs, S =:= chance]);
+        [] -> any
+    end.
 
 today(First, Second, #{signs := Signs}) ->
     Common = recorder_example_pattern:common(First, Second),

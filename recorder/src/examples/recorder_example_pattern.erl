@@ -110,8 +110,8 @@ kind(_Term) -> plain.
 list_kind(true) -> plain;
 list_kind(false) -> list.
 
-%% Opens what may come from the clock or from the surroundings, though two runs agreed on it.
--spec blank(pattern(), [clock | surroundings]) -> pattern().
+%% Opens what may come from chance, the clock or the surroundings, though two runs agreed on it.
+-spec blank(pattern(), [chance | clock | surroundings]) -> pattern().
 blank(Pattern, []) ->
     Pattern;
 blank({term, Term} = Pattern, Sources) ->

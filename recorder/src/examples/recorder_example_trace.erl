@@ -5,7 +5,7 @@
 -export([prepare/0, watch/1]).
 -export_type([sign/0]).
 
--type sign() :: changes | clock | surroundings.
+-type sign() :: changes | chance | clock | surroundings.
 
 -spec prepare() -> ok.
 prepare() ->
@@ -25,7 +25,8 @@ functions() ->
         {erlang, [pid_to_list, ref_to_list], surroundings},
         {code, [priv_dir, lib_dir, root_dir, which], surroundings},
         {inet, [gethostname], surroundings},
-        {rand, [uniform, uniform_real, normal], surroundings},
+        {random, [uniform], chance},
+        {rand, [uniform, uniform_real, normal], chance},
         {erlang, [put, erase, process_flag, send_after, start_timer], changes},
         {ets, [new, insert, insert_new, delete, delete_object, delete_all_objects, take], changes},
         {ets, [update_counter, update_element, select_delete, select_replace], changes},
@@ -69,8 +70,8 @@ signs({trace, _, send, {io_request, _, _, _}, _To}) ->
 signs(_MessageOrProcess) ->
     [changes].
 
-%% Logging reads the clock, and loading a module reads much else.
+%% Logging reads the clock, rand keeps its seed, and loading a module reads much else.
 is_housekeeping({Module, _Name, _Arity}) ->
-    re:run(atom_to_list(Module), "^(logger|code|erl_prim_loader$)", [unicode]) =/= nomatch;
+    re:run(atom_to_list(Module), "^(logger|code|erl_prim_loader$|rand$)", [unicode]) =/= nomatch;
 is_housekeeping(undefined) ->
     false.

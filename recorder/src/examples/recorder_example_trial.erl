@@ -22,7 +22,9 @@
     settings := [{atom(), term()}],
     %% The manual's port for the one listener that the helper finds, or else requests go by port.
     listener := {only, inet:port_number()} | by_port,
-    leftovers := [atom()]
+    leftovers := [atom()],
+    %% Sending these to a VM makes their atoms exist there, as loading the test does.
+    sessions := [recorder_example_plan:session()]
 }.
 
 -spec set_up([recorder_example_plan:session()], recorder_example:request()) -> set_up().
@@ -34,7 +36,8 @@ set_up(Sessions, #{app := App, helpers := Helpers, config := Config} = Request) 
         config => lists:flatmap(fun read_config/1, Config),
         settings => [],
         listener => by_port,
-        leftovers => []
+        leftovers => [],
+        sessions => Sessions
     },
     case [Port || #{action := {request, #{port := Port}}} <- lists:append(Sessions)] of
         [] -> SetUp;

@@ -111,7 +111,7 @@ function requestOf(url: URL, options: Given[]): HttpRequest | string {
 
 /** The request that a command would send to this host, or else why it is not followed. */
 export function readCurl(command: string): HttpRequest | string {
-  if (!/^curl\s/.test(command)) return 'is no curl line';
+  if (!/^curl\s/.test(command)) return 'is a command other than curl';
   const split = shellWords(command);
   if ('problem' in split) return SHELL_PROBLEMS[split.problem];
   const args = split.words.slice(1);
