@@ -70,7 +70,7 @@ expr({match, _, Pattern, Value}) ->
 expr({op, _, Operator, Operand}) when Operator =:= '-'; Operator =:= '+' ->
     {prefix, atom_to_list(Operator), operand(Operand)};
 expr({op, _, Operator, Operand}) ->
-    {prefix, atom_to_list(Operator) ++ " ", operand(Operand)};
+    {prefix, atom_to_list(Operator) ++ " ", side(Operand)};
 expr({op, _, Operator, _, _} = Chain) ->
     Operands = operands(Chain),
     Line = join(lists:concat([" ", Operator, " "]), lists:map(fun flat/1, Operands)),
