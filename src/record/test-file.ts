@@ -29,6 +29,11 @@ export function testCommand(project: ExistingProject, modules: string[]): string
   if (layout === 'rebar3' && project.tests().listsUnits) {
     return `rebar3 eunit --module ${shellWord(modules.join(','))}`;
   }
+  // Nothing has compiled a bare project in its own ebin yet.
+  if (layout === 'bare') {
+    const build = tree.has('Emakefile') ? 'erl -make' : 'erlc -I include -o ebin src/*.erl';
+    return `${build} && ${EUNIT_COMMANDS.bare}`;
+  }
   const hasOurTarget = makeTargets?.includes('test') && tree.has('scripts/test.escript');
   return hasOurTarget ? 'make test' : EUNIT_COMMANDS[layout];
 }

@@ -120,6 +120,9 @@ export function moduleAdvice(project: ExistingProject, typed: string): string {
         `${lines.indexOf('    todo.') + 1} of ${output?.path}; until then it is not started.`,
     functions.length > 0 &&
       `Still to be written, and shown as TODO until then: ${functions.length} of its exports' tests.`,
+    functions.length > 0 &&
+      'For tests that assert what it does today, run:  ' +
+        `create-erlang-app add tests ${shellWord(module.name)} --record`,
     `Run them with:  ${project.layout === 'rebar3' ? command : TEST_COMMANDS[project.layout]}`,
   ).join('\n');
 }
