@@ -97,6 +97,17 @@ async function filledSettings({ root, has, tree }: ExistingProject): Promise<str
   throw new Refusal(`${output}\nThe examples need those settings, so none was run.`);
 }
 
+/** The settings that the build applies before EUnit. The helper reads any others itself. */
+function appliedByBuild(project: ExistingProject): string[] {
+  const { layout, tree } = project;
+  if (layout === 'otp') {
+    const isThere = (file: string): boolean => tree.has(file) || tree.has(`${file}.src`);
+    return ['config/sys.config', 'config/test.config'].filter(isThere);
+  }
+  const { files, applied } = testSettings(project);
+  return applied === 'all' ? files : [];
+}
+
 /** What a test has to compile without. Specs and docs are added to it afterwards. */
 function warningsOf({ compilerOptions, layout }: ExistingProject): string[] {
   const asked = compilerOptions.filter((option) => /^warn_(?!missing_)\w+$/.test(option));
@@ -112,14 +123,12 @@ async function trialRequest(
   const filled = await filledSettings(project);
   const whole = (file: string): string =>
     filled && file === 'config/sys.config' ? filled : resolve(project.root, file);
-  const { files, applied } = testSettings(project);
   return {
     task: 'run',
     root: erlangString(project.root),
     paths: strings(paths),
     helpers: strings(helperSources(project, folder)),
-    // Otherwise the helper reads them itself.
-    config: strings(applied === 'all' ? files.map(whole) : []),
+    config: strings(appliedByBuild(project).map(whole)),
     port_config: strings([...settingsFiles(project).map(whole), ...(filled ? [filled] : [])]),
     variables: filled ? `[{"SYS_CONFIG", ${erlangString(filled)}}]` : '[]',
     warnings: erlangList(warningsOf(project)),
