@@ -137,7 +137,7 @@ test.each([
 ])('with %s and %o the suite reads %s', async (config, files, wanted) => {
   const shop = shopWithConfig(scratch(), config, { 'a.config': '[].', ...files });
   expect(await add(shop, 'tests')).toContain(`with the settings of ${wanted}.`);
-  expect(shop.read('test/shop_app_SUITE.erl')).toContain(`File <- ["${wanted}"]`);
+  expect(shop.read('test/shop_test_helper.erl')).toContain(`["${wanted}"]`);
 });
 
 test.each([

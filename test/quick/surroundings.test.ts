@@ -269,7 +269,7 @@ describe('the output', () => {
   );
 
   test.each<[string, string, Record<string, string>, RegExp]>([
-    ['tests', '{eunit_tests, [{module, a}]}.', {}, /add shop_app_tests there/],
+    ['tests', '{eunit_tests, [{module, a}]}.', {}, /add shop_app_file_tests there/],
     ['proper', '{eunit_tests, [{module, a}]}.', {}, /add prop_shop there/],
     ['systemd', `{relx, [${RELEASE}]}.`, {}, /add release$/],
     ['ci', '', { Makefile: 'all:\n' }, /give your Makefile that target/],

@@ -36,13 +36,11 @@ export function cloneWarning(dependencies: string[]): string | false {
 }
 
 function remarks(project: ExistingProject): string[] {
-  const { tree, minimumOtp = OLDEST_OTP } = project;
+  const { tree } = project;
   const shipped = Number(/^[^#\n]*\berlang:(\d\d)\b/m.exec(tree.text('Dockerfile') ?? '')?.[1]);
   return those(
     !hasCheck(project) && 'The workflow runs "make check", so give your Makefile that target.',
     cloneWarning(missingFromClone(tree)),
-    minimumOtp < OLDEST_OTP &&
-      `The workflow begins at OTP ${OLDEST_OTP}, which our scripts need, though minimum_otp_vsn allows ${minimumOtp}.`,
     shipped >= OLDEST_OTP &&
       !versionsFor(project).includes(shipped) &&
       `Your Dockerfile has OTP ${shipped}. Add it to the matrix in ${WORKFLOW}.`,

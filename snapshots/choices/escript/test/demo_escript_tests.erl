@@ -15,7 +15,7 @@ escript_test_() ->
         fun names_a_missing_file/0
     ],
     InParallel = {inparallel, [{timeout, 120, Test} || Test <- Tests]},
-    {setup, fun demo_test_helper:isolate/0, fun demo_test_helper:stop/1, InParallel}.
+    demo_test_helper:isolated(InParallel).
 
 prints_its_version_and_usage() ->
     {ok, Version} = application:get_key(demo, vsn),

@@ -3,11 +3,11 @@
 -include_lib("eunit/include/eunit.hrl").
 
 port_test_() ->
-    {setup, fun shop_test_helper:isolate/0, fun shop_test_helper:stop/1, [
+    shop_test_helper:isolated([
         {spawn, fun reports_the_exit_status/0},
         fun ends_the_program_when_it_stops/0,
         fun names_a_missing_program/0
-    ]}.
+    ]).
 
 reports_the_exit_status() ->
     process_flag(trap_exit, true),
@@ -19,7 +19,8 @@ reports_the_exit_status() ->
 
 ends_the_program_when_it_stops() ->
     {ok, Server} = shop_port:start_link("sleep", ["60"]),
-    Probe = lists:concat(["kill -0 ", shop_port:os_pid(Server), " 2>/dev/null && echo alive"]),
+    OsPid = shop_port:os_pid(Server),
+    Probe = lists:concat(["kill -0 ", OsPid, " 2>/dev/null && echo alive"]),
     ?assertEqual("alive\n", os:cmd(Probe)),
     ok = shop_port:stop(Server),
     ?assertEqual("", os:cmd(Probe)).

@@ -15,7 +15,8 @@ stop(Sandbox) ->
     shop_test_helper:stop(Sandbox).
 
 restarts_a_child_that_ends() ->
-    {ok, Child} = shop_supervisor:start_child(#{id => probe, start => {gen_event, start_link, []}}),
+    Spec = #{id => probe, start => {gen_event, start_link, []}},
+    {ok, Child} = shop_supervisor:start_child(Spec),
     ok = gen_event:stop(Child),
     ?assert(is_process_alive(successor(Child))).
 

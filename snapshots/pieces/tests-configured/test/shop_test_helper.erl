@@ -1,7 +1,7 @@
 %% Runs shop for a test in a scratch folder, so that the test cannot reach real data.
 -module(shop_test_helper).
 
--export([start_case/1, start_case/2, stop_case/1]).
+-export([start_case/1, start_case/2, stop_case/1, isolated/1]).
 -export([start/0, start/1, isolate/0, stop/1, stop_applications/1, applications/1]).
 
 -include_lib("kernel/include/file.hrl").
@@ -30,6 +30,10 @@ start_case(Config, Start) ->
 
 stop_case(Config) ->
     stop(proplists:get_value(sandbox, Config)).
+
+%% An EUnit fixture that runs these tests in a scratch folder, and starts nothing.
+isolated(Tests) ->
+    {setup, fun isolate/0, fun stop/1, Tests}.
 
 start() ->
     start([]).

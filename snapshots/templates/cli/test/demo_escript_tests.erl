@@ -3,7 +3,12 @@
 
 -include_lib("eunit/include/eunit.hrl").
 
--define(ESCRIPT_MODULES, [demo_cli, demo_cli_args, demo_io, demo_cli_stdio]).
+-define(ESCRIPT_MODULES, [
+    demo_cli,
+    demo_cli_args,
+    demo_io,
+    demo_cli_stdio
+]).
 
 escript_test_() ->
     Tests = [
@@ -16,7 +21,7 @@ escript_test_() ->
         fun shows_its_usage_for_an_unknown_command/0
     ],
     InParallel = {inparallel, [{timeout, 120, Test} || Test <- Tests]},
-    {setup, fun demo_test_helper:isolate/0, fun demo_test_helper:stop/1, InParallel}.
+    demo_test_helper:isolated(InParallel).
 
 counts_the_words_of_its_input() ->
     ?assertEqual(<<"3\n">>, output(fun() -> main(["count"]) end, "one two\nthree\n")).

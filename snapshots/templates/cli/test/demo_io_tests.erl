@@ -4,7 +4,7 @@
 
 files_test_() ->
     Long = binary:copy(<<"€"/utf8>>, 10000),
-    {setup, fun demo_test_helper:isolate/0, fun demo_test_helper:stop/1, [
+    demo_test_helper:isolated([
         ?_assertEqual({ok, [<<"a\n">>, <<"b">>]}, read(fold_lines, <<"a\nb">>)),
         ?_assertEqual({ok, [Long]}, read(fold_lines, Long)),
         ?_assertEqual({ok, [<<"caf\x{FFFD}\n"/utf8>>]}, read(fold_lines, <<"caf", 233, "\n">>)),
@@ -13,7 +13,7 @@ files_test_() ->
         ?_assertEqual({error, not_utf8}, read(fold, <<"caf", 195>>)),
         ?_assertEqual({error, enoent}, pieces(fold, "missing")),
         ?_assertEqual({error, enoent}, pieces(fold_lines, "missing"))
-    ]}.
+    ]).
 
 read(Fold, Content) ->
     ok = file:write_file("input", Content),

@@ -44,7 +44,8 @@ refuses_a_bad_change_of_settings(_Config) ->
     ?assertEqual(ok, demo_app:config_change([], [], [])),
     ok = sys:suspend(demo_server),
     ok = application:set_env(demo, interval, 0),
-    ?assertExit({bad_interval, 0, _}, demo_app:config_change([{interval, 0}], [], [])).
+    Changed = [{interval, 0}],
+    ?assertExit({bad_interval, 0, _}, demo_app:config_change(Changed, [], [])).
 
 restarts_a_crashed_server(Config) ->
     Listener = proplists:get_value(listener, Config),

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 6e1d4c0f.
+%% Checksum 2814e2be.
 %% Runs the tests, or only MODULE or MODULE:CASE, and compares what ran to its end with what is
 %% there. By themselves, EUnit and Common Test pass a halt(), and a suite that they cannot run.
 -module(test_escript).
@@ -8,7 +8,7 @@
 -export([main/1, start/1]).
 
 %% Where Mnesia keeps the data of EUnit's tests. Common Test works in a new folder for each run.
--define(MNESIA_DIR, "Mnesia.scratch").
+-define(MNESIA_DIR, "Mnesia.tests@scratch").
 
 main(["ONLY=" ++ Only]) when Only =/= "" ->
     [Module | Case] = string:split(Only, ":"),

@@ -3,9 +3,7 @@
 -include_lib("eunit/include/eunit.hrl").
 
 application_test_() ->
-    {setup, fun shop_test_helper:isolate/0, fun shop_test_helper:stop/1, [
-        fun starts_and_stops/0
-    ]}.
+    shop_test_helper:isolated([fun starts_and_stops/0]).
 
 starts_and_stops() ->
     {ok, _} = application:ensure_all_started(billing),

@@ -1,0 +1,78 @@
+// The suite of add tests calls the routes of a service on Cowboy.
+import { describe, expect, test } from 'vitest';
+import { acceptExceptions, BUILDS, onStart, runAlone } from '../support/builds.ts';
+import { copyCowboySources, copyLibraries } from '../support/debian.ts';
+import { plain } from '../support/erlang.ts';
+import { type Folder, q, shared } from '../support/folder.ts';
+
+const LIBRARIES = ['cowboy', 'cowlib', 'ranch'];
+
+/** Debian's beams do not load on a newer OTP, so there the sources are compiled. */
+function cowboy() {
+  return shared('cowboy for this OTP', async (folder) => {
+    if (!process.env.WANTED_OTP) return copyLibraries(folder, ...LIBRARIES);
+    await copyCowboySources(folder);
+    await folder.ok(
+      'for lib in ranch cowlib cowboy; do ERL_LIBS=. erlc -W0 -I $lib/include -pa $lib/ebin ' +
+        '-o $lib/ebin $lib/src/*.erl; rm -r $lib/src; done',
+    );
+  });
+}
+
+const HANDLER = plain(
+  'src/web.erl',
+  'init(Req, Kind) ->',
+  '    ok = file:write_file(os:getenv("SEEN"), [cowboy_req:method(Req), 10], [append]),',
+  '    answer(Kind, Req).',
+  'answer(user, Req) -> {ok, cowboy_req:reply(200, #{}, list_to_binary(cowboy_req:binding(id, Req)), Req), 0};',
+  'answer(silent, Req) -> {cowboy_loop, Req, 0};',
+  'answer(stream, Req) -> {cowboy_loop, cowboy_req:stream_reply(200, Req), 0};',
+  'answer(socket, Req) -> {cowboy_websocket, Req, 0};',
+  'answer(order, #{method := <<"POST">>}) -> error(out_of_stock);',
+  'answer(order, Req) -> answer(200, Req);',
+  'answer(Status, Req) -> {ok, cowboy_req:reply(Status, Req), 0}.',
+);
+
+const ROUTES = `[{"api.:region.test", [{"/broken", web, 500}]}, {'_', [
+  {"/", web, 200}, {"/users/:id", web, user}, {"/poll", web, silent}, {"/events", web, stream},
+  {"/socket", web, socket}, {"/orders/[...]", web, order}, {"/health", web, 503}]}]`;
+
+async function webShop(shop: Folder) {
+  const { path } = await cowboy();
+  onStart(
+    shop.write(HANDLER),
+    `persistent_term:put(routes, cowboy_router:compile(${ROUTES})),
+     {ok, _} = cowboy:start_clear(web, [{port, 8080}], #{env => #{dispatch => {persistent_term, routes}}})`,
+  );
+  if (shop.has('src/shop.app.src')) shop.replace('src/shop.app.src', 'stdlib', 'stdlib, cowboy');
+  else shop.replace('Makefile', 'include', 'LOCAL_DEPS = cowboy\ninclude');
+  await shop.ok(`mkdir ../libs && cp -r ${q(path)}/* ../libs`);
+  return shop.with({ ERL_LIBS: `${shop.path}/../libs`, SEEN: `${shop.path}/../seen` });
+}
+
+describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
+  test('a crash, a 500 and no answer are faults, and a stream or an upgrade is none', async () => {
+    const shop = await webShop(await build.shop());
+    await shop.ok('create-erlang-app add tests && create-erlang-app add suite api');
+    const { code, all } = await runAlone(shop, build.suites);
+    expect(code).not.toBe(0);
+    expect(all).toContain('GET /users/1 gives 500: badarg at web.erl:6');
+    expect(all).toContain('GET /broken gives 500: in web');
+    expect(all).toContain('GET /poll gives no answer: in web');
+    expect(new Set(shop.read('../seen').trim().split('\n'))).toEqual(new Set(['GET']));
+    expect(acceptExceptions(shop, all)).toEqual(
+      ['/broken', '/poll', '/users/:id'].map((path) => `{route,"${path}"}`),
+    );
+
+    shop.replace(
+      'test/shop_app_SUITE.erl',
+      /(?<=requests\(\) ->\s+\[)/,
+      '{post, "/orders", [], ""}',
+    );
+    const again = await runAlone(shop, `rm -rf _build/test test/*.beam; ${build.suites}`);
+    expect(new Set(again.all.match(/(GET|POST) \S+ gives [^"]*/g))).toEqual(
+      new Set(['POST /orders gives 500: out_of_stock at web.erl:10']),
+    );
+    expect(again.all).toMatch(/Failed 1 tests. Passed 5|5 ok, 1 failed/);
+  });
+});
