@@ -5,9 +5,9 @@
 
 -spec record(module(), #{paths := [file:filename()], hints := [file:filename()], _ => _}) -> map().
 record(Module, #{paths := Paths, hints := Hints}) ->
-    %% The project's folder may hold beams, and a server that crashes would be logged.
+    %% The project's folder may hold beams.
     _ = code:del_path("."),
-    ok = logger:set_primary_config(level, none),
+    ok = recorder_guard:prepare(),
     true = group_leader(spawn(fun discard_output/0), self()),
     _ = process_flag(min_heap_size, 1000000),
     ok = recorder_beams:use(Paths),

@@ -1,7 +1,14 @@
 %% Every call that leaves one of their modules comes here, unless it is plainly pure.
 -module(recorder_guard).
 
--export([call/3, make_fun/3, refuse/3]).
+-export([prepare/0, call/3, make_fun/3, refuse/3]).
+
+%% Logger is to check each event of theirs, and to write none. A server's crash is no event.
+-spec prepare() -> ok.
+prepare() ->
+    lists:foreach(fun logger:remove_handler/1, logger:get_handler_ids()),
+    ok = logger:set_module_level([gen_server, gen_statem, proc_lib], none),
+    ok = logger:set_primary_config(level, all).
 
 -spec call(term(), term(), [term()]) -> term().
 call(Module, Function, Arguments) when is_atom(Module), is_atom(Function) ->
@@ -12,6 +19,9 @@ call(Module, Function, Arguments) when is_atom(Module), is_atom(Function) ->
             Kind = recorder_safe:kind(Module, Function, length(Arguments)),
             otp(Kind, Module, Function, Arguments)
     end;
+call(Module, _, _) when is_tuple(Module) ->
+    %% Under the option tuple_calls, this would call the module that the tuple begins with.
+    recorder_sandbox:abort(invalid);
 call(_, _, _) ->
     error(badarg).
 
@@ -56,7 +66,7 @@ otp(log, Module, Function, Arguments) ->
     %% Logger would call a fun, at a level that depends on its settings.
     case lists:any(fun holds_callback/1, Arguments) of
         true -> refuse(Module, Function, Arguments);
-        false -> ok
+        false -> log(Module, Function, Arguments)
     end;
 otp(print, io, Function, Arguments) ->
     print(Function, recorder_sandbox:spend_on(Arguments));
@@ -75,6 +85,14 @@ shows_alike([Head | Tail]) -> shows_alike(Head) andalso shows_alike(Tail);
 shows_alike(Tuple) when is_tuple(Tuple) -> shows_alike(tuple_to_list(Tuple));
 shows_alike(Map) when is_map(Map) -> map_size(Map) < 2 andalso shows_alike(maps:to_list(Map));
 shows_alike(Term) -> is_atom(Term) orelse is_number(Term) orelse is_bitstring(Term) orelse Term =:= [].
+
+%% Whether logger refuses a malformed event depends on its level too.
+log(Module, Function, Arguments) ->
+    try
+        apply(Module, Function, Arguments)
+    catch
+        error:_ -> recorder_sandbox:abort(invalid)
+    end.
 
 holds_callback(Argument) ->
     is_function(Argument) orelse (is_map(Argument) andalso is_map_key(report_cb, Argument)).
@@ -148,7 +166,7 @@ existing(Atom) ->
 print(Function, Arguments) ->
     case {Function, without_device(Arguments)} of
         {nl, []} -> ok;
-        {put_chars, [Text]} -> print(format, ["~ts", [Text]]);
+        {put_chars, [Text]} -> print(format, ["~ts", [unicode:characters_to_list(Text)]]);
         {_, [Format]} when Function =/= nl, not is_pid(Format) -> print(format, [Format, []]);
         {_, [Format, Values]} when Function =:= format; Function =:= fwrite ->
             _ = otp(copies, io_lib, format, [Format, Values]),

@@ -18,7 +18,7 @@ call(maps, fold, [Fun, Initial, Map]) when is_map(Map), is_function(Fun, 3) ->
     lists:foldl(fun({Key, Value}, Acc) -> Fun(Key, Value, Acc) end, Initial, pairs(Map));
 call(maps, foreach, [Fun, Map]) when is_map(Map), is_function(Fun, 2) ->
     lists:foreach(fun({Key, Value}) -> Fun(Key, Value) end, pairs(Map));
-call(maps, iterator, [Map]) when is_map(Map) ->
+call(maps, iterator, [Map]) when map_size(Map) > 1 ->
     %% maps:next/1 takes its own results as iterators.
     lists:foldr(fun({Key, Value}, Next) -> {Key, Value, Next} end, none, pairs(Map));
 call(maps, iterator, [Map, undefined]) ->

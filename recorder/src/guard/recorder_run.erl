@@ -7,6 +7,8 @@
 -define(STEPS, 50000).
 %% What starting and ending a run costs, in steps.
 -define(OVERHEAD, 100).
+%% Large binaries and ETS tables lie outside the heap, whose own limit does not count them.
+-define(MAX_BYTES_OFF_HEAP, 200000000).
 
 %% A test is one call, or one that starts a server and then calls to that server's API.
 -type test() :: [call()].
@@ -76,7 +78,8 @@ await(Pids, #{runner := {_, Tag}, steps := Steps} = Settings, Outcome) ->
             await(Pids -- [Pid], Settings, Outcome)
     after 5 ->
         IsAborted = is_tuple(map_get(status, Outcome)),
-        case IsAborted orelse lists:any(fun(Pid) -> is_overdue(Pid, Steps) end, Pids) of
+        IsOverdue = lists:any(fun(Pid) -> is_overdue(Pid, Steps) end, Pids),
+        case IsAborted orelse IsOverdue orelse is_memory_full() of
             true -> await(Pids, Settings, abort(too_long, Pids, Steps, Outcome));
             false -> await(Pids, Settings, Outcome)
         end
@@ -87,6 +90,9 @@ is_overdue(Pid, Steps) ->
         {reductions, Count} -> Count > recorder_sandbox:max_reductions(Steps);
         undefined -> false
     end.
+
+is_memory_full() ->
+    lists:sum([Bytes || {_, Bytes} <- erlang:memory([binary, ets])]) > ?MAX_BYTES_OFF_HEAP.
 
 abort(Why, Pids, Steps, Outcome) ->
     lists:foreach(fun(Pid) -> exit(Pid, kill) end, Pids),

@@ -22,7 +22,10 @@ call(Behaviour, Start, Arguments) when Start =:= start; Start =:= start_link ->
         {true, [Module, Argument, []]} ->
             start(Behaviour, [], Module, Argument);
         {true, [{local, Name}, Module, Argument, []]} when is_atom(Name) ->
-            start(Behaviour, [Name], Module, Argument);
+            case Name =:= undefined orelse is_pid(whereis(Name)) of
+                true -> recorder_sandbox:abort(start_fails);
+                false -> start(Behaviour, [Name], Module, Argument)
+            end;
         _ ->
             recorder_guard:refuse(Behaviour, Start, Arguments)
     end;
