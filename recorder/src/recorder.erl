@@ -12,7 +12,9 @@ main([File]) ->
     case file:consult(File) of
         {ok, Terms} ->
             Request = maps:merge(#{paths => [], modules => [], hints => []}, maps:from_list(Terms)),
-            record_all(map_get(modules, Request), erlang:system_info(schedulers_online), 0, Request),
+            record_all(
+                map_get(modules, Request), erlang:system_info(schedulers_online), 0, Request
+            ),
             halt(0);
         {error, Reason} ->
             io:format(standard_error, "Cannot read ~ts: ~ts~n", [File, file:format_error(Reason)]),
@@ -64,7 +66,9 @@ peer_options() ->
     #{
         connection => standard_io,
         exec => filename:join([code:root_dir(), "bin", "erl"]),
-        args => ["+S", "1", "+sbwt", "none", "+t", "4000000", "-boot", "no_dot_erlang", "-pa", Code],
+        args => [
+            "+S", "1", "+sbwt", "none", "+t", "4000000", "-boot", "no_dot_erlang", "-pa", Code
+        ],
         env => [{"ERL_CRASH_DUMP_SECONDS", "0"} | [{Name, ""} || Name <- flag_variables()]],
         wait_boot => infinity
     }.

@@ -19,7 +19,8 @@
 
 -type loaded() :: #{mutant := {integer(), module()}, point := integer(), _ => _}.
 
--spec of_test(recorder_run:test(), recorder_subject:subject()) -> {ok, candidate()} | {error, atom()}.
+-spec of_test(recorder_run:test(), recorder_subject:subject()) ->
+    {ok, candidate()} | {error, atom()}.
 of_test(Test, Subject) ->
     of_entry(recorder_search:entry(Test, recorder_run:run(Subject, Test, #{}), Subject), Subject).
 

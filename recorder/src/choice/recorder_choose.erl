@@ -13,9 +13,13 @@
 -type subject() :: recorder_subject:subject().
 
 %% The candidates come plainest first.
--spec choose([candidate()], [candidate()], [recorder_candidate:loaded()], subject()) -> [candidate()].
+-spec choose([candidate()], [candidate()], [recorder_candidate:loaded()], subject()) ->
+    [candidate()].
 choose(Candidates, Catchers, Mutants, Subject) ->
-    Finalists = [with_goals(Each, Mutants, Subject) || Each <- finalists(Candidates, Catchers, Subject)],
+    Finalists = [
+        with_goals(Each, Mutants, Subject)
+     || Each <- finalists(Candidates, Catchers, Subject)
+    ],
     Weights = weights(Finalists, Mutants),
     {Firsts, Open} = lists:foldl(
         fun(Function, Acc) -> add_first(Function, Finalists, Acc) end,
@@ -106,7 +110,10 @@ shrink([#{test := Test, goals := Goals} = Candidate | Rest], Done, Mutants, Subj
     end.
 
 smallest(#{test := Test} = Candidate, Goals, Mutants, Subject) ->
-    Own = [Mutant || #{mutant := {_, Name}} = Mutant <- Mutants, lists:member({mutant, Name}, Goals)],
+    Own = [
+        Mutant
+     || #{mutant := {_, Name}} = Mutant <- Mutants, lists:member({mutant, Name}, Goals)
+    ],
     Keeps = fun(Smaller) ->
         case recorder_candidate:of_test(Smaller, Subject) of
             {ok, New} -> is_as_good(New, Candidate, Goals, Own, Subject);

@@ -65,7 +65,9 @@ expectation([{raised, Class, A}, {raised, Class, B}, {raised, Class, C}], _) ->
     end;
 expectation([{crashed, error, function_clause} = Crash, Crash, Crash], _) ->
     {raises, error, {exact, function_clause}};
-expectation([{crashed, _, {badmatch, _}}, {crashed, _, {badmatch, _}}, {crashed, _, {badmatch, _}}], _) ->
+expectation(
+    [{crashed, _, {badmatch, _}}, {crashed, _, {badmatch, _}}, {crashed, _, {badmatch, _}}], _
+) ->
     {raises, error, {tuple, [{exact, badmatch}, any]}};
 expectation(_, _) ->
     varies.
@@ -100,9 +102,12 @@ exact(Value, {Module, Function}) ->
 flattener(Value, GivesText) when is_list(Value) ->
     IsNested = not io_lib:char_list(Value) andalso (GivesText orelse is_mixed(Value)),
     case {IsNested, io_lib:deep_char_list(Value), recorder_types:allows(iolist, Value)} of
-        {true, true, _} -> if_text(lists:flatten(Value), GivesText, {lists, flatten});
-        {true, _, yes} -> if_text(binary_to_list(iolist_to_binary(Value)), GivesText, {erlang, iolist_to_binary});
-        _ -> none
+        {true, true, _} ->
+            if_text(lists:flatten(Value), GivesText, {lists, flatten});
+        {true, _, yes} ->
+            if_text(binary_to_list(iolist_to_binary(Value)), GivesText, {erlang, iolist_to_binary});
+        _ ->
+            none
     end;
 flattener(_, _) ->
     none.
@@ -120,13 +125,20 @@ is_mixed(_) ->
 
 gives_text({call, Name, Arguments}, #{specs := Specs}) ->
     Results = [Result || {_, Result} <- maps:get({Name, length(Arguments)}, Specs, [])],
-    Texts = [iolist, {union, [{bits, 0, 8}, iolist]}, {named, io_lib, chars, []}, {named, unicode, chardata, []}],
+    Texts = [
+        iolist,
+        {union, [{bits, 0, 8}, iolist]},
+        {named, io_lib, chars, []},
+        {named, unicode, chardata, []}
+    ],
     Results -- Texts =/= Results.
 
 %% Whether the test would pass with this outcome.
 -spec holds([expectation()], recorder_run:outcome()) -> boolean().
 holds(Expectations, #{results := Results}) when length(Expectations) =:= length(Results) ->
-    lists:all(fun({Expected, Result}) -> holds_one(Expected, Result) end, lists:zip(Expectations, Results));
+    lists:all(
+        fun({Expected, Result}) -> holds_one(Expected, Result) end, lists:zip(Expectations, Results)
+    );
 holds(_, _) ->
     false.
 

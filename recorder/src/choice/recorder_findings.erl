@@ -50,9 +50,16 @@ confirmed(Test, {aborted, limit}, Subject) ->
     end.
 
 %% Rejected says why the tests that gave a result could not be used.
--spec untested([recorder_candidate:candidate()], [{{atom(), arity()}, atom()}], recorder_search:found(), subject()) ->
+-spec untested(
+    [recorder_candidate:candidate()],
+    [{{atom(), arity()}, atom()}],
+    recorder_search:found(),
+    subject()
+) ->
     [#{function := binary(), reason := binary()}].
-untested(Chosen, Rejected, #{failures := Failures}, #{api := Api, callbacks := Callbacks} = Subject) ->
+untested(
+    Chosen, Rejected, #{failures := Failures}, #{api := Api, callbacks := Callbacks} = Subject
+) ->
     Called = [
         {Name, length(Arguments)}
      || #{outcome := #{calls := Calls}} <- Chosen, {{call, Name, Arguments}, _} <- Calls
@@ -66,13 +73,19 @@ untested(Chosen, Rejected, #{failures := Failures}, #{api := Api, callbacks := C
         [{F, reason(causes(F, Rejected, Failures))} || F <- Api, not lists:member(F, Called)] ++
             [{F, "is a callback that no recorded call leads to"} || F <- Callbacks -- Entered],
     [
-        #{function => text([recorder_print:term(Name), $/, integer_to_list(Arity)]), reason => text(Reason)}
+        #{
+            function => text([recorder_print:term(Name), $/, integer_to_list(Arity)]),
+            reason => text(Reason)
+        }
      || {{Name, Arity}, Reason} <- Reasons
     ].
 
 causes(Function, Rejected, Failures) ->
     [Why || {Failed, Why} <- Rejected, Failed =:= Function, Why =/= fails] ++
-        [Why || {{Failed, {aborted, Why}, Answer}, _} <- Failures, Failed =:= Function, Answer =/= no] ++
+        [
+            Why
+         || {{Failed, {aborted, Why}, Answer}, _} <- Failures, Failed =:= Function, Answer =/= no
+        ] ++
         [Why || {{Failed, {aborted, Why}, no}, _} <- Failures, Failed =:= Function].
 
 reason(Causes) ->

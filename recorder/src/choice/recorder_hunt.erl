@@ -17,7 +17,9 @@
 -spec run([candidate()], recorder_propose:pool(), recorder_subject:subject()) ->
     {[recorder_candidate:loaded()], [candidate()]}.
 run(Candidates, Pool, Subject) ->
-    Reached = lists:foldl(fun(#{points := Points}, Acc) -> maps:merge(Acc, Points) end, #{}, Candidates),
+    Reached = lists:foldl(
+        fun(#{points := Points}, Acc) -> maps:merge(Acc, Points) end, #{}, Candidates
+    ),
     Mutants = [
         maps:remove(code, Mutant#{mutant => Loaded})
      || Mutant <- recorder_mutants:draw(Subject, Reached),
@@ -73,7 +75,9 @@ among_new(#{point := Point, near := Near} = Mutant, Catchers, Candidates, Budget
             Parents = [
                 Candidate
              || Place <- lists:usort([Point, Near]),
-                Candidate <- lists:sublist([C || C <- Catchers ++ Candidates, reaches(C, Place)], 60)
+                Candidate <- lists:sublist(
+                    [C || C <- Catchers ++ Candidates, reaches(C, Place)], 60
+                )
             ],
             wander(Mutant, Parents, Budget, Pool, Subject)
     end.
@@ -82,11 +86,14 @@ among_new(#{point := Point, near := Near} = Mutant, Catchers, Candidates, Budget
 wander(_, _, Budget, _, _) when Budget =< 0 ->
     none;
 wander(Mutant, Parents, Budget, Pool, Subject) ->
-    Tests = recorder_search:neighbours(recorder_random:pick(Parents), ?BATCH, Subject, #{pool => Pool}),
+    Tests = recorder_search:neighbours(recorder_random:pick(Parents), ?BATCH, Subject, #{
+        pool => Pool
+    }),
     Runs = [{Test, recorder_run:run(Subject, Test, #{steps => 10000})} || Test <- Tests],
     Reaching = [
         recorder_search:entry(Test, Outcome, Subject)
-     || {Test, #{trace := Trace} = Outcome} <- Runs, lists:keymember(map_get(point, Mutant), 1, Trace)
+     || {Test, #{trace := Trace} = Outcome} <- Runs,
+        lists:keymember(map_get(point, Mutant), 1, Trace)
     ],
     Catchers = [
         {{Grade, Size}, Candidate}
@@ -111,6 +118,8 @@ wander(Mutant, Parents, Budget, Pool, Subject) ->
 %% This is far cheaper than making the assertions.
 differs(#{grade := 3}, _, _) ->
     false;
-differs(#{test := Test, outcome := #{results := Results, cost := Cost}}, #{mutant := Mutant}, Subject) ->
+differs(
+    #{test := Test, outcome := #{results := Results, cost := Cost}}, #{mutant := Mutant}, Subject
+) ->
     Outcome = recorder_run:run(Subject, Test, #{mutant => Mutant, steps => 2000 + 10 * Cost}),
     map_get(results, Outcome) =/= Results.

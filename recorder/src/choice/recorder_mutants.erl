@@ -33,10 +33,13 @@ draw(#{marked := Marked}, Reached) ->
 
 %% A mutant's turn comes by what its function has cost so far, and the commonest slips come first.
 queue(Id, {function, _, _, _, Clauses} = Function, Reached) ->
-    Cost = ?NODES_OF_A_MODULE + length(recorder_ast:nodes(recorder_instrument:without_points(Function))),
+    Cost =
+        ?NODES_OF_A_MODULE +
+            length(recorder_ast:nodes(recorder_instrument:without_points(Function))),
     Changes = [
         Change
-     || {_, {Point, _}, _, _} = Change <- changes(Clauses, [5], {Id, Id}), is_map_key(Point, Reached)
+     || {_, {Point, _}, _, _} = Change <- changes(Clauses, [5], {Id, Id}),
+        is_map_key(Point, Reached)
     ],
     Ordered = lists:keysort(1, recorder_random:shuffle(Changes)),
     [
@@ -131,7 +134,10 @@ rarer_slips({record, Anno, Old, Name, Fields}) ->
 rarer_slips({clause, Anno, Patterns, Guards, Body}) ->
     Never = {clause, Anno, Patterns, [[{atom, Anno, false}]], Body},
     Always = {clause, Anno, Patterns, [[{atom, Anno, true}]], Body},
-    Shorter = [{clause, Anno, Patterns, Guards, Body -- [Step]} || Step <- lists:droplast(Body), is_call(Step)],
+    Shorter = [
+        {clause, Anno, Patterns, Guards, Body -- [Step]}
+     || Step <- lists:droplast(Body), is_call(Step)
+    ],
     case Guards of
         [] -> [Never | Shorter];
         _ -> [Never, Always | Shorter]
@@ -148,8 +154,16 @@ last_two_swapped(Items) ->
 
 others(Operator) ->
     Pairs = [
-        {'<', '=<'}, {'>', '>='}, {'==', '/='}, {'=:=', '=/='}, {'+', '-'}, {'div', 'rem'},
-        {'andalso', 'orelse'}, {'and', 'or'}, {'band', 'bor'}, {'bsl', 'bsr'}
+        {'<', '=<'},
+        {'>', '>='},
+        {'==', '/='},
+        {'=:=', '=/='},
+        {'+', '-'},
+        {'div', 'rem'},
+        {'andalso', 'orelse'},
+        {'and', 'or'},
+        {'band', 'bor'},
+        {'bsl', 'bsr'}
     ],
     OneWay = [{'*', '+'}, {'/', '*'}, {'bxor', 'bor'}, {'xor', 'or'}],
     proplists:get_all_values(Operator, Pairs ++ [{B, A} || {A, B} <- Pairs] ++ OneWay).

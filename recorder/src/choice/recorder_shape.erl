@@ -120,8 +120,10 @@ cut({begins, Text}, Width) when Width > 20 ->
 cut(_, _) ->
     any.
 
-start(Binary, Length) when is_binary(Binary) -> binary:part(Binary, 0, min(Length, byte_size(Binary)));
-start(Text, Length) -> lists:sublist(Text, Length).
+start(Binary, Length) when is_binary(Binary) ->
+    binary:part(Binary, 0, min(Length, byte_size(Binary)));
+start(Text, Length) ->
+    lists:sublist(Text, Length).
 
 leading([Item | Rest], Width) ->
     case Width - width(Item) - 2 of
@@ -133,7 +135,10 @@ leading([], _) ->
 
 %% The short elements are kept whole, and the long ones share what is left.
 share(Elements, Width) ->
-    Sorted = lists:sort([{width(Shape), Index, Shape} || {Index, Shape} <- lists:enumerate(Elements)]),
+    Sorted = lists:sort([
+        {width(Shape), Index, Shape}
+     || {Index, Shape} <- lists:enumerate(Elements)
+    ]),
     Fit = fun({_, Index, Shape}, {Left, Count}) ->
         Cut = within(Shape, Left div Count),
         {{Index, Cut}, {Left - width(Cut), Count - 1}}
@@ -186,7 +191,8 @@ doc({list, Shapes, open}) ->
     Last = {pair, doc(lists:last(Shapes)), "|", "_"},
     {group, "[", [doc(Shape) || Shape <- lists:droplast(Shapes)] ++ [Last], "]"};
 doc({map, Fields}) ->
-    {group, "#{", [{pair, recorder_print:doc(Key), ":=", doc(Shape)} || {Key, Shape} <- Fields], "}"};
+    {group, "#{", [{pair, recorder_print:doc(Key), ":=", doc(Shape)} || {Key, Shape} <- Fields],
+        "}"};
 doc({begins, Binary}) when is_binary(Binary) ->
     {group, Open, Segments, Close} = recorder_print:doc(Binary),
     {group, Open, Segments ++ ["_/binary"], Close};

@@ -29,7 +29,10 @@ measure(Test, Familiar) ->
     {recorder_calls:size(Test, Familiar), lists:sum([abs(N) || N <- Parts, is_integer(N)])}.
 
 tests([Start | Steps] = Test) ->
-    Shorter = [[Start | Fewer] || Fewer <- without_some(Steps), Fewer =/= [], lists:last(Fewer) =:= lists:last(Steps)],
+    Shorter = [
+        [Start | Fewer]
+     || Fewer <- without_some(Steps), Fewer =/= [], lists:last(Fewer) =:= lists:last(Steps)
+    ],
     Shorter ++ together(Test) ++ each(fun calls/1, Test).
 
 %% Equal values may have to stay equal.
@@ -53,10 +56,14 @@ substitute(_, _, Other) ->
 calls({call, Name, Arguments}) ->
     [{call, Name, Smaller} || Smaller <- each(fun arguments/1, Arguments)].
 
-arguments({value, Value}) -> [{value, Smaller} || Smaller <- values(Value)];
-arguments({call, _, Arguments} = Call) -> Arguments ++ [{value, V} || V <- [[], 1, a]] ++ calls(Call);
-arguments({second, Call}) -> [{second, Smaller} || Smaller <- calls(Call)];
-arguments(server) -> [].
+arguments({value, Value}) ->
+    [{value, Smaller} || Smaller <- values(Value)];
+arguments({call, _, Arguments} = Call) ->
+    Arguments ++ [{value, V} || V <- [[], 1, a]] ++ calls(Call);
+arguments({second, Call}) ->
+    [{second, Smaller} || Smaller <- calls(Call)];
+arguments(server) ->
+    [].
 
 values(N) when is_integer(N) ->
     lists:uniq([0, 1, 2, abs(N), N div 10, N div 2, N - N div 8, N - 1]);
@@ -101,4 +108,5 @@ without_some(Items) ->
 each(_, []) ->
     [];
 each(Alternatives, [Item | Rest]) ->
-    [[Other | Rest] || Other <- Alternatives(Item)] ++ [[Item | R] || R <- each(Alternatives, Rest)].
+    [[Other | Rest] || Other <- Alternatives(Item)] ++
+        [[Item | R] || R <- each(Alternatives, Rest)].

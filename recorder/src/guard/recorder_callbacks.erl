@@ -103,11 +103,16 @@ check_action({reply, From, _}) ->
         true -> ok;
         false -> recorder_sandbox:abort(sends)
     end;
-check_action({next_event, {call, From}, _}) -> check_action({reply, From, none});
-check_action({next_event, _, _}) -> ok;
-check_action({_Timeout, Time, _}) -> recorder_server:check_timeout(Time);
-check_action({_, cancel}) -> ok;
+check_action({next_event, {call, From}, _}) ->
+    check_action({reply, From, none});
+check_action({next_event, _, _}) ->
+    ok;
+check_action({_Timeout, Time, _}) ->
+    recorder_server:check_timeout(Time);
+check_action({_, cancel}) ->
+    ok;
 check_action({Action, _}) when Action =:= postpone; Action =:= hibernate -> ok;
 check_action(Action) when Action =:= postpone; Action =:= hibernate; Action =:= infinity -> ok;
 check_action(Time) when is_integer(Time) -> recorder_server:check_timeout(Time);
-check_action(_) -> recorder_sandbox:abort(unknown_action).
+check_action(_) ->
+    recorder_sandbox:abort(unknown_action).

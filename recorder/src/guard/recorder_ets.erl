@@ -18,8 +18,10 @@ call(foldl, [Fun, Initial, Table]) ->
     lists:foldl(Fun, Initial, call(tab2list, [Table]));
 call(Function, [Table | _] = Arguments) ->
     case lists:member(Table, recorder_sandbox:noted(tables)) of
-        true -> ordered(Function, Table, recorder_sandbox:spend_on(apply(ets, Function, Arguments)));
-        false -> recorder_sandbox:abort(foreign_table)
+        true ->
+            ordered(Function, Table, recorder_sandbox:spend_on(apply(ets, Function, Arguments)));
+        false ->
+            recorder_sandbox:abort(foreign_table)
     end;
 call(Function, []) ->
     recorder_guard:refuse(ets, Function, []).

@@ -81,10 +81,12 @@ overhead(Module) when Module =:= re; Module =:= io_lib; Module =:= uri_string ->
 overhead(string) -> 5;
 overhead(_) -> 0.
 
-shows_alike([Head | Tail]) -> shows_alike(Head) andalso shows_alike(Tail);
+shows_alike([Head | Tail]) ->
+    shows_alike(Head) andalso shows_alike(Tail);
 shows_alike(Tuple) when is_tuple(Tuple) -> shows_alike(tuple_to_list(Tuple));
 shows_alike(Map) when is_map(Map) -> map_size(Map) < 2 andalso shows_alike(maps:to_list(Map));
-shows_alike(Term) -> is_atom(Term) orelse is_number(Term) orelse is_bitstring(Term) orelse Term =:= [].
+shows_alike(Term) ->
+    is_atom(Term) orelse is_number(Term) orelse is_bitstring(Term) orelse Term =:= [].
 
 %% Whether logger refuses a malformed event depends on its level too.
 log(Module, Function, Arguments) ->
@@ -165,13 +167,16 @@ existing(Atom) ->
 %% Nothing is printed, but what would fail still does.
 print(Function, Arguments) ->
     case {Function, without_device(Arguments)} of
-        {nl, []} -> ok;
-        {put_chars, [Text]} -> print(format, ["~ts", [unicode:characters_to_list(Text)]]);
+        {nl, []} ->
+            ok;
+        {put_chars, [Text]} ->
+            print(format, ["~ts", [unicode:characters_to_list(Text)]]);
         {_, [Format]} when Function =/= nl, not is_pid(Format) -> print(format, [Format, []]);
         {_, [Format, Values]} when Function =:= format; Function =:= fwrite ->
             _ = otp(copies, io_lib, format, [Format, Values]),
             ok;
-        _ -> refuse(io, Function, Arguments)
+        _ ->
+            refuse(io, Function, Arguments)
     end.
 
 without_device([Device | Rest]) when

@@ -72,7 +72,9 @@ await(Pids, #{runner := {_, Tag}, steps := Steps} = Settings, Outcome) ->
             await(Pids, Settings, add(Message, Outcome));
         {Tag, _, process, Pid, killed} ->
             await(Pids -- [Pid], Settings, abort(out_of_memory, Pids, Steps, Outcome));
-        {Tag, _, process, Pid, Reason} when Pid =:= hd(Pids), map_get(status, Outcome) =:= running ->
+        {Tag, _, process, Pid, Reason} when
+            Pid =:= hd(Pids), map_get(status, Outcome) =:= running
+        ->
             error({test_process_failed, Reason});
         {Tag, _, process, Pid, _} ->
             await(Pids -- [Pid], Settings, Outcome)
@@ -101,7 +103,9 @@ abort(Why, Pids, Steps, Outcome) ->
             Outcome;
         #{} when Why =:= too_long; Why =:= out_of_memory; Why =:= too_large ->
             %% Which limit comes first may depend on timing, so all look alike.
-            Outcome#{status := {aborted, limit}, results := [], trace := [], seen := [], cost := Steps};
+            Outcome#{
+                status := {aborted, limit}, results := [], trace := [], seen := [], cost := Steps
+            };
         #{} ->
             Outcome#{status := {aborted, Why}, results := []}
     end.

@@ -62,49 +62,120 @@ bif(Function, Arity) ->
 functions(erlang) ->
     [
         {pure, [
-            append_element, atom_to_binary, atom_to_list, binary_to_float, delete_element,
-            float_to_binary, float_to_list, insert_element, is_record, list_to_float,
-            list_to_tuple, make_ref, make_tuple, max, min, raise, setelement, split_binary,
+            append_element,
+            atom_to_binary,
+            atom_to_list,
+            binary_to_float,
+            delete_element,
+            float_to_binary,
+            float_to_list,
+            insert_element,
+            is_record,
+            list_to_float,
+            list_to_tuple,
+            make_ref,
+            make_tuple,
+            max,
+            min,
+            raise,
+            setelement,
+            split_binary,
             tuple_to_list
         ]},
         {copies, [
-            adler32, binary_to_integer, binary_to_list, bitstring_to_list, crc32, decode_packet,
-            integer_to_binary, integer_to_list, iolist_size, iolist_to_binary, list_to_binary,
-            list_to_bitstring, list_to_integer, md5
+            adler32,
+            binary_to_integer,
+            binary_to_list,
+            bitstring_to_list,
+            crc32,
+            decode_packet,
+            integer_to_binary,
+            integer_to_list,
+            iolist_size,
+            iolist_to_binary,
+            list_to_binary,
+            list_to_bitstring,
+            list_to_integer,
+            md5
         ]},
         {shows, [phash2]},
         {special, [
-            apply, binary_to_atom, binary_to_existing_atom, erase, error, exit, get, list_to_atom,
-            list_to_existing_atom, make_fun, put, throw
+            apply,
+            binary_to_atom,
+            binary_to_existing_atom,
+            erase,
+            error,
+            exit,
+            get,
+            list_to_atom,
+            list_to_existing_atom,
+            make_fun,
+            put,
+            throw
         ]},
         {server, [cancel_timer, process_flag, send_after, start_timer]}
     ];
 functions(calendar) ->
     [
         {pure, [
-            date_to_gregorian_days, datetime_to_gregorian_seconds, day_of_the_week,
-            gregorian_days_to_date, gregorian_seconds_to_datetime, is_leap_year,
-            last_day_of_the_month, now_to_datetime, now_to_universal_time, rfc3339_to_system_time,
-            seconds_to_daystime, seconds_to_time, system_time_to_universal_time, time_difference,
-            time_to_seconds, valid_date
+            date_to_gregorian_days,
+            datetime_to_gregorian_seconds,
+            day_of_the_week,
+            gregorian_days_to_date,
+            gregorian_seconds_to_datetime,
+            is_leap_year,
+            last_day_of_the_month,
+            now_to_datetime,
+            now_to_universal_time,
+            rfc3339_to_system_time,
+            seconds_to_daystime,
+            seconds_to_time,
+            system_time_to_universal_time,
+            time_difference,
+            time_to_seconds,
+            valid_date
         ]},
         {special, [iso_week_number]}
     ];
 functions(io_lib) ->
     [
         {copies, [
-            char_list, deep_char_list, deep_latin1_char_list, fread, latin1_char_list, nl,
-            printable_latin1_list, printable_list, printable_unicode_list, quote_atom, write_atom,
-            write_char, write_string
+            char_list,
+            deep_char_list,
+            deep_latin1_char_list,
+            fread,
+            latin1_char_list,
+            nl,
+            printable_latin1_list,
+            printable_list,
+            printable_unicode_list,
+            quote_atom,
+            write_atom,
+            write_char,
+            write_string
         ]},
         {shows, [format, fwrite, print, write]}
     ];
 functions(ets) ->
     [
         {ets, [
-            delete, delete_all_objects, delete_object, foldl, insert, insert_new, lookup,
-            lookup_element, match, match_delete, match_object, member, new, tab2list, take,
-            update_counter, update_element
+            delete,
+            delete_all_objects,
+            delete_object,
+            foldl,
+            insert,
+            insert_new,
+            lookup,
+            lookup_element,
+            match,
+            match_delete,
+            match_object,
+            member,
+            new,
+            tab2list,
+            take,
+            update_counter,
+            update_element
         ]}
     ];
 functions(logger) ->

@@ -105,7 +105,9 @@ start(Behaviour, Names, Module, Argument) ->
 
 request(Behaviour, cast, Pid, [Message]) ->
     Behaviour:cast(Pid, Message);
-request(Behaviour, call, Pid, [Message, Time]) when Time =:= infinity; is_integer(Time), Time >= 1000 ->
+request(Behaviour, call, Pid, [Message, Time]) when
+    Time =:= infinity; is_integer(Time), Time >= 1000
+->
     request(Behaviour, call, Pid, [Message]);
 request(Behaviour, call, Pid, [Message]) ->
     Request = Behaviour:send_request(Pid, Message),

@@ -84,7 +84,9 @@ drop_start(_, Names) -> Names.
 
 steps(Module, #{test := [Start | Calls], expected := [{started, Behaviour} | Expected]} = Test) ->
     Assert = fun(Call, Each) -> assertion("?", Each, call(Module, Call)) end,
-    Docs = [{prefix, "{ok, Server} = ", call(Module, Start)} | lists:zipwith(Assert, Calls, Expected)],
+    Docs = [
+        {prefix, "{ok, Server} = ", call(Module, Start)} | lists:zipwith(Assert, Calls, Expected)
+    ],
     lists:flatmap(fun(Doc) -> lines(Doc, 4, ",") end, Docs) ++ ending(Behaviour, Test).
 
 %% The server must be gone before the next test asks for its name.

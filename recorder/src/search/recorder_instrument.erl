@@ -15,9 +15,10 @@
     | {library, module(), atom()}.
 
 %% `marked` has each function with its number and its points, for making mutants.
--spec functions([tuple()]) -> #{
-    probed := [tuple()], marked := [{integer(), tuple()}], sites := #{integer() => site()}
-}.
+-spec functions([tuple()]) ->
+    #{
+        probed := [tuple()], marked := [{integer(), tuple()}], sites := #{integer() => site()}
+    }.
 functions(Functions) ->
     Sites = ets:new(sites, []),
     Marked = [mark(Function, Sites) || Function <- Functions],
@@ -149,7 +150,9 @@ with_probes(Other, _) ->
 %% No probe can stand in a guard. So its comparisons are made once more, before the clauses.
 head_probes(Arguments, Clauses, Sites) ->
     [
-        isolated({call, 0, {'fun', 0, {clauses, [Clause, otherwise(length(Arguments))]}}, Arguments})
+        isolated(
+            {call, 0, {'fun', 0, {clauses, [Clause, otherwise(length(Arguments))]}}, Arguments}
+        )
      || Clause <- guard_probes(Clauses, Sites)
     ].
 

@@ -28,20 +28,26 @@ add_to_pool(Test, #{results := Results}, Pool) ->
             {_, {value, Value}} -> as_literals(Value);
             _ -> []
         end,
-    Small = [Item || {_, Value} = Item <- Gained ++ Given, recorder_sandbox:weight(Value, 150) < 150],
+    Small = [
+        Item
+     || {_, Value} = Item <- Gained ++ Given, recorder_sandbox:weight(Value, 150) < 150
+    ],
     lists:foldl(fun add_item/2, Pool, Small).
 
 %% A structure is better made by the call that gave it than written out.
 as_calls(Call, {ok, Value}) when is_tuple(Value); is_map(Value) -> [{{second, Call}, Value}];
-as_calls(_, {error, _}) -> [];
-as_calls({call, _, []} = Call, Value) -> [{Call, Value}];
+as_calls(_, {error, _}) ->
+    [];
+as_calls({call, _, []} = Call, Value) ->
+    [{Call, Value}];
 as_calls(_, Value) when is_number(Value); is_bitstring(Value); is_atom(Value); Value =:= [] -> [];
 as_calls(Call, Value) when is_list(Value) ->
     case flattened(Value) of
         [] -> [{Call, Value}];
         _ -> []
     end;
-as_calls(Call, Value) -> [{Call, Value}].
+as_calls(Call, Value) ->
+    [{Call, Value}].
 
 as_literals(Value) ->
     Parts = lists:sublist(recorder_vary:parts(Value), 6) ++ flattened(Value),
@@ -113,7 +119,8 @@ from_pool(Type, Items, Tries) ->
 solution(Test, {Site, Seen}, Subject) ->
     Wishes = [
         Wish
-     || {_, New} = Wish <- recorder_solve:wishes(Site, Seen, Subject), recorder_print:is_printable(New)
+     || {_, New} = Wish <- recorder_solve:wishes(Site, Seen, Subject),
+        recorder_print:is_printable(New)
     ],
     recorder_calls:with_values(Test, recorder_solve:grant(Wishes, recorder_calls:values(Test))).
 
@@ -165,7 +172,9 @@ vary(argument, Test, Subject, Pool) ->
 vary(function, [{call, _, Arguments}], #{api := Api}, _) ->
     [{call, pick([Name || {Name, Arity} <- Api, Arity =:= length(Arguments)]), Arguments}];
 vary(add_step, [Start | Steps], #{api := Api} = Subject, Pool) when length(Steps) < ?MAX_STEPS ->
-    {Before, After} = lists:split(pick([length(Steps), rand:uniform(length(Steps) + 1) - 1]), Steps),
+    {Before, After} = lists:split(
+        pick([length(Steps), rand:uniform(length(Steps) + 1) - 1]), Steps
+    ),
     Step =
         case Steps =/= [] andalso chance(25) of
             true -> pick(Steps);

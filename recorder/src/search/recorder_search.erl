@@ -64,8 +64,10 @@ search(_, #{runs := Runs, last_news := Last} = State) when Runs > 2 * Last + ?PA
 search(#{api := Api} = Subject, #{pool := Pool, features := Features} = State) ->
     Tests =
         case map_size(Features) =:= 0 orelse chance(15) of
-            true -> [[recorder_propose:call(pick(Api), Subject, Pool)] || _ <- lists:seq(1, ?BATCH)];
-            false -> neighbours(parent(State), ?BATCH, Subject, State)
+            true ->
+                [[recorder_propose:call(pick(Api), Subject, Pool)] || _ <- lists:seq(1, ?BATCH)];
+            false ->
+                neighbours(parent(State), ?BATCH, Subject, State)
         end,
     search(Subject, try_all(Tests, Subject, State)).
 
@@ -185,7 +187,10 @@ rank(#{grade := Grade, size := Size, outcome := #{results := Results}}) ->
 
 keep_best(#{outcome := #{trace := Trace}} = Entry, #{best := Best} = State) ->
     Rank = rank(Entry),
-    Features = [feature(Id, Bit) || {Id, Bits} <- Trace, Bit <- [1, 2, 4, 8, 16], Bits band Bit > 0],
+    Features = [
+        feature(Id, Bit)
+     || {Id, Bits} <- Trace, Bit <- [1, 2, 4, 8, 16], Bits band Bit > 0
+    ],
     case [Feature || Feature <- Features, is_better(Rank, Feature, Best)] of
         [] -> State;
         Won -> feed_pool(Entry, lists:foldl(fun(F, Acc) -> win(F, Entry, Acc) end, State, Won))

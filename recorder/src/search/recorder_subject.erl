@@ -5,12 +5,24 @@
 -export_type([subject/0]).
 
 -define(SERVER_CALLBACKS, [
-    {init, 1}, {handle_call, 3}, {handle_cast, 2}, {handle_info, 2}, {handle_continue, 2},
-    {terminate, 2}, {code_change, 3}, {format_status, 1}, {format_status, 2}
+    {init, 1},
+    {handle_call, 3},
+    {handle_cast, 2},
+    {handle_info, 2},
+    {handle_continue, 2},
+    {terminate, 2},
+    {code_change, 3},
+    {format_status, 1},
+    {format_status, 2}
 ]).
 -define(STATEM_CALLBACKS, [
-    {init, 1}, {callback_mode, 0}, {handle_event, 4}, {terminate, 3}, {code_change, 4},
-    {format_status, 1}, {format_status, 2}
+    {init, 1},
+    {callback_mode, 0},
+    {handle_event, 4},
+    {terminate, 3},
+    {code_change, 4},
+    {format_status, 1},
+    {format_status, 2}
 ]).
 
 %% The `api` is the exports, but for the `callbacks` of a server, which are reached through it.
@@ -52,7 +64,8 @@ describe(Module, Forms, Functions, #{marked := Marked, sites := Sites}, Hints) -
     Callbacks = [Export || Export <- Exports, is_callback(Export, Exports, Functions)],
     #{texts := Texts, calls := Calls} = recorder_hints:read(Hints, Module, Exports -- Callbacks),
     Dictionary = recorder_values:dictionary([Functions | helpers(Module, Functions)], Texts),
-    Familiar = tuple_to_list(map_get(texts, Dictionary)) ++ tuple_to_list(map_get(tokens, Dictionary)),
+    Familiar =
+        tuple_to_list(map_get(texts, Dictionary)) ++ tuple_to_list(map_get(tokens, Dictionary)),
     #{
         module => Module,
         forms => Forms,
@@ -106,7 +119,8 @@ is_callback(Export, Exports, Functions) ->
     IsServer = [{init, 1}, {handle_call, 3}] -- Exports =:= [],
     IsStatem = [{init, 1}, {callback_mode, 0}] -- Exports =:= [],
     (IsServer andalso lists:member(Export, ?SERVER_CALLBACKS)) orelse
-        (IsStatem andalso (lists:member(Export, ?STATEM_CALLBACKS) orelse is_state(Export, Functions))).
+        (IsStatem andalso
+            (lists:member(Export, ?STATEM_CALLBACKS) orelse is_state(Export, Functions))).
 
 is_state({Name, 3}, Functions) ->
     Nodes = recorder_ast:nodes([Form || {function, _, N, 3, _} = Form <- Functions, N =:= Name]),

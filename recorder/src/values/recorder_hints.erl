@@ -35,7 +35,9 @@ texts(Content) ->
     [
         Text
      || {Start, Length} <- Quoted,
-        {ok, [{string, _, Text}], _} <- [erl_scan:string(decode(binary:part(Content, Start, Length)))]
+        {ok, [{string, _, Text}], _} <- [
+            erl_scan:string(decode(binary:part(Content, Start, Length)))
+        ]
     ].
 
 calls({Name, Arity}, Contents) ->
@@ -71,7 +73,9 @@ arguments(Bytes) ->
     [
         [literal(Form) || Form <- Forms]
      || {Start, Length} <- matches(Bytes, Balanced),
-        {ok, Tokens, _} <- [erl_scan:string("f" ++ decode(binary:part(Bytes, Start, Length)) ++ ".")],
+        {ok, Tokens, _} <- [
+            erl_scan:string("f" ++ decode(binary:part(Bytes, Start, Length)) ++ ".")
+        ],
         {ok, [{call, _, _, Forms}]} <- [erl_parse:parse_exprs(Tokens)]
     ].
 

@@ -10,12 +10,18 @@
 
 %% Whether a call to this function shows what the code looks for.
 -spec knows(module(), atom()) -> boolean().
-knows(maps, Function) -> lists:member(Function, [get, find, is_key, take]);
-knows(lists, Function) -> lists:member(Function, [keyfind, keymember, keytake, member, prefix, suffix]);
-knows(proplists, Function) -> lists:member(Function, [get_value, get_bool, is_defined, lookup]);
-knows(binary, Function) -> lists:member(Function, [split, match]);
-knows(string, Function) -> lists:member(Function, [split, tokens, lexemes, prefix]);
-knows(_, _) -> false.
+knows(maps, Function) ->
+    lists:member(Function, [get, find, is_key, take]);
+knows(lists, Function) ->
+    lists:member(Function, [keyfind, keymember, keytake, member, prefix, suffix]);
+knows(proplists, Function) ->
+    lists:member(Function, [get_value, get_bool, is_defined, lookup]);
+knows(binary, Function) ->
+    lists:member(Function, [split, match]);
+knows(string, Function) ->
+    lists:member(Function, [split, tokens, lexemes, prefix]);
+knows(_, _) ->
+    false.
 
 -spec wishes(recorder_instrument:site(), [term()], recorder_subject:subject()) -> [wish()].
 wishes(compare, [Left, Right], _) ->

@@ -5,7 +5,15 @@
 -export_type([type/0, answer/0]).
 
 -type type() ::
-    any | unknown | none | float | atom | pid | tuple | map | iolist
+    any
+    | unknown
+    | none
+    | float
+    | atom
+    | pid
+    | tuple
+    | map
+    | iolist
     | {literal, term()}
     | {integer, integer() | undefined, integer() | undefined}
     | {bits, non_neg_integer(), non_neg_integer()}
@@ -34,7 +42,10 @@ name({_, Function, Arity}) -> {Function, Arity};
 name(Function) -> Function.
 
 spec({type, _, bounded_fun, [Fun, Constraints]}, Module, _) ->
-    Bounds = [{Name, {form, Type}} || {type, _, constraint, [_, [{var, _, Name}, Type]]} <- Constraints],
+    Bounds = [
+        {Name, {form, Type}}
+     || {type, _, constraint, [_, [{var, _, Name}, Type]]} <- Constraints
+    ],
     spec(Fun, Module, maps:from_list(Bounds));
 spec({type, _, 'fun', [{type, _, product, Arguments}, Result]}, Module, Variables) ->
     {[read(Argument, Module, Variables) || Argument <- Arguments], read(Result, Module, Variables)}.
@@ -54,7 +65,12 @@ definition({attribute, _, record, {Name, Fields}}) ->
 definition({attribute, _, Kind, {Name, Type, Parameters}}) when
     Kind =:= type; Kind =:= opaque; Kind =:= nominal
 ->
-    [{{type, Name, length(Parameters)}, {Kind, Type, [Variable || {var, _, Variable} <- Parameters]}}];
+    [
+        {
+            {type, Name, length(Parameters)},
+            {Kind, Type, [Variable || {var, _, Variable} <- Parameters]}
+        }
+    ];
 definition(_) ->
     [].
 
@@ -112,35 +128,58 @@ constant(Form) ->
 presence(map_field_exact) -> required;
 presence(map_field_assoc) -> optional.
 
-built_in(union, Types) -> {union, Types};
-built_in(tuple, Types) -> {tuple, Types};
+built_in(union, Types) ->
+    {union, Types};
+built_in(tuple, Types) ->
+    {tuple, Types};
 built_in(Name, []) when Name =:= any; Name =:= term; Name =:= dynamic -> any;
 built_in(Name, []) when Name =:= none; Name =:= no_return -> none;
 built_in(Name, []) when Name =:= atom; Name =:= module; Name =:= node -> atom;
 built_in(Name, []) when Name =:= float; Name =:= pid; Name =:= iolist -> Name;
 built_in(Name, []) when Name =:= port; Name =:= reference -> none;
 built_in(Name, []) when Name =:= byte; Name =:= arity -> {integer, 0, 255};
-built_in(Name, []) when Name =:= boolean; Name =:= bool -> {union, [{literal, true}, {literal, false}]};
-built_in(integer, []) -> {integer, undefined, undefined};
-built_in(pos_integer, []) -> {integer, 1, undefined};
-built_in(non_neg_integer, []) -> {integer, 0, undefined};
-built_in(neg_integer, []) -> {integer, undefined, -1};
-built_in(char, []) -> {integer, 0, 16#10FFFF};
-built_in(number, []) -> {union, [built_in(integer, []), float]};
-built_in(timeout, []) -> {union, [{integer, 0, undefined}, {literal, infinity}]};
-built_in(binary, []) -> {bits, 0, 8};
-built_in(nonempty_binary, []) -> {bits, 8, 8};
-built_in(bitstring, []) -> {bits, 0, 1};
-built_in(nonempty_bitstring, []) -> {bits, 1, 1};
-built_in(nil, []) -> {literal, []};
-built_in(string, []) -> {list, built_in(char, []), 0};
-built_in(nonempty_string, []) -> {list, built_in(char, []), 1};
-built_in(iodata, []) -> {union, [{bits, 0, 8}, iolist]};
-built_in(Name, Types) when Name =:= list; Name =:= maybe_improper_list -> {list, hd(Types ++ [any]), 0};
-built_in(nonempty_list, Types) -> {list, hd(Types ++ [any]), 1};
-built_in(function, []) -> {'fun', any};
-built_in(mfa, []) -> {tuple, [atom, atom, {integer, 0, 255}]};
-built_in(_, _) -> unknown.
+built_in(Name, []) when Name =:= boolean; Name =:= bool ->
+    {union, [{literal, true}, {literal, false}]};
+built_in(integer, []) ->
+    {integer, undefined, undefined};
+built_in(pos_integer, []) ->
+    {integer, 1, undefined};
+built_in(non_neg_integer, []) ->
+    {integer, 0, undefined};
+built_in(neg_integer, []) ->
+    {integer, undefined, -1};
+built_in(char, []) ->
+    {integer, 0, 16#10FFFF};
+built_in(number, []) ->
+    {union, [built_in(integer, []), float]};
+built_in(timeout, []) ->
+    {union, [{integer, 0, undefined}, {literal, infinity}]};
+built_in(binary, []) ->
+    {bits, 0, 8};
+built_in(nonempty_binary, []) ->
+    {bits, 8, 8};
+built_in(bitstring, []) ->
+    {bits, 0, 1};
+built_in(nonempty_bitstring, []) ->
+    {bits, 1, 1};
+built_in(nil, []) ->
+    {literal, []};
+built_in(string, []) ->
+    {list, built_in(char, []), 0};
+built_in(nonempty_string, []) ->
+    {list, built_in(char, []), 1};
+built_in(iodata, []) ->
+    {union, [{bits, 0, 8}, iolist]};
+built_in(Name, Types) when Name =:= list; Name =:= maybe_improper_list ->
+    {list, hd(Types ++ [any]), 0};
+built_in(nonempty_list, Types) ->
+    {list, hd(Types ++ [any]), 1};
+built_in(function, []) ->
+    {'fun', any};
+built_in(mfa, []) ->
+    {tuple, [atom, atom, {integer, 0, 255}]};
+built_in(_, _) ->
+    unknown.
 
 %% Looks up a type or a record by its name. Types may be recursive, so this goes one level deep.
 -spec expand(type()) -> type().
@@ -205,7 +244,9 @@ allows({union, Types}, Value, Opaque, Depth) ->
     any([allows(Type, Value, Opaque, Depth) || Type <- Types]);
 allows({list, Type, Min}, List, Opaque, Depth) when length(List) >= Min ->
     all([allows(Type, Item, Opaque, Depth) || Item <- List]);
-allows({tuple, [Type | Types]}, Tuple, Opaque, Depth) when tuple_size(Tuple) =:= length(Types) + 1 ->
+allows({tuple, [Type | Types]}, Tuple, Opaque, Depth) when
+    tuple_size(Tuple) =:= length(Types) + 1
+->
     [First | Rest] = tuple_to_list(Tuple),
     case allows(Type, First, Opaque, Depth) of
         no -> no;
@@ -229,14 +270,22 @@ allows(Type, Value, _, _) ->
         false -> no
     end.
 
-is_simple_member(any, _) -> true;
-is_simple_member(float, Value) -> is_float(Value);
-is_simple_member(atom, Value) -> is_atom(Value);
-is_simple_member(pid, Value) -> is_pid(Value);
-is_simple_member(tuple, Value) -> is_tuple(Value);
-is_simple_member(map, Value) -> is_map(Value);
-is_simple_member({tuple, []}, Value) -> Value =:= {};
-is_simple_member({literal, Literal}, Value) -> Value =:= Literal;
+is_simple_member(any, _) ->
+    true;
+is_simple_member(float, Value) ->
+    is_float(Value);
+is_simple_member(atom, Value) ->
+    is_atom(Value);
+is_simple_member(pid, Value) ->
+    is_pid(Value);
+is_simple_member(tuple, Value) ->
+    is_tuple(Value);
+is_simple_member(map, Value) ->
+    is_map(Value);
+is_simple_member({tuple, []}, Value) ->
+    Value =:= {};
+is_simple_member({literal, Literal}, Value) ->
+    Value =:= Literal;
 is_simple_member(iolist, List) when is_list(List) ->
     try iolist_size(List) of
         _ -> true

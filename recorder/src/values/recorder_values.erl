@@ -18,8 +18,21 @@
 
 -define(WORDS, ["a", "b", "abc", "key", "Name", "1", "2", "42"]).
 -define(TEXTS, [
-    "", "hello", "Hello World", "a,b", "a=1", "1.5", "-7", "1.2.3", "/a/b", "2020-02-29",
-    "12:30:45", "ann@example.com", "http://example.com/a?b=1", "one\ntwo", "café"
+    "",
+    "hello",
+    "Hello World",
+    "a,b",
+    "a=1",
+    "1.5",
+    "-7",
+    "1.2.3",
+    "/a/b",
+    "2020-02-29",
+    "12:30:45",
+    "ann@example.com",
+    "http://example.com/a?b=1",
+    "one\ntwo",
+    "café"
 ]).
 
 %% Code is the abstract code to take literals from, and Examples are texts from docs and tests.
@@ -129,9 +142,18 @@ untyped(Depth, Dictionary) ->
     Pair = fun() -> {atom(Dictionary), Inner()} end,
     Nested = max(0, min(Depth, 1)),
     Kinds = [
-        {6, integer}, {4, atom}, {4, string}, {4, binary}, {1, float}, {1, nil},
-        {2 * Nested, numbers}, {3 * Nested, list}, {2 * Nested, tuple}, {2 * Nested, pairs},
-        {2 * Nested, map}, {Nested, 'fun'}
+        {6, integer},
+        {4, atom},
+        {4, string},
+        {4, binary},
+        {1, float},
+        {1, nil},
+        {2 * Nested, numbers},
+        {3 * Nested, list},
+        {2 * Nested, tuple},
+        {2 * Nested, pairs},
+        {2 * Nested, map},
+        {Nested, 'fun'}
     ],
     case weighted(Kinds) of
         integer -> integer(Dictionary);

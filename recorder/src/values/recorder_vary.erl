@@ -7,8 +7,10 @@
 
 -spec value(term(), recorder_values:dictionary()) -> term().
 value(N, Dictionary) when is_integer(N) ->
-    pick([N + 1, N - 1, N + 1, N - 1, N * 2, N div 2, -N, N + rand:uniform(60)] ++
-        [recorder_values:integer(Dictionary), recorder_values:integer(Dictionary)]);
+    pick(
+        [N + 1, N - 1, N + 1, N - 1, N * 2, N div 2, -N, N + rand:uniform(60)] ++
+            [recorder_values:integer(Dictionary), recorder_values:integer(Dictionary)]
+    );
 value(N, Dictionary) when is_float(N), abs(N) < 1.0e100 ->
     pick([N + 1, N / 2, -N, N * 10, float(recorder_values:integer(Dictionary))]);
 value(Boolean, _) when is_boolean(Boolean) ->
@@ -60,16 +62,27 @@ text(Text, Dictionary) ->
     {Before, After} = lists:split(rand:uniform(length(Text) + 1) - 1, Text),
     Token = recorder_values:token(Dictionary),
     case pick([insert, append, prepend, overwrite, character, next, remove, cut, repeat, upper]) of
-        insert -> Before ++ Token ++ After;
-        append -> Text ++ Token ++ pick([[], recorder_values:token(Dictionary)]);
-        prepend -> Token ++ Text;
-        overwrite -> Before ++ Token ++ drop(length(Token), After);
-        character -> Before ++ [recorder_values:character(Dictionary) | drop(1, After)];
-        next -> Before ++ [abs(Char + pick([-1, 1])) || Char <- lists:sublist(After, 1)] ++ drop(1, After);
-        remove -> Before ++ drop(rand:uniform(3), After);
-        cut -> pick([Before, After]);
-        repeat -> Text ++ pick([[], Token]) ++ pick([Text, After]);
-        upper -> Before ++ string:to_upper(After)
+        insert ->
+            Before ++ Token ++ After;
+        append ->
+            Text ++ Token ++ pick([[], recorder_values:token(Dictionary)]);
+        prepend ->
+            Token ++ Text;
+        overwrite ->
+            Before ++ Token ++ drop(length(Token), After);
+        character ->
+            Before ++ [recorder_values:character(Dictionary) | drop(1, After)];
+        next ->
+            Before ++ [abs(Char + pick([-1, 1])) || Char <- lists:sublist(After, 1)] ++
+                drop(1, After);
+        remove ->
+            Before ++ drop(rand:uniform(3), After);
+        cut ->
+            pick([Before, After]);
+        repeat ->
+            Text ++ pick([[], Token]) ++ pick([Text, After]);
+        upper ->
+            Before ++ string:to_upper(After)
     end.
 
 drop(Count, List) ->
