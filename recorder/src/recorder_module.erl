@@ -21,8 +21,13 @@ record(Module, #{paths := Paths, hints := Hints}) ->
             #{event => skipped, module => Module, reason => Reason}
     end.
 
-record(#{module := Module, api := Api, sites := Sites} = Subject) ->
-    #{entries := Entries, pool := Pool} = Found = recorder_search:run(Subject),
+record(Subject) ->
+    #{failures := Failures} = Found = recorder_search:run(Subject),
+    Faults = [{Function, Cause} || {{Function, Cause, yes}, _} <- Failures],
+    choose(Found, Subject#{faults := Faults}).
+
+choose(#{entries := Entries, pool := Pool} = Found, Subject) ->
+    #{module := Module, api := Api, sites := Sites} = Subject,
     progress(Module, choosing),
     Judged = [{Entry, recorder_candidate:of_entry(Entry, Subject)} || Entry <- Entries],
     Candidates = [Candidate || {_, {ok, Candidate}} <- Judged],

@@ -1,11 +1,12 @@
-%% A candidate is a test with its assertions. Its goals are the lines that it runs, and the mutants
-%% that it catches.
+%% A candidate is a test with its assertions. Its goals are the lines that it runs, what it shows to
+%% a reader, and the mutants that it catches.
 -module(recorder_candidate).
 
--export([of_entry/2, of_test/2, reaches/2, catches/3, with_goals/3, lines/2]).
+-export([of_entry/2, of_test/2, reaches/2, catches/3, with_goals/3, shown/2]).
 -export_type([candidate/0, goal/0, loaded/0]).
 
--type goal() :: {line, non_neg_integer()} | {mutant, module()}.
+-type goal() ::
+    {line, non_neg_integer()} | {{atom(), arity()}, boolean() | at_work} | {mutant, module()}.
 
 %% Has the keys of recorder_search:entry() too.
 -type candidate() :: #{
@@ -56,10 +57,27 @@ with_goals(Candidate, Mutants, Subject) ->
         reaches(Candidate, Point),
         catches(Candidate, Mutant, Subject)
     ],
-    Candidate#{goals := ordsets:from_list(lines(Candidate, Subject) ++ Caught)}.
+    Candidate#{goals := ordsets:from_list(shown(Candidate, Subject) ++ Caught)}.
 
--spec lines(candidate(), recorder_subject:subject()) -> [goal()].
-lines(#{grade := 2}, _) ->
+%% The goals that need no mutant.
+-spec shown(candidate(), recorder_subject:subject()) -> ordsets:ordset(goal()).
+shown(#{grade := 2}, _) ->
     [];
-lines(#{points := Points}, Subject) ->
-    [{line, Line} || Line <- recorder_subject:lines(Subject, maps:keys(Points))].
+shown(#{points := Points} = Candidate, Subject) ->
+    Lines = [{line, Line} || Line <- recorder_subject:lines(Subject, maps:keys(Points))],
+    ordsets:from_list(examples(Candidate) ++ Lines).
+
+%% A reader wants both answers of a predicate, and any other function at work on something.
+examples(#{grade := 0, test := [Call] = Test, outcome := #{results := [{value, Result}]}}) ->
+    Function = recorder_calls:function(Test),
+    Arguments = recorder_calls:values([Call]),
+    case {is_boolean(Result), is_empty(Result) orelse lists:all(fun is_empty/1, Arguments)} of
+        {true, _} -> [{Function, Result}];
+        {false, true} -> [];
+        {false, false} -> [{Function, at_work}]
+    end;
+examples(_) ->
+    [].
+
+is_empty({error, _}) -> true;
+is_empty(Value) -> lists:member(Value, [0, [], <<>>, #{}, error, undefined]).

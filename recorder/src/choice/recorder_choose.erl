@@ -28,12 +28,12 @@ choose(Candidates, Catchers, Mutants, Subject) ->
     ),
     add_best(Firsts, Finalists, Open).
 
-%% Those that caught a mutant, the plainest for each line and function, and then those that run most.
+%% Those that caught a mutant, the plainest for each other goal, and then those that run most.
 finalists(Candidates, Catchers, Subject) ->
     Plainest = maps:from_list([
         {Goal, Candidate}
      || #{test := Test} = Candidate <- lists:reverse(Candidates),
-        Goal <- [recorder_calls:function(Test) | recorder_candidate:lines(Candidate, Subject)]
+        Goal <- [recorder_calls:function(Test) | recorder_candidate:shown(Candidate, Subject)]
     ]),
     Needed = Catchers ++ [Candidate || {_, Candidate} <- lists:keysort(1, maps:to_list(Plainest))],
     Widest = lists:keysort(1, [
@@ -43,12 +43,15 @@ finalists(Candidates, Catchers, Subject) ->
     All = lists:uniq(fun(#{test := Test}) -> Test end, Needed ++ [C || {_, C} <- Widest]),
     lists:sublist(All, max(?MAX_FINALISTS, length(Needed))).
 
-%% The lines weigh as much together as the mutants do.
+%% The other goals weigh as much together as the mutants do.
 weights(Finalists, Mutants) ->
     OfMutants = [{{mutant, Name}, Weight} || #{mutant := {_, Name}, weight := Weight} <- Mutants],
-    Lines = lists:usort([Goal || #{goals := Goals} <- Finalists, {line, _} = Goal <- Goals]),
+    Shown = without_mutants(ordsets:union([Goals || #{goals := Goals} <- Finalists])),
     Total = max(1, lists:sum([Weight || {_, Weight} <- OfMutants])),
-    maps:from_list(OfMutants ++ [{Line, Total / length(Lines)} || Line <- Lines]).
+    maps:from_list(OfMutants ++ [{Goal, Total / length(Shown)} || Goal <- Shown]).
+
+without_mutants(Goals) ->
+    [Goal || Goal <- Goals, element(1, Goal) =/= mutant].
 
 %% A function's first test should show it at work, so it is no refusal where there is another.
 add_first(Function, Finalists, {Chosen, Open}) ->
@@ -99,7 +102,10 @@ shrink([], Done, _, _) ->
 shrink([#{test := Test, goals := Goals} = Candidate | Rest], Done, Mutants, Subject) ->
     Others = Rest ++ Done,
     Own = ordsets:subtract(Goals, ordsets:union([map_get(goals, Other) || Other <- Others])),
-    Functions = [recorder_calls:function(T) || #{test := T, grade := Grade} <- Others, Grade < 2],
+    Functions = [
+        recorder_calls:function([Call])
+     || #{test := Calls, grade := Grade} <- Others, Grade < 2, Call <- Calls
+    ],
     case {Own, lists:member(recorder_calls:function(Test), Functions)} of
         {[], true} ->
             shrink(Rest, Done, Mutants, Subject);
@@ -124,9 +130,8 @@ smallest(#{test := Test} = Candidate, Goals, Mutants, Subject) ->
     with_goals(Shrunk, Mutants, Subject).
 
 is_as_good(New, Old, Goals, Mutants, Subject) ->
-    Lines = [Goal || {line, _} = Goal <- Goals],
     map_get(grade, New) =< map_get(grade, Old) andalso
         map_get(height, New) =< map_get(height, Old) andalso
         raises(New) =< raises(Old) andalso
-        ordsets:is_subset(Lines, recorder_candidate:lines(New, Subject)) andalso
+        ordsets:is_subset(without_mutants(Goals), recorder_candidate:shown(New, Subject)) andalso
         lists:all(fun(Mutant) -> recorder_candidate:catches(New, Mutant, Subject) end, Mutants).

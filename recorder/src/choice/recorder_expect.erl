@@ -1,4 +1,4 @@
-%% Decides what a test asserts. It runs the test in other worlds, and asserts only what holds in all.
+%% Decides what a test asserts. It runs the test in other worlds, and keeps what holds in all.
 -module(recorder_expect).
 
 -export([of_entry/2, holds/2]).
@@ -22,11 +22,13 @@ of_entry(#{grade := Grade, test := Test, outcome := Outcome}, Subject) ->
     end.
 
 %% A failed match is how Erlang code refuses an argument. Where the spec allows it, it is a finding.
-is_rejection([_] = Test, Outcome, #{specs := Specs} = Subject) ->
+%% Nor may a test pin down such a finding by breaking the spec in some other argument.
+is_rejection([_] = Test, Outcome, #{specs := Specs, faults := Faults} = Subject) ->
+    Function = recorder_calls:function(Test),
     Cause = recorder_search:cause(Outcome),
     lists:member(Cause, [{crashed, function_clause}, {crashed, badmatch}]) andalso
-        (recorder_subject:allows(Subject, Outcome) =:= no orelse
-            not is_map_key(recorder_calls:function(Test), Specs));
+        not lists:member({Function, Cause}, Faults) andalso
+        (recorder_subject:allows(Subject, Outcome) =:= no orelse not is_map_key(Function, Specs));
 is_rejection(_, _, _) ->
     false.
 
@@ -73,6 +75,20 @@ expectation(_, _) ->
     varies.
 
 value([First | _] = Values, GivesText) ->
+    case recorder_shape:container(First) of
+        none -> plain_value(Values, GivesText);
+        ToList -> contents(ToList, Values)
+    end.
+
+contents({Module, Function} = ToList, Values) ->
+    try sorted([Module:Function(Value) || Value <- Values]) of
+        varies -> varies;
+        Expected -> {through, ToList, Expected}
+    catch
+        error:_ -> varies
+    end.
+
+plain_value([First | _] = Values, GivesText) ->
     case recorder_shape:common(Values) of
         {exact, Value} -> exact(Value, flattener(Value, GivesText));
         any when length(First) > 0 -> sorted(Values);

@@ -89,7 +89,7 @@ causes(Function, Rejected, Failures) ->
         [Why || {{Failed, {aborted, Why}, no}, _} <- Failures, Failed =:= Function].
 
 reason(Causes) ->
-    {Vague, Telling} = lists:partition(fun is_vague/1, [Cause || Cause <- Causes, Cause =/= invalid]),
+    {Vague, Telling} = lists:partition(fun is_vague/1, [Why || Why <- Causes, Why =/= invalid]),
     explain(hd(Telling ++ Vague ++ [crashes])).
 
 %% These may come of our own arguments.

@@ -13,7 +13,7 @@
 
 -type candidate() :: recorder_candidate:candidate().
 
-%% The candidates come plainest first. Gives the mutants that were caught, and the tests that did it.
+%% The candidates come plainest first. Gives the mutants that were caught, and their catchers.
 -spec run([candidate()], recorder_propose:pool(), recorder_subject:subject()) ->
     {[recorder_candidate:loaded()], [candidate()]}.
 run(Candidates, Pool, Subject) ->

@@ -1,7 +1,7 @@
 %% Patterns for results: of the parts that do not vary, and of a telling part of a large one.
 -module(recorder_shape).
 
--export([common/1, shorten/1, matches/2, doc/1]).
+-export([common/1, container/1, shorten/1, matches/2, doc/1]).
 -export_type([shape/0]).
 
 %% A shortened result fits a line of its own. One of a few lines is still asserted whole.
@@ -40,10 +40,11 @@ common_list(First, Values) ->
         false -> any
     end.
 
-outline({re_pattern, _, _, _, _}) ->
-    other;
 outline(Tuple) when is_tuple(Tuple) ->
-    {tuple, tuple_size(Tuple)};
+    case is_internal(Tuple) of
+        true -> other;
+        false -> {tuple, tuple_size(Tuple)}
+    end;
 outline(Map) when is_map(Map) ->
     {map, [Key || Key <- lists:sort(maps:keys(Map)), is_plain(Key)]};
 outline(List) when length(List) > 0 ->
@@ -57,12 +58,27 @@ fields(Keys, Map) ->
 columns([[] | _]) -> [];
 columns(Rows) -> [common([hd(Row) || Row <- Rows]) | columns([tl(Row) || Row <- Rows])].
 
-%% A compiled regular expression belongs to one version of OTP, and funs do not compare.
-is_plain({re_pattern, _, _, _, _}) -> false;
-is_plain([Head | Tail]) -> is_plain(Head) andalso is_plain(Tail);
-is_plain(Tuple) when is_tuple(Tuple) -> is_plain(tuple_to_list(Tuple));
+%% Funs do not compare.
+is_plain([Head | Tail]) ->
+    is_plain(Head) andalso is_plain(Tail);
+is_plain(Tuple) when is_tuple(Tuple) ->
+    not is_internal(Tuple) andalso is_plain(tuple_to_list(Tuple));
 is_plain(Map) when is_map(Map) -> is_plain(maps:to_list(Map));
-is_plain(Term) -> not is_function(Term) andalso recorder_print:is_printable(Term).
+is_plain(Term) ->
+    not is_function(Term) andalso recorder_print:is_printable(Term).
+
+%% How OTP builds these differs from one version to the next.
+is_internal({re_pattern, _, _, _, _}) -> true;
+is_internal(Tuple) -> container(Tuple) =/= none.
+
+%% The function that lists what one of OTP's containers holds.
+-spec container(term()) -> {module(), atom()} | none.
+container(Dict) when element(1, Dict) =:= dict, tuple_size(Dict) =:= 9 -> {dict, to_list};
+container(Set) when element(1, Set) =:= set, tuple_size(Set) =:= 9 -> {sets, to_list};
+container(Array) when element(1, Array) =:= array, tuple_size(Array) >= 5 ->
+    {array, sparse_to_orddict};
+container(_) ->
+    none.
 
 -spec shorten(shape()) -> shape().
 shorten(Shape) ->

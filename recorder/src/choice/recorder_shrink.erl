@@ -29,10 +29,7 @@ measure(Test, Familiar) ->
     {recorder_calls:size(Test, Familiar), lists:sum([abs(N) || N <- Parts, is_integer(N)])}.
 
 tests([Start | Steps] = Test) ->
-    Shorter = [
-        [Start | Fewer]
-     || Fewer <- without_some(Steps), Fewer =/= [], lists:last(Fewer) =:= lists:last(Steps)
-    ],
+    Shorter = [[Start | Fewer] || Fewer <- without_some(Steps), Fewer =/= []],
     Shorter ++ together(Test) ++ each(fun calls/1, Test).
 
 %% Equal values may have to stay equal.

@@ -8,7 +8,7 @@
 
 -type doc() :: recorder_layout:doc().
 
-%% What has clauses is a string of several lines. Here those get the depth of the line they begin on.
+%% What has clauses is a string of several lines. Each gets the depth of the first.
 -spec lines(doc(), non_neg_integer()) -> [string()].
 lines(Doc, Indent) ->
     lists:flatmap(fun unfold/1, recorder_layout:lines(Doc, Indent)).

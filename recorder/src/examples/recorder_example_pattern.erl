@@ -20,7 +20,7 @@
     | {map, [{term(), pattern()}]}
     | {prefix, string() | binary()}.
 
-%% The pattern as a test can assert it, if the value matches. As in a match, a map may have more keys.
+%% The pattern as a test can assert it, if the value matches. A map may have more keys.
 -spec fit(pattern(), term(), #{atom() => term()}) -> {ok, pattern()} | mismatch.
 fit(Pattern, Value, Bindings) ->
     try

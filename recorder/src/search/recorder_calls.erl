@@ -47,7 +47,10 @@ argument_size({call, _, Arguments}, Familiar) -> 16 + size(Arguments, Familiar);
 argument_size({second, Call}, Familiar) -> 10 + argument_size(Call, Familiar);
 argument_size(server, _) -> 1.
 
-value_size(N, _) when is_integer(N), N >= 0 ->
+value_size(0, _) ->
+    %% It is plain, but tells less than 1.
+    2;
+value_size(N, _) when is_integer(N), N > 0 ->
     length(integer_to_list(N));
 value_size(N, _) when is_integer(N) ->
     2 + length(integer_to_list(N));

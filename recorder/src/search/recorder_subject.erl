@@ -26,6 +26,7 @@
 ]).
 
 %% The `api` is the exports, but for the `callbacks` of a server, which are reached through it.
+%% The `faults` are the failures within a spec, which are known once the search is over.
 -type subject() :: #{
     module := module(),
     forms := [tuple()],
@@ -38,7 +39,8 @@
     atoms := [atom()],
     dictionary := recorder_values:dictionary(),
     examples := [{atom(), [{value, term()} | unknown]}],
-    familiar := #{string() => true}
+    familiar := #{string() => true},
+    faults := [{{atom(), arity()}, Cause :: term()}]
 }.
 
 -spec load(module(), [file:filename()]) -> {ok, subject()} | {error, atom()}.
@@ -81,7 +83,8 @@ describe(Module, Forms, Functions, #{marked := Marked, sites := Sites}, Hints) -
         atoms => existing_atoms(Functions),
         dictionary => Dictionary,
         examples => Calls,
-        familiar => maps:from_keys(Familiar, true)
+        familiar => maps:from_keys(Familiar, true),
+        faults => []
     }.
 
 untyped({typed_record_field, Field, _}) -> Field;

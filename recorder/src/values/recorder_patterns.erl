@@ -18,7 +18,7 @@ fit(Patterns, Tests, Values, Records, Dictionary) ->
     try fit_all(Patterns, [{ok, Value} || Value <- Values], State) of
         {Fitted, _} -> Fitted
     catch
-        %% A pattern may use a variable of the clause around it, or be of a kind that we do not know.
+        %% A pattern may use a variable of the clause around it, or be of an unknown kind.
         error:_ -> Values
     end.
 
