@@ -5,6 +5,7 @@ import { add, generate } from './generator.js';
 import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
 import { deploy, load, servers, watch } from './new-code.js';
+import { record } from './record.js';
 import { previous, script, starts } from './script.js';
 import { update } from './update.js';
 
@@ -12,6 +13,7 @@ const BENCHMARKS = Object.entries({
   generate,
   add,
   update,
+  record,
   make,
   only,
   script,

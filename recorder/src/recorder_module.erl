@@ -27,7 +27,7 @@ record(Subject) ->
     choose(Found, Subject#{faults := Faults}).
 
 choose(#{entries := Entries, pool := Pool} = Found, Subject) ->
-    #{module := Module, api := Api, sites := Sites} = Subject,
+    #{module := Module, sites := Sites} = Subject,
     progress(Module, choosing),
     Judged = [{Entry, recorder_candidate:of_entry(Entry, Subject)} || Entry <- Entries],
     Candidates = [Candidate || {_, {ok, Candidate}} <- Judged],
@@ -40,7 +40,7 @@ choose(#{entries := Entries, pool := Pool} = Found, Subject) ->
     #{
         event => recorded,
         module => Module,
-        text => text(Module, Api, Tests),
+        text => text(Subject, Tests),
         tests => length(Tests),
         lines => length(recorder_subject:lines(Subject, maps:keys(Sites))),
         covered => length(recorder_subject:lines(Subject, Reached)),
@@ -48,8 +48,8 @@ choose(#{entries := Entries, pool := Pool} = Found, Subject) ->
         untested => recorder_findings:untested(Tests, Rejected, Found, Subject)
     }.
 
-text(_, _, []) -> <<>>;
-text(Module, Api, Tests) -> unicode:characters_to_binary(recorder_file:text(Module, Api, Tests)).
+text(_, []) -> <<>>;
+text(Subject, Tests) -> unicode:characters_to_binary(recorder_file:text(Subject, Tests)).
 
 %% The compiler prints when a mutant is too much for it, and standard output is for events.
 discard_output() ->

@@ -41,6 +41,17 @@ arguments_without_specs_test_() ->
         has(Recorded, "?_assert(shop:is_valid(\"GB-82-west\"))")
     end).
 
+numbers_are_not_written_as_text_test_() ->
+    ?SLOW(begin
+        Recorded = record([
+            "-spec cents([pos_integer()]) -> [pos_integer()].",
+            "cents(Prices) -> [100 * Price || Price <- Prices].",
+            "plural(Word) -> Word ++ \"s\"."
+        ]),
+        has(Recorded, "?_assertEqual([100], shop:cents([1]))"),
+        has(Recorded, "s\", shop:plural(\"")
+    end).
+
 results_feed_later_calls_test_() ->
     ?SLOW(begin
         Recorded = record([

@@ -38,6 +38,13 @@ test('startctl passes its own tests, xref and Dialyzer, with no Node', async () 
   expect(report).toMatch(/\d{3} tests, 0 failures.*cross reference.*Analyzing [3-9]\d files/s);
 });
 
+test('the recorder passes its own tests, xref and Dialyzer', async () => {
+  const folder = scratch();
+  await folder.ok(`cd ${q(REPOSITORY)}/recorder && cp -R rebar.config src test "$OLDPWD"`);
+  const report = await folder.ok('rebar3 do eunit, xref, dialyzer 2>&1');
+  expect(report).toMatch(/\d{3} tests, 0 failures.*cross reference.*Analyzing [4-9]\d files/s);
+});
+
 test('an added Makefile checks a project that has no xref_checks', async () => {
   const shop = rebar3Shop(scratch());
   await shop.ok('for piece in tests escript ci; do create-erlang-app add $piece; done');

@@ -27,11 +27,11 @@ of_test(Test, Subject) ->
 
 -spec of_entry(recorder_search:entry(), recorder_subject:subject()) ->
     {ok, candidate()} | {error, atom()}.
-of_entry(#{outcome := #{trace := Trace}} = Entry, #{module := Module} = Subject) ->
+of_entry(#{outcome := #{trace := Trace}} = Entry, Subject) ->
     case recorder_expect:of_entry(Entry, Subject) of
         {ok, Expected} ->
             Candidate = Entry#{expected => Expected, points => maps:from_list(Trace), goals => []},
-            {ok, Candidate#{height => recorder_file:height(Module, Candidate)}};
+            {ok, Candidate#{height => recorder_file:height(Subject, Candidate)}};
         Error ->
             Error
     end.

@@ -13,7 +13,7 @@
 findings(#{failures := Failures}, #{api := Api} = Subject) ->
     lists:flatmap(fun(Function) -> of_function(Function, Failures, Subject) end, Api).
 
-of_function(Function, Failures, #{module := Module} = Subject) ->
+of_function(Function, Failures, Subject) ->
     Found = lists:sort([
         {recorder_calls:size(Small, #{}), Small, Problem}
      || {{Failed, Cause, Answer}, #{test := Test}} <- Failures,
@@ -24,7 +24,7 @@ of_function(Function, Failures, #{module := Module} = Subject) ->
         {ok, Problem} <- [confirmed(Small, Cause, Subject)]
     ]),
     [
-        #{call => text(recorder_file:calls(Module, Test)), problem => text(Problem)}
+        #{call => text(recorder_file:calls(Subject, Test)), problem => text(Problem)}
      || {_, Test, Problem} <- lists:sublist(Found, ?MAX_OF_ONE_FUNCTION)
     ].
 

@@ -8,25 +8,25 @@
 -type test() :: recorder_run:test().
 
 -spec test(test(), fun((test()) -> boolean()), recorder_subject:subject()) -> test().
-test(Test, Keeps, #{familiar := Familiar}) ->
-    shrink(Test, 0, ?MAX_TRIES, Keeps, Familiar).
+test(Test, Keeps, Subject) ->
+    shrink(Test, 0, ?MAX_TRIES, Keeps, Subject).
 
 %% After a success it goes on from the same place in the list, and comes to the start last.
-shrink(Test, Place, Tries, Keeps, Familiar) ->
-    Size = measure(Test, Familiar),
-    Smaller = [Other || Other <- lists:uniq(tests(Test)), measure(Other, Familiar) < Size],
+shrink(Test, Place, Tries, Keeps, Subject) ->
+    Size = measure(Test, Subject),
+    Smaller = [Other || Other <- lists:uniq(tests(Test)), measure(Other, Subject) < Size],
     {Before, After} = lists:split(min(Place, length(Smaller)), lists:enumerate(Smaller)),
     Tried = lists:sublist(After ++ Before, Tries),
     case lists:splitwith(fun({_, Other}) -> not Keeps(Other) end, Tried) of
         {Failed, [{Index, Found} | _]} ->
-            shrink(Found, Index - 1, Tries - length(Failed) - 1, Keeps, Familiar);
+            shrink(Found, Index - 1, Tries - length(Failed) - 1, Keeps, Subject);
         {_, []} ->
             Test
     end.
 
-measure(Test, Familiar) ->
+measure(Test, Subject) ->
     Parts = recorder_vary:parts(recorder_calls:values(Test)),
-    {recorder_calls:size(Test, Familiar), lists:sum([abs(N) || N <- Parts, is_integer(N)])}.
+    {recorder_calls:size(Test, Subject), lists:sum([abs(N) || N <- Parts, is_integer(N)])}.
 
 tests([Start | Steps] = Test) ->
     Shorter = [[Start | Fewer] || Fewer <- without_some(Steps), Fewer =/= []],
@@ -72,7 +72,7 @@ values(Binary) when is_binary(Binary) ->
     [list_to_binary(Text) || Text <- texts(binary_to_list(Binary))] ++ [a, 1];
 values(List) when length(List) > 0 ->
     case recorder_vary:is_text(List) of
-        true -> texts(List) ++ [a, 1];
+        true -> texts(List) ++ [a, 1, [Char rem 10 || Char <- List]];
         false -> without_some(List) ++ [a, 1 | List] ++ each(fun values/1, List)
     end;
 values(Tuple) when is_tuple(Tuple) ->

@@ -1,15 +1,16 @@
 %% Writes the text of an EUnit module.
 -module(recorder_file).
 
--export([text/3, height/2, total_height/1, calls/2]).
+-export([text/2, height/2, total_height/1, calls/2]).
 
 -import(recorder_layout, [lines/3]).
 
+-type subject() :: recorder_subject:subject().
 -type candidate() :: recorder_candidate:candidate().
 
-%% Functions gives the order of the tests.
--spec text(module(), [{atom(), arity()}], [candidate()]) -> unicode:chardata().
-text(Module, Functions, Tests) ->
+%% The tests are in the order of their functions.
+-spec text(subject(), [candidate()]) -> unicode:chardata().
+text(#{module := Module, api := Functions} = Subject, Tests) ->
     Head = [
         "%% These tests show what the code did when they were recorded, not what it should do.",
         "%% Recorded by `create-erlang-app add tests --record`. They are yours to edit.",
@@ -19,9 +20,11 @@ text(Module, Functions, Tests) ->
     ],
     Names = lists:uniq([Name || {Name, _} <- Functions]),
     {Sequences, Singles} = lists:partition(fun(#{has_server := Has}) -> Has end, Tests),
-    Groups = [group(Module, Name, Own) || Name <- Names, [_ | _] = Own <- [about(Name, Singles)]],
+    Groups = [group(Subject, Name, Own) || Name <- Names, [_ | _] = Own <- [about(Name, Singles)]],
     Ordered = lists:flatmap(fun(Name) -> about(Name, Sequences) end, Names),
-    {Named, _} = lists:mapfoldl(fun(Test, Taken) -> sequence(Module, Test, Taken) end, [], Ordered),
+    {Named, _} = lists:mapfoldl(
+        fun(Test, Taken) -> sequence(Subject, Test, Taken) end, [], Ordered
+    ),
     [[Line, $\n] || Line <- lists:append(lists:join([""], [Head | Groups ++ Named]))].
 
 %% Results come before refusals, and plain calls first.
@@ -35,9 +38,9 @@ about(Name, Tests) ->
     [Candidate || {_, Candidate} <- lists:keysort(1, Own)].
 
 %% The number of lines that a test adds.
--spec height(module(), map()) -> pos_integer().
-height(Module, #{has_server := true} = Test) -> 2 + length(steps(Module, Test));
-height(Module, Test) -> length(lines(single(Module, Test), 8, ",")).
+-spec height(subject(), map()) -> pos_integer().
+height(Subject, #{has_server := true} = Test) -> 2 + length(steps(Subject, Test));
+height(Subject, Test) -> length(lines(single(Subject, Test), 8, ",")).
 
 -spec total_height([candidate()]) -> non_neg_integer().
 total_height(Tests) ->
@@ -46,30 +49,30 @@ total_height(Tests) ->
     Frames + lists:sum([Height || #{height := Height} <- Tests]).
 
 %% The calls of a test on one line, as one would type them into a shell.
--spec calls(module(), recorder_run:test()) -> string().
-calls(Module, [Start | Steps] = Test) ->
-    Docs = [binding(Test, call(Module, Start)) | [call(Module, Step) || Step <- Steps]],
+-spec calls(subject(), recorder_run:test()) -> string().
+calls(Subject, [Start | Steps] = Test) ->
+    Docs = [binding(Test, call(Subject, Start)) | [call(Subject, Step) || Step <- Steps]],
     lists:append(lists:join(", ", [recorder_layout:flat(Doc) || Doc <- Docs])).
 
 binding([_], Call) -> Call;
 binding(_, Call) -> {prefix, "{ok, Server} = ", Call}.
 
-group(Module, Name, Tests) ->
+group(Subject, Name, Tests) ->
     Body =
-        case [single(Module, Test) || Test <- Tests] of
+        case [single(Subject, Test) || Test <- Tests] of
             [Only] -> Only;
             Several -> {block, "[", Several, "]"}
         end,
     [name([Name, "_test_"]) ++ "() ->" | lines(Body, 4, ".")].
 
-single(Module, #{test := [Call], expected := [Expected], outcome := #{own_process := Own}}) ->
-    Assertion = assertion("?_", Expected, call(Module, Call)),
+single(Subject, #{test := [Call], expected := [Expected], outcome := #{own_process := Own}}) ->
+    Assertion = assertion("?_", Expected, Call, Subject),
     case Own of
         true -> {group, "{", ["spawn", Assertion], "}"};
         false -> Assertion
     end.
 
-sequence(Module, #{test := Calls} = Test, Taken) ->
+sequence(Subject, #{test := Calls} = Test, Taken) ->
     Last = lists:nthtail(max(0, length(Calls) - 2), [Name || {call, Name, _} <- Calls]),
     Words = lists:join("_then_", lists:uniq(drop_start(Calls, Last))),
     Name =
@@ -77,15 +80,15 @@ sequence(Module, #{test := Calls} = Test, Taken) ->
             0 -> name(Words ++ ["_test"]);
             Count -> name(Words ++ ["_", Count + 1, "_test"])
         end,
-    {[Name ++ "() ->" | steps(Module, Test)], [Words | Taken]}.
+    {[Name ++ "() ->" | steps(Subject, Test)], [Words | Taken]}.
 
 drop_start([_, _], [_, Only]) -> [Only];
 drop_start(_, Names) -> Names.
 
-steps(Module, #{test := [Start | Calls], expected := [{started, Behaviour} | Expected]} = Test) ->
-    Assert = fun(Call, Each) -> assertion("?", Each, call(Module, Call)) end,
+steps(Subject, #{test := [Start | Calls], expected := [{started, Behaviour} | Expected]} = Test) ->
+    Assert = fun(Call, Each) -> assertion("?", Each, Call, Subject) end,
     Docs = [
-        {prefix, "{ok, Server} = ", call(Module, Start)} | lists:zipwith(Assert, Calls, Expected)
+        {prefix, "{ok, Server} = ", call(Subject, Start)} | lists:zipwith(Assert, Calls, Expected)
     ],
     lists:flatmap(fun(Doc) -> lines(Doc, 4, ",") end, Docs) ++ ending(Behaviour, Test).
 
@@ -100,36 +103,39 @@ ending(_, #{outcome := #{status := stopped}}) ->
         "    end."
     ].
 
-assertion(_, nothing, Call) ->
+assertion(Start, Expected, Call, Subject) ->
+    assert(Start, Expected, call(Subject, Call), recorder_lists:kind(Call, Subject)).
+
+assert(_, nothing, Call, _) ->
     {prefix, "_ = ", Call};
-assertion(Start, {equal, true}, Call) ->
+assert(Start, {equal, true}, Call, _) ->
     macro(Start ++ "assert", [Call]);
-assertion(Start, {equal, false}, Call) ->
+assert(Start, {equal, false}, Call, _) ->
     macro(Start ++ "assertNot", [Call]);
-assertion(Start, {equal, Value}, Call) ->
-    macro(Start ++ "assertEqual", [recorder_print:doc(Value), Call]);
-assertion(Start, {match, Shape}, Call) ->
+assert(Start, {equal, Value}, Call, Lists) ->
+    macro(Start ++ "assertEqual", [recorder_print:doc(Value, Lists), Call]);
+assert(Start, {match, Shape}, Call, _) ->
     macro(Start ++ "assertMatch", [recorder_shape:doc(Shape), Call]);
-assertion(Start, {through, {erlang, Function}, Expected}, Call) ->
-    assertion(Start, Expected, macro(atom_to_list(Function), [Call]));
-assertion(Start, {through, {Module, Function}, Expected}, Call) ->
-    assertion(Start, Expected, macro(lists:concat([Module, ":", Function]), [Call]));
-assertion(Start, {raises, Class, Shape}, Call) ->
+assert(Start, {through, {erlang, Function}, Expected}, Call, Lists) ->
+    assert(Start, Expected, macro(atom_to_list(Function), [Call]), Lists);
+assert(Start, {through, {Module, Function}, Expected}, Call, Lists) ->
+    assert(Start, Expected, macro(lists:concat([Module, ":", Function]), [Call]), Lists);
+assert(Start, {raises, Class, Shape}, Call, _) ->
     Name = map_get(Class, #{error => "assertError", exit => "assertExit", throw => "assertThrow"}),
     macro(Start ++ Name, [recorder_shape:doc(Shape), Call]).
 
 macro(Name, Arguments) ->
     {group, Name ++ "(", Arguments, ")"}.
 
-call(Module, {call, Name, Arguments}) ->
+call(#{module := Module} = Subject, {call, Name, Arguments} = Call) ->
     Function = recorder_print:term(Module) ++ ":" ++ recorder_print:term(Name),
-    macro(Function, [call(Module, Argument) || Argument <- Arguments]);
-call(Module, {second, Call}) ->
-    macro("element", ["2", call(Module, Call)]);
-call(_, {value, Value}) ->
-    recorder_print:doc(Value);
-call(_, server) ->
-    "Server".
+    Lists = recorder_lists:kind(Call, Subject),
+    macro(Function, [argument(Subject, Argument, Lists) || Argument <- Arguments]).
+
+argument(_, {value, Value}, Lists) -> recorder_print:doc(Value, Lists);
+argument(Subject, {call, _, _} = Call, _) -> call(Subject, Call);
+argument(Subject, {second, Call}, _) -> macro("element", ["2", call(Subject, Call)]);
+argument(_, server, _) -> "Server".
 
 name(Parts) ->
     recorder_print:term(list_to_atom(lists:concat(Parts))).

@@ -1,7 +1,7 @@
 %% Terms as a person types them, in a form that every supported OTP reads alike.
 -module(recorder_print).
 
--export([term/1, doc/1, is_printable/1]).
+-export([term/1, doc/1, doc/2, is_printable/1]).
 
 -spec term(term()) -> string().
 term(Term) ->
@@ -16,34 +16,39 @@ is_printable(Term) when is_atom(Term); is_number(Term); is_bitstring(Term) -> tr
 is_printable(Term) -> Term =:= [].
 
 -spec doc(term()) -> recorder_layout:doc().
-doc(Atom) when Atom =:= 'maybe'; Atom =:= 'else' ->
+doc(Term) ->
+    doc(Term, text).
+
+%% Lists says what a list is taken for, where it could be text or numbers.
+-spec doc(term(), recorder_lists:kind()) -> recorder_layout:doc().
+doc(Atom, _) when Atom =:= 'maybe'; Atom =:= 'else' ->
     %% These are keywords from OTP 27 on.
     "'" ++ atom_to_list(Atom) ++ "'";
-doc(Atom) when is_atom(Atom) ->
+doc(Atom, _) when is_atom(Atom) ->
     lists:flatten(io_lib:write_atom(Atom));
-doc(List) when is_list(List) ->
-    case is_text(List) of
+doc(List, Lists) when is_list(List) ->
+    case Lists =:= text andalso is_text(List) of
         true -> quoted(List);
-        false -> {group, "[", elements(List), "]"}
+        false -> {group, "[", elements(List, Lists), "]"}
     end;
-doc(Tuple) when is_tuple(Tuple) ->
-    {group, "{", [doc(Element) || Element <- tuple_to_list(Tuple)], "}"};
-doc(Map) when is_map(Map) ->
-    Pairs = [{pair, doc(Key), "=>", doc(Value)} || {Key, Value} <- lists:sort(maps:to_list(Map))],
-    {group, "#{", Pairs, "}"};
-doc(Bits) when is_bitstring(Bits) ->
+doc(Tuple, Lists) when is_tuple(Tuple) ->
+    {group, "{", [doc(Element, Lists) || Element <- tuple_to_list(Tuple)], "}"};
+doc(Map, Lists) when is_map(Map) ->
+    Pairs = lists:sort(maps:to_list(Map)),
+    {group, "#{", [{pair, doc(Key, Lists), "=>", doc(Value, Lists)} || {Key, Value} <- Pairs], "}"};
+doc(Bits, _) when is_bitstring(Bits) ->
     {group, "<<", segments(Bits), ">>"};
-doc(Fun) when is_function(Fun) ->
+doc(Fun, _) when is_function(Fun) ->
     case recorder_funs:source(Fun) of
         {ok, Source} -> Source;
         error -> erlang:fun_to_list(Fun)
     end;
-doc(Other) ->
+doc(Other, _) ->
     lists:flatten(io_lib:write(Other)).
 
-elements([]) -> [];
-elements([Head | Tail]) when is_list(Tail) -> [doc(Head) | elements(Tail)];
-elements([Head | Tail]) -> [{pair, doc(Head), "|", doc(Tail)}].
+elements([], _) -> [];
+elements([Head | Tail], Lists) when is_list(Tail) -> [doc(Head, Lists) | elements(Tail, Lists)];
+elements([Head | Tail], Lists) -> [{pair, doc(Head, Lists), "|", doc(Tail, Lists)}].
 
 segments(Binary) when is_binary(Binary) ->
     Bytes = binary_to_list(Binary),

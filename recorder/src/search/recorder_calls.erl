@@ -38,14 +38,18 @@ function(Test) ->
     {Name, length(Arguments)}.
 
 %% Roughly the number of characters. What is odd counts more, and a familiar text less.
--spec size([recorder_run:argument()], #{string() => true}) -> non_neg_integer().
-size(Arguments, Familiar) ->
-    lists:sum([argument_size(Argument, Familiar) || Argument <- Arguments]).
+-spec size(test(), recorder_subject:subject() | #{}) -> non_neg_integer().
+size(Test, Subject) ->
+    lists:sum([call_size(Call, Subject) || Call <- Test]).
 
-argument_size({value, Value}, Familiar) -> value_size(Value, Familiar);
-argument_size({call, _, Arguments}, Familiar) -> 16 + size(Arguments, Familiar);
-argument_size({second, Call}, Familiar) -> 10 + argument_size(Call, Familiar);
-argument_size(server, _) -> 1.
+call_size({call, _, Arguments} = Call, Subject) ->
+    Style = {recorder_lists:kind(Call, Subject), maps:get(familiar, Subject, #{})},
+    16 + lists:sum([argument_size(Argument, Style, Subject) || Argument <- Arguments]).
+
+argument_size({value, Value}, Style, _) -> value_size(Value, Style);
+argument_size({call, _, _} = Call, _, Subject) -> call_size(Call, Subject);
+argument_size({second, Call}, _, Subject) -> 10 + call_size(Call, Subject);
+argument_size(server, _, _) -> 1.
 
 value_size(0, _) ->
     %% It is plain, but tells less than 1.
@@ -62,19 +66,19 @@ value_size(Atom, _) when is_atom(Atom) ->
     4;
 value_size([], _) ->
     2;
-value_size(Binary, Familiar) when is_binary(Binary) ->
+value_size(Binary, {_, Familiar}) when is_binary(Binary) ->
     1 + text_size(binary_to_list(Binary), Familiar);
-value_size(List, Familiar) when length(List) > 0 ->
-    case recorder_vary:is_text(List) of
+value_size(List, {Kind, Familiar} = Style) when length(List) > 0 ->
+    case Kind =:= text andalso recorder_vary:is_text(List) of
         true -> text_size(List, Familiar);
-        false -> 2 + lists:sum([2 + value_size(Item, Familiar) || Item <- List])
+        false -> 2 + lists:sum([2 + value_size(Item, Style) || Item <- List])
     end;
-value_size([Head | Tail], Familiar) ->
-    20 + value_size(Head, Familiar) + value_size(Tail, Familiar);
-value_size(Tuple, Familiar) when is_tuple(Tuple) ->
-    2 + lists:sum([2 + value_size(Item, Familiar) || Item <- tuple_to_list(Tuple)]);
-value_size(Map, Familiar) when is_map(Map) ->
-    1 + value_size(maps:to_list(Map), Familiar);
+value_size([Head | Tail], Style) ->
+    20 + value_size(Head, Style) + value_size(Tail, Style);
+value_size(Tuple, Style) when is_tuple(Tuple) ->
+    2 + lists:sum([2 + value_size(Item, Style) || Item <- tuple_to_list(Tuple)]);
+value_size(Map, Style) when is_map(Map) ->
+    1 + value_size(maps:to_list(Map), Style);
 value_size(_, _) ->
     25.
 

@@ -42,12 +42,15 @@ as_calls({call, _, []} = Call, Value) ->
     [{Call, Value}];
 as_calls(_, Value) when is_number(Value); is_bitstring(Value); is_atom(Value); Value =:= [] -> [];
 as_calls(Call, Value) when is_list(Value) ->
-    case flattened(Value) of
-        [] -> [{Call, Value}];
-        _ -> []
+    case flattened(Value) =:= [] andalso not is_flat(Value) of
+        true -> [{Call, Value}];
+        false -> []
     end;
 as_calls(Call, Value) ->
     [{Call, Value}].
+
+is_flat([Item | Rest]) -> (is_number(Item) orelse is_atom(Item)) andalso is_flat(Rest);
+is_flat(End) -> End =:= [].
 
 as_literals(Value) ->
     Parts = lists:sublist(recorder_vary:parts(Value), 6) ++ flattened(Value),

@@ -149,13 +149,13 @@ try_one(Test, Subject, #{wasted := Wasted, spent := Spent, runs := Runs} = State
     end.
 
 -spec entry(recorder_run:test(), recorder_run:outcome(), recorder_subject:subject()) -> entry().
-entry(Test, #{results := Results} = Outcome, #{familiar := Familiar} = Subject) ->
+entry(Test, #{results := Results} = Outcome, Subject) ->
     #{
         test => Test,
         outcome => Outcome,
         has_server => length(Test) > 1 orelse lists:keymember(started, 1, Results),
         grade => grade(Outcome, Subject),
-        size => recorder_calls:size(Test, Familiar)
+        size => recorder_calls:size(Test, Subject)
     }.
 
 grade(#{status := {aborted, _}}, _) ->

@@ -32,7 +32,7 @@
     forms := [tuple()],
     api := [{atom(), arity()}],
     callbacks := [{atom(), arity()}],
-    specs := #{{atom(), arity()} => [{[recorder_types:type()], recorder_types:type()}]},
+    specs := recorder_types:specs(),
     records := #{atom() => [tuple()]},
     marked := [{integer(), tuple()}],
     sites := #{integer() => recorder_instrument:site()},
@@ -40,6 +40,7 @@
     dictionary := recorder_values:dictionary(),
     examples := [{atom(), [{value, term()} | unknown]}],
     familiar := #{string() => true},
+    numeric := #{{atom(), arity()} => true},
     faults := [{{atom(), arity()}, Cause :: term()}]
 }.
 
@@ -66,6 +67,7 @@ describe(Module, Forms, Functions, #{marked := Marked, sites := Sites}, Hints) -
     Callbacks = [Export || Export <- Exports, is_callback(Export, Exports, Functions)],
     #{texts := Texts, calls := Calls} = recorder_hints:read(Hints, Module, Exports -- Callbacks),
     Dictionary = recorder_values:dictionary([Functions | helpers(Module, Functions)], Texts),
+    Specs = recorder_types:specs(Module),
     Familiar =
         tuple_to_list(map_get(texts, Dictionary)) ++ tuple_to_list(map_get(tokens, Dictionary)),
     #{
@@ -73,7 +75,7 @@ describe(Module, Forms, Functions, #{marked := Marked, sites := Sites}, Hints) -
         forms => Forms,
         api => Exports -- Callbacks,
         callbacks => Callbacks,
-        specs => recorder_types:specs(Module),
+        specs => Specs,
         records => maps:from_list([
             {Name, [untyped(Field) || Field <- Fields]}
          || {attribute, _, record, {Name, Fields}} <- Forms
@@ -84,6 +86,7 @@ describe(Module, Forms, Functions, #{marked := Marked, sites := Sites}, Hints) -
         dictionary => Dictionary,
         examples => Calls,
         familiar => maps:from_keys(Familiar, true),
+        numeric => recorder_lists:numeric(Functions, Specs),
         faults => []
     }.
 

@@ -2,7 +2,7 @@
 -module(recorder_types).
 
 -export([specs/1, expand/1, allows/2, allows_argument/3, all/1, any/1]).
--export_type([type/0, answer/0]).
+-export_type([type/0, specs/0, answer/0]).
 
 -type type() ::
     any
@@ -31,7 +31,9 @@
 -type answer() :: yes | unsure | no.
 
 %% Each function's clauses, as the types of the arguments and of the result.
--spec specs(module()) -> #{{atom(), arity()} => [{[type()], type()}]}.
+-type specs() :: #{{atom(), arity()} => [{[type()], type()}]}.
+
+-spec specs(module()) -> specs().
 specs(Module) ->
     maps:from_list([
         {name(Function), [spec(Clause, Module, #{}) || Clause <- Clauses]}
