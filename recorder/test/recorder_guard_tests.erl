@@ -63,6 +63,7 @@ allowed_test_() ->
         {"helper:double(2)", [{value, 4}]},
         {"lists:map(fun helper:double/1, [1])", [{value, [2]}]},
         {"case a of a -> safe; _ -> os:timestamp() end", [{value, safe}]},
+        {"R = {stamped, 1}, if R#stamped.at > 0 -> late end", [{value, late}]},
         {"logger:debug(\"~p\", [1])", [{value, ok}]},
         {"io:format(\"~p\", [1])", [{value, ok}]},
         {"put(steps, 1), get(steps)", [{value, 1}]},
@@ -74,6 +75,19 @@ allowed_test_() ->
         {"io:format(\"~p\", [])", [{crashed, error, badarg}]},
         {"io:put_chars(atom)", [{crashed, error, badarg}]}
     ]).
+
+%% The probes and the guard are held to the syntax that real code uses.
+otp_compiles_under_the_guard_test_() ->
+    Folder = filename:dirname(code:which(lists)),
+    Load = fun() ->
+        ok = recorder_beams:use([Folder]),
+        Modules = [digraph, gen_event, sets],
+        [
+            {Module, Problem}
+         || Module <- Modules, {error, Problem} <- [recorder_subject:load(Module, [])]
+        ]
+    end,
+    {timeout, 600, ?_assertEqual([], in_new_vm(Load))}.
 
 server_test_() ->
     Start = fun(Result) -> "gen_server:start(shop, fun() -> " ++ Result ++ " end, [])" end,
@@ -104,7 +118,6 @@ cases(Key, Cases) ->
     end,
     {setup, Run, Check}.
 
-%% In a VM of their own, since the guard changes logger's settings.
 outcomes(Bodies, Options) ->
     Names = [list_to_atom("f" ++ integer_to_list(N)) || N <- lists:seq(1, length(Bodies))],
     Shop = [
@@ -115,16 +128,19 @@ outcomes(Bodies, Options) ->
         | [lists:concat([Name, "() -> ", Body, "."]) || {Name, Body} <- lists:zip(Names, Bodies)]
     ],
     recorder_fixture:with_modules([{shop, Shop}, {helper, ?HELPER}], fun(Folder) ->
-        Paths = [filename:dirname(code:which(Module)) || Module <- [recorder, ?MODULE]],
-        {ok, Peer, _} = peer:start_link(#{
-            connection => standard_io, args => ["-pa" | Paths], wait_boot => infinity
-        }),
-        try
-            peer:call(Peer, erlang, apply, [fun run/3, [Folder, Names, Options]], infinity)
-        after
-            peer:stop(Peer)
-        end
+        in_new_vm(fun() -> run(Folder, Names, Options) end)
     end).
+
+%% The guard changes logger's settings, and leaves its copies loaded.
+in_new_vm(Fun) ->
+    Paths = [filename:dirname(code:which(Module)) || Module <- [recorder, ?MODULE]],
+    Options = #{connection => standard_io, args => ["-pa" | Paths], wait_boot => infinity},
+    {ok, Peer, _} = peer:start_link(Options),
+    try
+        peer:call(Peer, erlang, apply, [Fun, []], infinity)
+    after
+        peer:stop(Peer)
+    end.
 
 run(Folder, Names, Options) ->
     ok = recorder_guard:prepare(),

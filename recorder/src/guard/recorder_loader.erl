@@ -9,7 +9,6 @@
     binary,
     return_errors,
     export_all,
-    no_auto_import,
     no_bool_opt,
     no_bsm_opt,
     no_copt,
@@ -81,10 +80,16 @@ guarded(Forms, Functions) ->
 
 -spec compile(module(), forms()) -> ok | error.
 compile(Name, Functions) ->
-    case compile:noenv_forms([{attribute, 0, module, Name} | Functions], ?OPTIONS) of
+    Head = [{attribute, 0, module, Name}, {attribute, 0, compile, {no_auto_import, bifs()}}],
+    case compile:noenv_forms(Head ++ Functions, ?OPTIONS) of
         {ok, Name, Beam} ->
             {module, Name} = code:load_binary(Name, "", Beam),
             ok;
         _ ->
             error
     end.
+
+%% With none imported, a call that the rewriting missed does not compile. But then erl_lint would
+%% refuse is_record/3 in a guard, even with its module, and each use of a record there has one.
+bifs() ->
+    [{F, A} || {F, A} <- erlang:module_info(exports), erl_internal:bif(F, A)] -- [{is_record, 3}].
