@@ -8,6 +8,7 @@ import { OPTIONS } from '../../src/options/options.ts';
 import { START_MODES } from '../../src/project/choices.ts';
 import { MAX_DEPENDENCIES, MAX_SPEC_LENGTH } from '../../src/project/dependencies.ts';
 import { MAX_NAME_LENGTH } from '../../src/project/names.ts';
+import * as recording from '../../src/record/limits.ts';
 import { MAX_FILE_BYTES } from '../../src/terms/file.ts';
 import { MAX_DIGITS } from '../../src/terms/literals.ts';
 import { MAX_DEPTH } from '../../src/terms/parse.ts';
@@ -109,6 +110,13 @@ test('the page on shipping has the limits that the code has', () => {
   expect(rows('docs/shipping.md', 'Limits').map(([, limit]) => limit.replaceAll(',', ''))).toEqual(
     limits,
   );
+});
+
+test('the page on testing has the limits that the code has', () => {
+  const { MAX_MODULES, MAX_DOCUMENT_BYTES, MAX_EXAMPLES, MAX_EXAMPLE_SECONDS } = recording;
+  expect(
+    rows('docs/testing.md', 'Limits').map(([, limit]) => Number(limit.replaceAll(',', ''))),
+  ).toEqual([MAX_MODULES, MAX_DOCUMENT_BYTES, MAX_EXAMPLES, MAX_EXAMPLE_SECONDS]);
 });
 
 test('every link between the docs leads to a file, and to a heading that it has', () => {
