@@ -85,9 +85,10 @@ lock_releases() {
     [ "$holder" = $$ ] || fail 1 "Another deploy is at work (pid $holder). Wait for it to end."
     trap '[ -e "$root/releases/switch" ] || { tidy; rm -rf "$deploys"; }' EXIT
     trap 'exit 1' INT TERM HUP
-    take_turn
+    # make install has no launcher, and leaves the node alone.
+    [ -z "$script" ] || take_turn
     finish_switch || fail 1 "Cannot finish $root/releases/switch."
-    find_files && find_libexec && tidy
+    find_files && tidy
     work=$deploys/$$.$(date +%s)
     (umask 022 && mkdir "$work") || exit
 }
@@ -112,6 +113,9 @@ $(printf %s "$problem" | tr -cd '[:print:]\n\200-\377')"
 # A deploy counts from the moment that it leaves this list of renames, even if it is then killed.
 finish_switch() { [ ! -e "$root/releases/switch" ] || (cd "$root" && sh releases/switch); }
 
+# A verb leaves the switch to a deploy that is alive, and waits for it.
+is_not_switching() { [ ! -e "$root/releases/switch" ] || [ -z "$(deploy_lock is_held)" ]; }
+
 # switch forward | back
 switch() {
     { mv -f "$work/$1" "$root/releases/switch" && finish_switch; } ||
@@ -133,14 +137,14 @@ change() {
     fi
     in_release "$1"
     lock_releases
+    find_libexec
     observe
     if [ -z "$named" ] && [ -n "$settings" ]; then export "${prefix}_CONFIG_DIR=$settings"; fi
     find_files
     last=$release hot=${3:-}
     if [ -n "$hot" ] && [ -n "$mode" ]; then probe || fail 1 "$report"; fi
     [ "$1" = rollback ] || echo "Unpacking $2"
-    # erl_tar takes the names in a tarball for UTF-8.
-    notes=$(vm_flags="$vm_flags +fnu" && startctl "$1" "${2:-}" "$work" 2>&1) || fail 1 "$notes
+    notes=$(for_tarball startctl "$1" "${2:-}" "$work" 2>&1) || fail 1 "$notes
 Nothing was changed."
     target=$(printf '%s\n' "$notes" | tail -n 1)
     echo "Checking $target"
@@ -148,7 +152,8 @@ Nothing was changed."
     fresh=$target
     [ ! -e "$root/releases/$target" ] || fresh=''
     # The other version's modules may prune by other rules, so these serve to the end.
-    cp -R "$libexec" "$work" || fail 1 'Nothing was changed.'
+    { mkdir "$work/libexec" && cp "$libexec"/*.beam "$work/libexec"; } ||
+        fail 1 'Nothing was changed.'
     libexec=$work/libexec
     # From here on, a lost terminal must not leave the node stopped.
     trap : INT TERM HUP PIPE

@@ -1,38 +1,50 @@
-# make install and make uninstall.
-#
-# All that is new is unpacked aside first, so a full disk leaves what was installed. The renames
-# are a releases/switch, as those of a deploy are, which any later call finishes.
+# make install and make uninstall. An install takes the lock and the switch of a deploy.
+
+absolute() { case $1 in /*) printf %s "$1" ;; *) printf %s "$PWD/$1" ;; esac; }
 
 # install_places APP PREFIX DESTDIR
 install_places() {
-    app=$1 top=$3$2
-    case $top in /*) ;; *) top=$PWD/$top ;; esac
+    app=$1 top=$(absolute "$3$2")
     root=$top/lib/$app link=$top/bin/$app unit=$top/lib/systemd/system/$app.service
-    stage=$root/.install
 }
 
-# install_release APP RELEASE PREFIX DESTDIR [--made-up-cookie]
+# install_release APP RELEASE PREFIX DESTDIR [SYSCONFDIR]
 install_release() {
     install_places "$1" "$3" "$4"
-    name=${2##*/}
+    # A Makefile of create-erlang-app 1.2.0 may have that flag in the place of SYSCONFDIR.
+    case ${5:-} in
+    '' | --made-up-cookie) etc=$top/etc/$app ;;
+    *) etc=$(absolute "$4$5")/$app ;;
+    esac
     umask 022
-    finish_switch || fail 1 "Cannot finish $root/releases/switch."
-    trap '[ -e "$root/releases/switch" ] || rm -rf "$stage"' EXIT
-    trap 'exit 1' INT TERM HUP
-    { stage_release "$2" && keep_data "$stage" && install_settings "${5:-}" &&
-        list_renames >"$stage/.switch" && install_unit "$3"; } ||
+    lock_releases
+    link_settings
+    { target=$(prepare_install "$2"/*.tar.gz) && keep_data "$work/new" && install_unit "$3"; } ||
         fail 1 "Cannot install $app in $root. What was installed there is as it was."
-    { mv -f "$stage/.switch" "$root/releases/switch" && finish_switch; } ||
-        fail 1 "Cannot finish $root/releases/switch. Remove the cause, and run this again."
+    switch forward
     # Without our script under the application's name, the release's own script is the one.
+    name=${2##*/}
     if grep -qs create-erlang-app "$root/bin/$app"; then name=$app; fi
-    ln -sf "../lib/$app/bin/$name" "$link.new" && mv -f "$link.new" "$link"
+    mkdir -p "$top/bin" && ln -sf "../lib/$app/bin/$name" "$link.new" && mv -f "$link.new" "$link" &&
+        echo "Installed $app $target in $root. Its config/ is $etc."
 }
 
-stage_release() {
-    rm -rf "$stage" && mkdir -p "$stage/config" "$root/releases" "$top/bin" "$top/etc/$app" &&
-        tar -xzof "$1"/*.tar.gz -C "$stage" && chmod -R a+rX,go-w "$stage" &&
-        (cd "$stage" && find lib -path '*/priv/*' -type f >releases/installed)
+# The project's Erlang does this, since the release's may be for another system.
+prepare_install() { sh "$startctl" _prepare-install "$1" "$work" "$root" "$release"; }
+
+# The link is relative, so that it holds both under DESTDIR and without it.
+# shellcheck disable=SC3013 # every sh has -ef
+link_settings() {
+    if [ "$root/config" -ef "$etc" ]; then return; fi
+    if [ -n "$(ls "$root/config/" 2>/dev/null)" ]; then
+        now=$(cd -P "$root/config" && pwd)
+        fail 1 "The installed $app has its settings in $now, and this install would use $etc.
+Give the SYSCONFDIR of the last install, or first move that folder to the new place."
+    fi
+    mkdir -p "$etc" && from=$(cd -P "$root" && pwd) && to=$(cd -P "$etc" && pwd) || exit
+    up=''
+    while [ "${to#"$from"/}" = "$to" ]; do from=${from%/*} up=../$up; done
+    rm -rf "$root/config" && ln -s "$up${to#"$from"/}" "$root/config" || exit
 }
 
 # keep_data FOLDER: copies there the files in a priv that the last install did not bring.
@@ -51,52 +63,18 @@ put_file() {
     return 1
 }
 
-# The settings go to etc, where those that are there already stay.
-install_settings() (
-    cd "$stage" || exit
-    # relx keeps them among its boot files, and only our script looks in config/.
-    if [ -d libexec ]; then cp -R releases/*/. config || exit; fi
-    rm -rf config/*.boot config/*.rel config/*.script config/relup config/shipped
-    # In etc, the cookie that relx made up from the name would pass for a chosen one.
-    if [ "$1" = --made-up-cookie ] && [ -e config/vm.args ]; then
-        grep -vxF -- "-setcookie $name" releases/*/vm.args >config/vm.args || exit
-    fi
-    (cd config && find . -type f) | while IFS= read -r file; do
-        [ -e "$top/etc/$app/$file" ] || put_file "config/$file" "$top/etc/$app/$file" || exit
-    done || exit
-    rm -rf config && ln -s "../../etc/$app" config
-)
-
 # install_unit PREFIX
 install_unit() {
     [ -e "config/$app.service" ] || return 0
     place=$(printf %s "$1" | sed 's/[&|\\]/\\&/g; s/%/%%/g')
-    sed "s|/usr/local|$place|" "config/$app.service" >"$stage/.unit" &&
-        put_file "$stage/.unit" "$unit" && rm "$stage/.unit"
+    sed "s|/usr/local|$place|" "config/$app.service" >"$work/unit" &&
+        put_file "$work/unit" "$unit"
 }
-
-# A file is renamed over the old one, and the folders of code go whole. The script goes first,
-# since it is what finishes this list.
-list_renames() (
-    cd "$stage" || exit
-    # shellcheck disable=SC2016 # the list expands these
-    printf '%s\n' 'set -e' 'umask 022' 'put() {' \
-        '    [ -e ".install/$1" ] || [ -L ".install/$1" ] || return 0' \
-        '    [ ! -d "$1" ] || rm -rf "$1"' \
-        '    mkdir -p "${1%/*}"' \
-        '    mv -f ".install/$1" "$1"' \
-        '}' 'put ./libexec/startctl' || exit
-    find ./* \( -path './erts-*' -o -path ./lib -o -path './releases/*' -o ! -type d \) -prune |
-        while IFS= read -r entry; do printf 'put %s\n' "$(quote "$entry")" || exit; done || exit
-    for entry in ../bin/* ../libexec/* ../releases/* ../erts-*; do
-        [ -e "${entry#.}" ] || printf 'rm -rf %s\n' "$(quote "${entry#.}")" || exit
-    done
-    echo 'rm -f releases/switch'
-)
 
 # uninstall_release APP PREFIX DESTDIR: settings, state and data in priv stay.
 uninstall_release() {
     install_places "$@"
+    stage=$root/.uninstall
     rm -f "$link" "$unit" || exit
     [ -d "$root" ] || return 0
     rm -rf "$stage" && mkdir "$stage" && keep_data "$stage" || exit

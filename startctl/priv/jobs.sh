@@ -5,7 +5,7 @@ jobs_usage='Usage: sh libexec/startctl JOB
   version APP [APP_SRC]      print the version, which relx cannot read from a .app.src itself
   pack OUT FOLDER            gather in OUT what a release needs: this script, and config/
   pack OUT --beside FILE...  the same, where relx ships these files: with what they include
-  install APP RELEASE PREFIX DESTDIR [--made-up-cookie]
+  install APP RELEASE PREFIX DESTDIR [SYSCONFDIR]
   uninstall APP PREFIX DESTDIR
   clean FOLDER...            remove what was built, but not the data of a node that ran there
   for-owner COMMAND...       under sudo, give what the command builds to the owner of the project
@@ -29,6 +29,7 @@ run_job() {
     for-owner:[1-9]*) for_owner "$@" ;;
     with-settings:[1-9]*) with_settings "$@" ;;
     tarball:[2-9] | tarball:[1-9]?) tarball "$@" ;;
+    _prepare-install:4) find_libexec && for_tarball exec_startctl install "$@" ;;
     *) fail 2 "$jobs_usage" ;;
     esac
 }
@@ -47,7 +48,7 @@ pack() {
         fi
     done
     # What an erl boots with that the node starts.
-    cp "${bindir%/*/*}/bin/no_dot_erlang.boot" "$1/start.boot" || exit
+    cat "${bindir%/*/*}/bin/no_dot_erlang.boot" >"$1/start.boot" || exit
     (exec_startctl pack "$@")
 }
 

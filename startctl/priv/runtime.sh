@@ -70,6 +70,9 @@ exec_erl() {
 vm_flags='-mode minimal'
 startctl() (become_startctl "$@")
 
+# For a subshell. erl_tar takes the names in a tarball for UTF-8.
+for_tarball() { vm_flags='-mode minimal +fnu' && "$@"; }
+
 become_startctl() {
     command=$1 caller=$PWD
     shift

@@ -36,7 +36,10 @@ in_turn() {
 
 run_verb() {
     root=${script%/*/*}
-    if [ -e "$root/releases/switch" ] && finish_switch 2>/dev/null; then exec sh "$script" "$@"; fi
+    if [ -e "$root/releases/switch" ]; then
+        private='' && await 10 is_not_switching
+        if finish_switch 2>/dev/null; then exec sh "$script" "$@"; fi
+    fi
     find_build && find_places
     inode='' phase='' report='' via='' pid=''
     # For a further shell to go on with, so that the launcher's own lines run only once.

@@ -63,6 +63,8 @@ answer(Bytes) ->
 run([<<"pack">>, Out | Sources]) ->
     startctl_pack:settings(Out, Sources),
     [];
+run([<<"install">>, Tarball, Work, Root, Current]) ->
+    startctl_install:run(Tarball, Work, Root, Current);
 run([<<"fill">>]) ->
     startctl_pack:fill(),
     [];

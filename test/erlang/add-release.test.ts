@@ -113,7 +113,9 @@ test("make install puts the configuration of their release in etc, and keeps the
   await add(shop, 'release');
   const prefix = shop.at('../usr').write({ 'etc/shop/money.config': currency('edited') });
   await shop.ok(`make install PREFIX=${prefix.path}`);
-  expect(await prefix.ok('ls etc/shop')).toBe('money.config\nsys.config\nvm.args');
+  expect(await prefix.ok('ls etc/shop')).toBe(
+    'money.config\nmoney.config.new\nsys.config\nvm.args',
+  );
   await prefix.ok('bin/shop start');
   const probe = `{${CURRENCY}, erlang:get_cookie() =:= mall}`;
   expect(await evaluate(prefix, probe, 'bin/shop')).toBe('{{ok,edited},false}');

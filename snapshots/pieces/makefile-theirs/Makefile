@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum b974906d: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
+# Checksum a5268cc0: config daemon escript lacksEscript lacksScript layout=rebar3 release releaseName=mall start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -64,9 +64,9 @@ bin/$(APP):
 shell: ## Open rebar3's shell; ARGS go to rebar3 shell
 	$(REBAR3) shell $(ARGS)
 
-install: ## Install the release under PREFIX, keeping configuration and state
+install: ## Install the release under PREFIX; SYSCONFDIR moves its settings
 	$(STARTCTL) for-owner $(MAKE_COMMAND) --no-print-directory release
-	$(STARTCTL) install $(APP) $(REL) "$(PREFIX)" "$(DESTDIR)" --made-up-cookie
+	$(STARTCTL) install $(APP) $(REL) "$(PREFIX)" "$(DESTDIR)" "$(SYSCONFDIR)"
 
 uninstall: ## Remove what was installed, but not configuration and state
 	$(STARTCTL) uninstall $(APP) "$(PREFIX)" "$(DESTDIR)"

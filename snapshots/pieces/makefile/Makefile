@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum d6c21508: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
+# Checksum 21e410aa: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -65,9 +65,9 @@ shell: all ## Open an Erlang shell with the application started; ARGS go to erl
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
-install: libexec/startctl ## Install the release under PREFIX, keeping configuration and state
+install: libexec/startctl ## Install the release under PREFIX; SYSCONFDIR moves its settings
 	$(STARTCTL) for-owner $(MAKE_COMMAND) --no-print-directory release
-	$(STARTCTL) install $(APP) $(REL) "$(PREFIX)" "$(DESTDIR)"
+	$(STARTCTL) install $(APP) $(REL) "$(PREFIX)" "$(DESTDIR)" "$(SYSCONFDIR)"
 
 uninstall: libexec/startctl ## Remove what was installed, but not configuration and state
 	$(STARTCTL) uninstall $(APP) "$(PREFIX)" "$(DESTDIR)"

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum 1eb7e8f0: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
+# Checksum 74ab27d3: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -58,9 +58,9 @@ shell: all ## Open an Erlang shell with the application started; ARGS go to erl
 		-config config/sys.config \
 		-eval '{ok, _} = application:ensure_all_started($(APP))' $(ARGS)
 
-install: ## Install the release under PREFIX, keeping configuration and state
+install: ## Install the release under PREFIX; SYSCONFDIR moves its settings
 	$(STARTCTL) for-owner $(MAKE_COMMAND) --no-print-directory release
-	$(STARTCTL) install $(APP) $(REL) "$(PREFIX)" "$(DESTDIR)"
+	$(STARTCTL) install $(APP) $(REL) "$(PREFIX)" "$(DESTDIR)" "$(SYSCONFDIR)"
 
 uninstall: ## Remove what was installed, but not configuration and state
 	$(STARTCTL) uninstall $(APP) "$(PREFIX)" "$(DESTDIR)"

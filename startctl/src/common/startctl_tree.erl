@@ -1,7 +1,8 @@
 %% Trees of files, as a deploy handles them. Paths below a folder are relative binaries.
 -module(startctl_tree).
 
--export([files/1, contents/1, sums/1, write/3, move/2, copy/2, folder/1, settle/2]).
+-export([files/1, contents/1, sums/1, write/3, move/2, copy/2, folder/1]).
+-export([reset_modes/1, settle/2]).
 
 -import(startctl_text, [done/2]).
 
@@ -61,27 +62,42 @@ folder(Path) ->
             done(file:change_mode(Path, 8#755), Path)
     end.
 
-%% Makes what was unpacked readable for all, the owner's who has Like, and safe on the disk.
+%% Makes what was unpacked readable for all, and writable for its owner.
+-spec reset_modes(binary()) -> ok.
+reset_modes(Folder) ->
+    Reset = fun(Path, Info) -> done(file:change_mode(Path, usual_mode(Info)), Path) end,
+    walk(Reset, Folder).
+
+usual_mode(#file_info{type = directory}) -> 8#755;
+usual_mode(#file_info{mode = Mode}) when Mode band 8#100 > 0 -> 8#755;
+usual_mode(#file_info{}) -> 8#644.
+
+%% Does that too, gives it to the owner of Like, and makes it safe on the disk.
 -spec settle(binary(), binary()) -> ok.
-settle(Path, Like) ->
+settle(Folder, Like) ->
     {ok, #file_info{uid = Owner, gid = Group}} = file:read_file_info(Like),
-    settle(Path, Owner, Group).
+    Settle = fun(Path, Info) ->
+        %% Only root can, and only root needs to.
+        _ = file:change_owner(Path, Owner, Group),
+        done(file:change_mode(Path, usual_mode(Info)), Path),
+        sync(Path, Info)
+    end,
+    walk(Settle, Folder).
 
-settle(Path, Owner, Group) ->
-    {ok, #file_info{type = Type, mode = Mode}} = file:read_link_info(Path, [raw, {time, posix}]),
-    %% Only root can, and only root needs to.
-    _ = file:change_owner(Path, Owner, Group),
-    case Type of
-        directory ->
-            done(file:change_mode(Path, 8#755), Path),
-            Each = fun(Name) -> settle(filename:join(Path, Name), Owner, Group) end,
+sync(_Path, #file_info{type = directory}) ->
+    ok;
+sync(Path, _Info) ->
+    File = done(file:open(Path, [read, raw]), Path),
+    done(file:sync(File), Path),
+    done(file:close(File), Path).
+
+walk(Visit, Path) ->
+    Info = done(file:read_link_info(Path, [raw, {time, posix}]), Path),
+    Visit(Path, Info),
+    case Info of
+        #file_info{type = directory} ->
+            Each = fun(Name) -> walk(Visit, filename:join(Path, Name)) end,
             lists:foreach(Each, startctl_text:list(Path));
-        _ ->
-            done(file:change_mode(Path, readable(Mode)), Path),
-            File = done(file:open(Path, [read, raw]), Path),
-            done(file:sync(File), Path),
-            done(file:close(File), Path)
+        #file_info{} ->
+            ok
     end.
-
-readable(Mode) when Mode band 8#100 > 0 -> 8#755;
-readable(_Mode) -> 8#644.

@@ -1,7 +1,7 @@
 %% Decides, file by file, between what the host has and what the next version ships.
 -module(startctl_merge).
 
--export([settings/3, others/3, of_relx/1]).
+-export([settings/3, in_config/3, others/3, programs/2, of_relx/1]).
 
 -import(startctl_sources, [is_configured/1]).
 -import(startctl_text, [note/2, note_if/4]).
@@ -22,15 +22,39 @@ settings(#{old := Old, new := New, version := Next, folder := Folder}, Current, 
     end,
     From = Place(Current, is_configured(filename:join([Root, "releases", Current]))),
     To = Place(Next, is_configured(Folder)),
-    Fit = fun(Files) -> maps:map(fun(_, Text) -> fit(Text, To) end, Files) end,
     Own = [Name || From =/= To, Name <- of_relx(filename:join(Root, From))],
-    Names = lists:usort(Own ++ maps:keys(Old) ++ maps:keys(New)),
-    merge(Names, Fit(Old), Fit(New), {Root, From, To}).
+    merge(Own, fit_all(Old, To), fit_all(New, To), {Root, From, To}).
+
+%% After make install it is always in config/.
+-spec in_config(files(), files(), binary()) -> [startctl_switch:change()].
+in_config(Old, New, Root) ->
+    Config = <<"config">>,
+    merge([], fit_all(Old, Config), fit_all(New, Config), {Root, Config, Config}).
 
 %% The same rule for what else a release ships in its root, such as etc/ or www/.
 -spec others(files(), files(), binary()) -> [startctl_switch:change()].
 others(Old, New, Root) ->
-    merge(maps:keys(maps:merge(Old, New)), Old, New, {Root, <<>>, <<>>}).
+    IsOther = fun(Name, _) -> not is_program(Name) end,
+    merge([], maps:filter(IsOther, Old), maps:filter(IsOther, New), {Root, <<>>, <<>>}).
+
+%% Programs always follow the version. A switch that is killed needs a script that runs, to finish
+%% it. So libexec/ comes before the bin/ that reads it, and what goes is last.
+-spec programs(files(), files()) -> [startctl_switch:change()].
+programs(Old, New) ->
+    Come = lists:reverse(lists:sort(maps:keys(New))),
+    Go = maps:keys(maps:without(Come, Old)),
+    Names = (Come ++ Go) -- [<<"releases/start_erl.data">>],
+    [{Name, program(Name, New)} || Name <- Names, is_program(Name)].
+
+program(Name, Files) ->
+    case {Files, filename:dirname(Name), filename:extension(Name)} of
+        {#{Name := Bytes}, <<"bin">>, Type} when Type =/= <<".boot">> -> {file, Bytes, 8#755};
+        {#{Name := Bytes}, _, _} -> {file, Bytes, 8#644};
+        {#{}, _, _} -> none
+    end.
+
+is_program(Name) ->
+    lists:member(hd(filename:split(Name)), [<<"bin">>, <<"libexec">>, <<"releases">>]).
 
 %% The files in a version's folder that are configuration.
 -spec of_relx(binary()) -> [binary()].
@@ -41,6 +65,9 @@ of_relx(Folder) ->
         re:run(Name, "^(shipped/|relup$)|\\.(boot|rel|script|new)$") =:= nomatch
     ].
 
+fit_all(Files, Folder) ->
+    maps:map(fun(_, Text) -> fit(Text, Folder) end, Files).
+
 %% In config/, the cookie that relx made up from the name would pass for a chosen one.
 fit(Text, <<"config">>) ->
     Head = "## Name of the node\n-sname (.*)\n\n## Cookie for distributed erlang\n",
@@ -49,7 +76,9 @@ fit(Text, <<"config">>) ->
 fit(Text, _Folder) ->
     Text.
 
-merge(Names, Old, New, {Root, From, To}) ->
+%% Own are further files of the host's, which move along.
+merge(Own, Old, New, {Root, From, To}) ->
+    Names = lists:usort(Own ++ maps:keys(Old) ++ maps:keys(New)),
     Read = fun(Name) -> on_host(filename:join([Root, From, Name]), maps:find(Name, Old), To) end,
     Host = maps:from_list([{Name, Read(Name)} || Name <- Names]),
     Each = fun(Name) ->

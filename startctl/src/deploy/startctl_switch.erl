@@ -22,9 +22,8 @@ prepare(Changes, Root, Work) ->
         step(Change, integer_to_binary(Number), Root, Work)
      || {Number, Change} <- lists:enumerate(Changes), is_needed(Change, Root)
     ],
-    script(filename:join(Work, "forward"), [{Path, New} || {Path, New, _} <- Steps], Root),
-    Back = [{Path, Old} || {Path, _, Old} <- lists:reverse(Steps), Old =/= stays],
-    script(filename:join(Work, "back"), Back, Root),
+    script(filename:join(Work, "forward"), lists:flatmap(fun forward/1, Steps), Root),
+    script(filename:join(Work, "back"), lists:flatmap(fun back/1, lists:reverse(Steps)), Root),
     Sources = [{filename:split(Path), New} || {Path, New, _} <- Steps],
     mirror(filename:join(Work, "trial"), Root, [{[<<"bin">>, <<".">>], none} | Sources]),
     %% A script takes the root from where it really lies.
@@ -38,10 +37,24 @@ is_needed({Path, none}, Root) ->
 is_needed(_Folder, _Root) ->
     true.
 
+forward({Path, New, {folder, Aside}}) when Aside =/= none -> [{clear, Path, Aside}, {Path, New}];
+forward({Path, New, _Old}) -> [{Path, New}].
+
 %% The version may write to its folders before it fails, so only pruning removes them.
-step({Path, {folder, Staged}}, _Number, Root, _Work) ->
+back({_Path, _New, {folder, _}}) -> [];
+back({Path, _New, Old}) -> [{Path, Old}].
+
+%% Each step has the path, what goes there, and where the old file or folder is kept.
+step({Path, {folder, Staged}}, Number, Root, Work) ->
     startctl_tree:settle(Staged, filename:join(Root, "releases")),
-    {Path, Staged, stays};
+    case exists(filename:join(Root, Path)) of
+        true ->
+            Aside = filename:join([Work, "replaced", Number]),
+            startctl_tree:folder(Aside),
+            {Path, Staged, {folder, Aside}};
+        false ->
+            {Path, Staged, {folder, none}}
+    end;
 step({Path, What}, Number, Root, Work) ->
     Target = filename:join(Root, Path),
     Aside = aside(Path, Root, Work),
@@ -73,7 +86,7 @@ stage(none, _New, _Target, _Root) ->
     none.
 
 keep(Target, Old) ->
-    case exists(Target) andalso file:make_link(Target, Old) of
+    case filelib:is_regular(Target) andalso file:make_link(Target, Old) of
         false ->
             none;
         ok ->
@@ -87,6 +100,7 @@ keep(Target, Old) ->
 script(File, Steps, Root) ->
     Below = fun(Path) -> quote(<<".", (string:prefix(Path, Root))/binary>>) end,
     Line = fun
+        ({clear, Path, Aside}) -> ["clear ./", quote(Path), $\s, Below(Aside), $\n];
         ({Path, none}) -> ["rm -rf ./", quote(Path), $\n];
         ({Path, Source}) -> ["put ", Below(Source), " ./", quote(Path), $\n]
     end,
@@ -96,6 +110,10 @@ script(File, Steps, Root) ->
         "put() {\n"
         "    [ ! -e \"$1\" ] || { mkdir -p \"${2%/*}\" && mv -f \"$1\" \"$2\"; } ||\n"
         "        [ ! -e \"$1\" ]\n"
+        "}\n"
+        %% When the list is run again, the old folder is in the way, so the new one stays.
+        "clear() {\n"
+        "    [ -e \"$2/${1##*/}\" ] || mv \"$1\" \"$2\" || [ -e \"$2/${1##*/}\" ]\n"
         "}\n",
     startctl_tree:write(File, [Head, lists:map(Line, Steps), "rm -f releases/switch\n"], 8#644).
 

@@ -19,10 +19,18 @@ unpack(Tarball, Folder) ->
     check_size(lists:sum([element(3, Entry) || Entry <- Entries]), Tarball),
     lists:foreach(fun(Entry) -> check_entry(Entry, Tarball) end, Entries),
     ok = filelib:ensure_path(Folder),
-    _ = tar(erl_tar:extract(Name, [compressed, {cwd, startctl_text:string(Folder)}]), Tarball),
+    Options = [compressed, {cwd, startctl_text:string(Folder)} | without_closed_folders(Entries)],
+    _ = tar(erl_tar:extract(Name, Options), Tarball),
     Paths = [filename:join(Folder, element(1, Entry)) || Entry <- Entries],
     Litter = [Path || Path <- Paths, not startctl_text:is_content(filename:basename(Path))],
     lists:foreach(fun file:delete/1, Litter).
+
+%% erl_tar gives a folder its mode first, and then cannot write into a read-only one.
+without_closed_folders(Entries) ->
+    case [Name || {Name, directory, _, _, Mode, _, _} <- Entries, Mode band 8#700 =/= 8#700] of
+        [] -> [];
+        Closed -> [{files, [element(1, Entry) || Entry <- Entries] -- Closed}]
+    end.
 
 tar(ok, _Tarball) ->
     ok;
