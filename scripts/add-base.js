@@ -26,6 +26,8 @@ function keep(from, to) {
 
 for (const path of readdirSync('templates', { recursive: true, encoding: 'utf8' })) {
   const [inProject] = TOOL_TEMPLATE.exec(path) ?? [];
+  // A plain project's files are never renewed, and have the same paths as the full one's.
+  if (path.startsWith('plain/')) continue;
   if (inProject && statSync(`templates/${path}`).isFile()) keep(`templates/${path}`, inProject);
 }
 

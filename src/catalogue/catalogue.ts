@@ -12,6 +12,7 @@ import { plainModule } from '../pieces/modules/module.ts';
 import { port } from '../pieces/modules/port.ts';
 import { supervisor } from '../pieces/modules/supervisor.ts';
 import type { Piece } from '../pieces/piece.ts';
+import { startctl } from '../pieces/plain/startctl.ts';
 import { ci } from '../pieces/quality/ci.ts';
 import { format } from '../pieces/quality/format.ts';
 import { proper } from '../pieces/quality/proper.ts';
@@ -32,6 +33,7 @@ export const TEMPLATES = { service, http, tcp, heartbeat, cli, lib, existing };
 
 export const PIECES = {
   daemon,
+  startctl,
   tests,
   suite,
   escript,
@@ -55,6 +57,9 @@ export const PIECES = {
 
 export type TemplateName = keyof typeof TEMPLATES;
 export type PieceName = keyof typeof PIECES;
+
+/** The pieces that a plain project cannot have. */
+export const FULL_ONLY_PIECES: PieceName[] = ['daemon', 'binary', 'makefile', 'release', 'systemd'];
 
 /** The start modes that work for a template, the default first. */
 export function startModesOf(template: TemplateName): [StartMode, ...StartMode[]] {

@@ -3,16 +3,17 @@ import { besideClone } from '../pieces/base/clone.ts';
 import { license } from '../pieces/base/license.ts';
 import { binary } from '../pieces/build/binary.ts';
 import { fetchDependency, outsideProject, startDependency } from '../pieces/build/dep.ts';
-import { escript } from '../pieces/build/escript.ts';
+import { escript, escriptBuild } from '../pieces/build/escript.ts';
 import { makefileFor } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
 import { those } from '../pieces/piece.ts';
+import { plainMakefile, plainRelease, plainScript } from '../pieces/plain/files.ts';
 import { ci, cloneWarning } from '../pieces/quality/ci.ts';
-import { format } from '../pieces/quality/format.ts';
+import { format, withFormatTargets } from '../pieces/quality/format.ts';
 import { proper } from '../pieces/quality/proper.ts';
 import { newTestHelper } from '../pieces/quality/test-helper.ts';
 import { tests } from '../pieces/quality/tests.ts';
-import { config, daemon } from '../pieces/run/daemon.ts';
+import { config, daemon, vmArgs } from '../pieces/run/daemon.ts';
 import { docker, LINKED_CHECKOUTS } from '../pieces/run/docker.ts';
 import { systemd } from '../pieces/run/systemd.ts';
 import type { Starter } from '../pieces/starters/starter.ts';
@@ -65,29 +66,50 @@ function fullView(project: NewProject, starter: Starter): View {
   };
 }
 
-export function newProjectChanges(project: ChosenProject): Change[] {
-  const { has, dependencies, optionalDependencies } = project;
-  const starter = TEMPLATES[project.template as TemplateName];
-  const view = fullView(project, starter);
-  const folders = [
-    'base/application',
-    'base/readme',
-    `build/${project.layout}`,
-    ...starter.folders(project),
-  ];
-  const changes = [
-    ...folders.flatMap((folder) => renderFolder(folder, view)),
-    ...license(project),
+/** What builds, runs and ships the full project. */
+function fullParts(project: NewProject, starter: Starter, view: View): Change[] {
+  return [
+    ...renderFolder('base/readme', view),
     ...makefileFor(project, project.start),
-    ...(has.config ? config(project) : []),
-    ...(hasTestHelper(project) ? newTestHelper(project) : []),
     ...namesOf(STANDARD_PIECES)
-      .filter((name) => has[name])
+      .filter((name) => project.has[name])
       .flatMap(
         (name) =>
           (name === 'escript' && starter.escriptFiles?.(project)) ||
           STANDARD_PIECES[name].files(project),
       ),
+  ];
+}
+
+/** The same for a plain one. A library has only a README and a Makefile. */
+function plainParts(project: NewProject, view: View): Change[] {
+  const common = [
+    ...renderFolder('plain/readme', view),
+    ...plainMakefile(project, project.start, hasTestHelper(project)),
+    ...(project.has.format ? [{ path: 'Makefile', edit: withFormatTargets }] : []),
+  ];
+  if (!project.supervised) return common;
+  return [
+    ...common,
+    ...plainScript(project),
+    ...vmArgs(project),
+    ...renderFolder('plain/escript', view),
+    ...escriptBuild(project),
+    plainRelease(project),
+  ];
+}
+
+export function newProjectChanges(project: ChosenProject): Change[] {
+  const { has, dependencies, optionalDependencies } = project;
+  const starter = TEMPLATES[project.template as TemplateName];
+  const view = fullView(project, starter);
+  const folders = ['base/application', `build/${project.layout}`, ...starter.folders(project)];
+  const changes = [
+    ...folders.flatMap((folder) => renderFolder(folder, view)),
+    ...license(project),
+    ...(has.config ? config(project) : []),
+    ...(hasTestHelper(project) ? newTestHelper(project) : []),
+    ...(project.isPlain ? plainParts(project, view) : fullParts(project, starter, view)),
     ...namesOf(FURTHER_PIECES)
       .filter((name) => project.pieces.includes(name))
       .flatMap((name) => FURTHER_PIECES[name].files(project)),

@@ -18,7 +18,7 @@ export interface Invocation {
 const MOST_OPERANDS: Record<Command, number> = { create: 1, add: 2, list: 0, update: 0 };
 
 /** These were names for a folder before they were pieces, and still are. */
-const FOLDER_NAMES = ['app', 'docker', 'format', 'proper', 'suite'];
+const FOLDER_NAMES = ['app', 'docker', 'format', 'proper', 'startctl', 'suite'];
 
 export function meansPiece(word: string): boolean {
   return Object.hasOwn(PIECES, word) && !FOLDER_NAMES.includes(word);

@@ -46,6 +46,7 @@ export function swallowedFlags(
   if (env.npm_config_dry_run === 'true') flags['dry-run'] = true;
   if (env.npm_command !== 'init' && env.npm_command !== 'exec') return flags;
   if (env.npm_config_git === 'false' && !typed.git) flags['no-git'] = true;
+  if (env.npm_config_plain === 'true' && command !== 'update') flags.plain = true;
   if (env.npm_config_record === 'true' && command === 'add') flags.record = true;
 
   const lost: string[] = [];

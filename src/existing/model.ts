@@ -20,8 +20,8 @@ export interface ExistingProject extends Project {
   isBuiltInPlace: boolean;
   /** Where rebar3 builds, if not in _build. */
   otherBuildDir: string | undefined;
-  /** Whose bin/NAME is: our launcher, our script of 1.0.0 or of 1.1.0, or the user's. */
-  script: 'current' | 'first' | 'second' | 'theirs' | undefined;
+  /** Whose bin/NAME is: our launcher, our script of 1.0.0 or of 1.1.0, a plain one, or the user's. */
+  script: 'current' | 'first' | 'second' | 'plain' | 'theirs' | undefined;
 
   relx: Relx;
   /** Each release once, as production builds it. */
@@ -61,6 +61,8 @@ export interface ExistingProject extends Project {
   moduleNames(): string[];
   /** What rebar.config lists under `deps`. */
   dependencies: string[];
+  /** This application, and those that it starts as far as the project's files tell. */
+  startedApplications(): Set<string>;
   /** The application files of this application, and of the project's others that it starts. */
   startedAppFiles(): string[];
   /** Whether Cowboy is among what any of its applications needs, also by way of a library. */

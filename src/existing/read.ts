@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { quote, Refusal } from '../errors.ts';
 import { isPlainAtom } from '../project/names.ts';
+import { isPlainFile } from '../render/mark.ts';
 import { itemsOf, keyOf, lookup, textOf } from '../terms/term.ts';
 import { BINARY_BUILDER, ESCRIPT_SETTINGS, readEscript } from './escript.ts';
 import { entriesOf, findFile } from './folders.ts';
@@ -22,6 +23,7 @@ function scriptOf(tree: Tree, name: string): ExistingProject['script'] {
   if (!tree.has(`bin/${name}`)) return undefined;
   const text = tree.text(`bin/${name}`);
   if (text && /^startctl=.*libexec\/startctl/m.test(text)) return 'current';
+  if (text && isPlainFile(text)) return 'plain';
   if (!text?.includes(`${name.toUpperCase()}_STATE_DIR`)) return 'theirs';
   return text.includes('libexec') ? 'second' : 'first';
 }
@@ -66,8 +68,12 @@ function appsDirOf({ appPatterns }: Workspace): string | undefined {
     ?.slice(0, -2);
 }
 
+function startedBy(workspace: Workspace, name: string): Set<string> {
+  return workspace.startedBy({ applications: [{ name, starts: true }] });
+}
+
 function startedAppFiles(workspace: Workspace, name: string): string[] {
-  const started = workspace.startedBy({ applications: [{ name, starts: true }] });
+  const started = startedBy(workspace, name);
   return [...workspace.applications()]
     .filter(([app]) => started.has(app))
     .flatMap(([, appDir]) => workspace.appFileIn(appDir) ?? []);
@@ -114,6 +120,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
       entriesOf(join(root, appDir, 'ebin')).some((entry) => entry.name.endsWith('.beam')),
     otherBuildDir: buildDir === '_build' ? undefined : buildDir,
     script,
+    isPlain: script === 'plain' || isPlainFile(tree.text('Makefile') ?? ''),
     settings: [],
     compilerOptions: readCompilerOptions(workspace, appDir),
     shell: () => readShell(workspace, name),
@@ -168,6 +175,7 @@ export function readProject(workspace: Workspace, appDir: string): ExistingProje
       .everywhere('deps')
       .flatMap(itemsOf)
       .flatMap((dep) => keyOf(dep) ?? []),
+    startedApplications: () => startedBy(workspace, name),
     startedAppFiles: () => startedAppFiles(workspace, name),
     usesCowboy: () => usesCowboy(workspace),
     appPatterns: workspace.appPatterns,

@@ -15,6 +15,7 @@ import { checkDependencies, type LocateApplication, splitSpecs } from '../projec
 import { checkName, checkOwnName, isPlainAtom } from '../project/names.ts';
 import type { Clone, Dependency } from '../project/project.ts';
 import { type Flags, OPTIONS } from './options.ts';
+import { checkPlain } from './plain.ts';
 import { checkFits, piecesIn } from './with.ts';
 
 export const MAX_TEXT_LENGTH = 500;
@@ -110,6 +111,8 @@ interface Names {
 
 export function newProject(flags: Flags & Names, around: Surroundings): ChosenProject {
   const template = chooseTemplate(flags);
+  checkPlain(template, flags);
+  const isPlain = flags.plain ?? false;
   const code = template === 'existing' ? around.looseCode() : undefined;
   const name = chooseName(flags, code);
   const entry = code && chooseEntry(code, flags);
@@ -162,6 +165,7 @@ export function newProject(flags: Flags & Names, around: Surroundings): ChosenPr
   checkFits(pieces, build);
   const asks = (...names: string[]): boolean => pieces.some((piece) => names.includes(piece));
   const daemon =
+    (isPlain && supervised) ||
     ['daemon', 'foreground', 'release'].includes(start) ||
     asks('daemon', 'release', 'systemd', 'docker');
   return {
@@ -170,6 +174,7 @@ export function newProject(flags: Flags & Names, around: Surroundings): ChosenPr
     version: code?.appFile?.version ?? '0.1.0',
     description: checkText('description', flags.description) ?? TEMPLATES[template].description,
     layout: build,
+    isPlain,
     appDir: '',
     sourceDir: 'src/',
     supervised,

@@ -67,6 +67,11 @@ export const OPTIONS = {
     question: 'Start mode',
     commands: CREATE,
   },
+  plain: {
+    help: 'a short Makefile and start script that are yours; also for add daemon',
+    question: 'Kind of project',
+    commands: ['create', 'add'],
+  },
   build: {
     value: 'TOOL',
     choices: namesOf(BUILDS),

@@ -10,7 +10,7 @@ function needsArgument(name: PieceName): boolean {
 
 /** The pieces that the text of --with names, each once and in the order of the catalogue. */
 export function piecesIn(list = ''): PieceName[] {
-  const all = namesOf(PIECES);
+  const all = namesOf(PIECES).filter((name) => !PIECES[name].leavesPlain);
   const typed = list.split(/[\s,]+/).filter((word) => word !== '');
   for (const word of typed) {
     const name = all.find((one) => one === word);

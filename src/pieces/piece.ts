@@ -28,7 +28,7 @@ export interface Piece {
   /** What it writes in a folder that belongs to no project. */
   alone?(argument: string): Standalone;
   /** The options that only some pieces take, as far as this one does. */
-  takes?: ('under' | 'optional' | 'nodes')[];
+  takes?: ('under' | 'optional' | 'nodes' | 'plain')[];
   /** The module of the user's that it is about, which tells the application. */
   subject?(request: Pick<Request, 'argument' | 'under'>): string | undefined;
   /** For each layout that the piece does not fit, what to do there instead. */
@@ -41,6 +41,8 @@ export interface Piece {
   targets?: Partial<Choices>;
   /** Whether it writes libexec/startctl, or lines that call it, which the files of 1.1.0 do not fit. */
   needsStartctl?(project: ExistingProject): boolean;
+  /** Whether it turns a plain project into the full one. */
+  leavesPlain?: true;
   /** What the project relies on and would lose. With any, only --force goes ahead. */
   losses?(project: ExistingProject): string[];
   changes(project: ExistingProject, request: Request): Change[];

@@ -23,5 +23,6 @@ export function viewOf(project: Project): View {
     settings: project.settings,
     hasPort: project.settings.some(({ key }) => key === 'port'),
     has: project.has,
+    isPlain: project.isPlain,
   };
 }

@@ -6,6 +6,14 @@ export const START_MODES = {
   shell: 'in an Erlang shell',
 } as const;
 
+export const PLAIN_START_MODES = ['daemon', 'foreground', 'shell'] as const;
+
+/** The two kinds of project, in the order in which they are offered. */
+export const PROJECT_KINDS = {
+  plain: 'short files that are all yours; it starts, stops and ships',
+  full: 'also loads new code, deploys and rolls back, by a large script of ours',
+} as const;
+
 export const BUILDS = {
   rebar3: 'the standard build tool, which fetches from Hex and git',
   otp: 'Emakefile and systools, with nothing but OTP',

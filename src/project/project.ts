@@ -32,6 +32,8 @@ export interface Project {
   name: string;
   description: string;
   layout: Layout;
+  /** Whether its Makefile or its start script is the plain one, which is its owner's. */
+  isPlain: boolean;
   /** The application's folder below the root, ending in a slash, or '' for the root itself. */
   appDir: string;
   /** The folder for its modules, in the same form. */

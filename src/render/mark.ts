@@ -30,6 +30,11 @@ export function isToolFile(path: string): boolean {
   return TOOL_FILE.test(path);
 }
 
+/** Whether a file says that it came with --plain, which makes it its owner's. */
+export function isPlainFile(text: string): boolean {
+  return /^# This plain file came from create-erlang-app /m.test(text);
+}
+
 export function checksumOf(text: string): string {
   return process.getBuiltinModule('node:crypto').hash('sha256', text).slice(0, 8);
 }
@@ -62,7 +67,7 @@ export function marked(
   choices: MarkedChoices = {},
   written = text,
 ): string {
-  if (!isToolFile(path)) return text;
+  if (!isToolFile(path) || isPlainFile(text)) return text;
   const comment = /\.(erl|hrl|escript)$/.test(path) ? '%%' : '#';
   const words = asWords(choices);
   const lines = [

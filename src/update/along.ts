@@ -1,6 +1,7 @@
 import type { ExistingProject } from '../existing/model.ts';
 import type { Workspace } from '../existing/workspace.ts';
 import type { Piece } from '../pieces/piece.ts';
+import { updateFromPlain } from './from-plain.ts';
 import { type Update, updateOf } from './project.ts';
 
 export interface Along {
@@ -19,6 +20,10 @@ export function updateAlong(
   project: ExistingProject,
   pieces: Piece[],
 ): Along | undefined {
+  if (project.isPlain) {
+    const leavesPlain = pieces.some((piece) => piece.leavesPlain);
+    return leavesPlain ? { update: updateFromPlain(project), isNeeded: true } : undefined;
+  }
   // That of 1.1.0 may be another application's, and shares libexec/ and the release's hooks.
   const hasOldScript = project.script === 'first' || project.tree.has('libexec/startctl.erl');
   const isNeeded = hasOldScript && pieces.some((piece) => piece.needsStartctl?.(project));

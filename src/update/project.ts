@@ -44,6 +44,8 @@ export interface Update {
   isOurs: boolean;
 }
 
+const OWNERS_IN_PLAIN: PartName[] = ['script', 'makefile'];
+
 const FOLDERS = ['', 'bin/', 'libexec/', 'scripts/', 'config/', '.github/workflows/'];
 
 /** Whatever lies where a file of the tool's could, and can be read as text. */
@@ -150,7 +152,7 @@ export function updateOf(workspace: Workspace, scope?: Scope): Update {
     (scope?.parts ?? (Object.keys(PARTS) as PartName[])).flatMap((name) => {
       const part: Part = PARTS[name];
       const main = part.main(project.name);
-      if (seen.has(main)) return [];
+      if (seen.has(main) || (project.isPlain && OWNERS_IN_PLAIN.includes(name))) return [];
       seen.add(main);
       const wanted = name === 'makefile' ? { ...noLongerLacking(project), ...scope?.targets } : {};
       return { project, name, main, ...renew(part, project, read, wanted) };

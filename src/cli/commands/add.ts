@@ -1,4 +1,4 @@
-import { PIECES, type PieceName } from '../../catalogue/catalogue.ts';
+import { FULL_ONLY_PIECES, PIECES, type PieceName } from '../../catalogue/catalogue.ts';
 import { oneOf, quote, Refusal, UsageError } from '../../errors.ts';
 import { applicationLocator } from '../../existing/application.ts';
 import { findWorkspace, workspaceAround } from '../../existing/find.ts';
@@ -9,6 +9,7 @@ import { nodeCount } from '../../options/nodes.ts';
 import type { Flags } from '../../options/options.ts';
 import type { Piece, Standalone } from '../../pieces/piece.ts';
 import { those } from '../../pieces/piece.ts';
+import { plainDaemon } from '../../pieces/plain/daemon.ts';
 import { namesOf } from '../../project/choices.ts';
 import { shellWord } from '../../render/escape.ts';
 import { assembleIn, type Change } from '../../render/files.ts';
@@ -29,8 +30,25 @@ export function checkFit(name: PieceName, { layout }: ExistingProject): void {
   throw new Refusal(`The piece "${name}" does not fit this project, which ${kind}.\n${instead}`);
 }
 
-function askPiece({ layout }: ExistingProject): Promise<PieceName> {
-  const fitting = namesOf(PIECES).filter((name) => !PIECES[name].misfits?.[layout]);
+/** Refuses a piece that would bring the full project's files into a plain one. */
+function checkStaysPlain(name: PieceName, pieces: Piece[], project: ExistingProject): void {
+  const isFullOnly = (piece: Piece): boolean =>
+    FULL_ONLY_PIECES.some((one) => PIECES[one] === piece) &&
+    // Where there is no Makefile yet, this piece writes the plain one.
+    (piece !== PIECES.makefile || project.makeTargets !== undefined);
+  if (!project.isPlain || !pieces.some(isFullOnly)) return;
+  throw new Refusal(
+    `The piece "${name}" needs the full project's scripts, and this is a plain project.\n` +
+      'To turn it into the full one, first run:  create-erlang-app add startctl',
+  );
+}
+
+function askPiece({ layout, isPlain }: ExistingProject): Promise<PieceName> {
+  const fitsKind = (name: PieceName): boolean =>
+    isPlain ? !FULL_ONLY_PIECES.includes(name) : !PIECES[name].leavesPlain;
+  const fitting = namesOf(PIECES).filter(
+    (name) => !PIECES[name].misfits?.[layout] && fitsKind(name),
+  );
   return askChoice(
     'Piece to add',
     fitting.map((name) => [name, PIECES[name].summary]),
@@ -54,7 +72,7 @@ function checkArgument(name: PieceName, argument: string | undefined, asks: bool
 }
 
 function checkOptions(name: PieceName, flags: Flags): void {
-  for (const option of ['under', 'optional', 'nodes'] as const) {
+  for (const option of ['under', 'optional', 'nodes', 'plain'] as const) {
     const takes = (piece: PieceName): boolean => PIECES[piece].takes?.includes(option) ?? false;
     if (flags[option] === undefined || takes(name)) continue;
     throw new UsageError(
@@ -166,8 +184,9 @@ export async function add({
   const name = named ?? (await askPiece(project));
   if (!standIn) checkFit(name, project);
   checkOptions(name, flags);
-  const piece = standIn ?? PIECES[name];
+  const piece = standIn ?? (flags.plain ? plainDaemon : PIECES[name]);
   const pieces = [...(piece.brings?.(project) ?? []), piece];
+  checkStaysPlain(name, pieces, project);
   if (flags.release !== undefined || pieces.some(({ needsRelease }) => needsRelease)) {
     project.release = await chooseRelease(project, flags.release, asks);
   }

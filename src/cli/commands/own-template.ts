@@ -13,7 +13,7 @@ import { askChoice } from '../prompts/prompts.ts';
 import { paint, table } from '../terminal.ts';
 
 /** The options that only our own templates can honour. */
-export const BUILT_IN_ONLY = ['deps', 'optional-deps', 'start', 'build', 'run'];
+export const BUILT_IN_ONLY = ['deps', 'optional-deps', 'start', 'build', 'run', 'plain'];
 
 /** A template's words, without any that a terminal would take for a command. */
 export function printable(text: string): string {

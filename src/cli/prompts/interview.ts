@@ -4,12 +4,14 @@ import type { ChosenProject } from '../../loose/adoption.ts';
 import type { LooseCode } from '../../loose/code.ts';
 import { ROLES } from '../../loose/findings.ts';
 import { type Flags, OPTIONS } from '../../options/options.ts';
-import { namesOf, START_MODES } from '../../project/choices.ts';
+import { plainMisfit } from '../../options/plain.ts';
+import { namesOf, PROJECT_KINDS, START_MODES } from '../../project/choices.ts';
 import { isOwnTemplate, ownTemplateChoices } from '../commands/own-template.ts';
 import { askDependencies } from './dependency-question.ts';
 import { askChoice, askText } from './prompts.ts';
 
 export const DEFAULT_NAME = 'my_app';
+const QUESTIONS = ['name', 'template', 'deps', 'start'] as const;
 
 /** `existing` is offered only where there is code for it, and there it comes first. */
 export function askTemplate(flags: Flags, isLoose: boolean): Promise<string> {
@@ -18,10 +20,11 @@ export function askTemplate(flags: Flags, isLoose: boolean): Promise<string> {
     return (
       template !== 'existing' &&
       fitsStart &&
+      !(flags.plain && plainMisfit(template, flags)) &&
       !(flags['optional-deps'] && TEMPLATES[template].onlyStart)
     );
   });
-  const templates: TemplateName[] = isLoose ? ['existing', ...fitting] : fitting;
+  const templates: TemplateName[] = isLoose && !flags.plain ? ['existing', ...fitting] : fitting;
   return askChoice(OPTIONS.template.question, [
     ...templates.map((template): [string, string] => [template, TEMPLATES[template].summary]),
     ...ownTemplateChoices(flags),
@@ -60,14 +63,22 @@ export async function interview(
   if (isOwnTemplate(flags.template)) return flags;
   const project = build(flags);
   flags.deps ??= await askDependencies(project.layout, (deps) => build({ ...flags, deps }));
-  const modes =
+  const template = project.template as TemplateName;
+  const modes = (
     (project.adoption && modesWithoutProcesses(project.adoption.entry)) ??
-    startModesOf(project.template as TemplateName);
+    startModesOf(template)
+  ).filter((start) => !(flags.plain && plainMisfit(template, { start })));
   if (modes.length > 1) {
     flags.start ??= await askChoice(
       OPTIONS.start.question,
       modes.map((mode) => [mode, START_MODES[mode].replace('NAME', project.name)]),
     );
+  }
+  // A command line that answered every question has always given the full project, unasked.
+  const hasAsked = QUESTIONS.some((name) => flags[name] !== given[name]);
+  if (hasAsked && !flags.plain && !plainMisfit(template, flags)) {
+    const kind = await askChoice(OPTIONS.plain.question, Object.entries(PROJECT_KINDS));
+    if (kind === 'plain') flags.plain = true;
   }
   return flags;
 }

@@ -1,7 +1,7 @@
 import { PIECES, TEMPLATES } from '../../catalogue/catalogue.ts';
 import { OPTION_LIST } from '../../options/options.ts';
 import type { Piece } from '../../pieces/piece.ts';
-import { START_MODES } from '../../project/choices.ts';
+import { PROJECT_KINDS, START_MODES } from '../../project/choices.ts';
 import { paint, table } from '../terminal.ts';
 
 export function helpText(): string {
@@ -24,6 +24,7 @@ ${table(options)}
 
 ${paint('bold', 'Examples')}
   create-erlang-app
+  create-erlang-app shop --plain
   create-erlang-app shop --template http --deps cowboy --with ci,format --yes
   create-erlang-app shop --template ./house-style --var team=payments
   create-erlang-app . --template existing --run chat:start
@@ -50,6 +51,7 @@ export function piecesText(): string {
 export function listText(): string {
   const templates = table(Object.entries(TEMPLATES).map(([name, { summary }]) => [name, summary]));
   return [
+    `${paint('bold', 'Kinds of project')} (--plain, or else full)\n${table(Object.entries(PROJECT_KINDS))}`,
     `${paint('bold', 'Templates')} (--template)\n${templates}`,
     `${paint('bold', 'Start modes')} (--start)\n${table(Object.entries(START_MODES))}`,
     piecesText(),

@@ -34,7 +34,7 @@ function flagsGap(main: string): string {
 }
 
 /** `isTested` says that the project has tests which run the escript, as the templates have. */
-export function escriptFiles(project: Project, isTested = false): Change[] {
+export function escriptBuild(project: Project, isTested = false): Change[] {
   const { ioServer } = project.has;
   const main = `${project.name}_cli${ioServer ? '_stdio' : ''}`;
   const view = {
@@ -43,7 +43,11 @@ export function escriptFiles(project: Project, isTested = false): Change[] {
     main,
     gap: flagsGap(main),
   };
-  return [...code(project, ioServer), ...buildStep(project, 'build/escript', view)];
+  return buildStep(project, 'build/escript', view);
+}
+
+export function escriptFiles(project: Project, isTested = false): Change[] {
+  return [...code(project, project.has.ioServer), ...escriptBuild(project, isTested)];
 }
 
 /** The flags of an escript that starts the owner's module, and leaves standard input alone. */

@@ -10,6 +10,7 @@ import type { View } from '../../render/handlebars.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { oldOtpWarnings } from '../otp-versions.ts';
 import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
+import { plainMakefileFor } from '../plain/makefile.ts';
 import { startctl } from '../run/daemon.ts';
 import { flagsFor, viewOf } from '../view.ts';
 import { binaryView, OUR_BINARY } from './binary.ts';
@@ -154,6 +155,7 @@ export function existingMakefile(project: ExistingProject, choices: Choices): Ch
 
 /** It has the targets of pieces that may come later, so the order of adding does not matter. */
 function changes(project: ExistingProject): Change[] {
+  if (project.isPlain) return plainMakefileFor(project, 'daemon');
   const { has } = project;
   const runs = project.supervised || has.daemon;
   const start = runs ? 'daemon' : has.escript ? 'escript' : 'shell';

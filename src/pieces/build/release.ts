@@ -82,7 +82,7 @@ export function isDone(project: ExistingProject): boolean {
   const release = theirs(project);
   if (!release) return has.release && script === 'first';
   const places = placesOf(release, `bin/${name}`);
-  if (script === 'first') return places.includes(`bin/${name}`);
+  if (script === 'first' || script === 'plain') return places.includes(`bin/${name}`);
   return has.daemon && shipsLibexec(release) && places.includes(`bin/${release.name}`);
 }
 

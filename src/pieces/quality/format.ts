@@ -35,7 +35,7 @@ function isTheirs(project: ExistingProject): boolean {
   return !project.has.format && takenTargets(project).length > 0;
 }
 
-function withTargets(makefileText: string): string {
+export function withFormatTargets(makefileText: string): string {
   if (/^(format|layout) *:/m.test(makefileText)) return makefileText;
   const checksLayout = /^check *:(?![:=])/m.test(makefileText);
   const blocks = those(
@@ -49,7 +49,7 @@ function changes(project: ExistingProject): Change[] {
   const { sourceDir, configuresErlfmt } = project;
   return [
     settings(isUsual(sourceDir) ? [] : [sourceDir], configuresErlfmt),
-    ...(takenTargets(project).length > 0 ? [] : [{ path: 'Makefile', edit: withTargets }]),
+    ...(takenTargets(project).length > 0 ? [] : [{ path: 'Makefile', edit: withFormatTargets }]),
   ];
 }
 

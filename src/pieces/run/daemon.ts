@@ -40,6 +40,12 @@ export function config(project: Project): Output[] {
   return renderFolder('run/config', viewOf(project));
 }
 
+export function vmArgs(project: Project): Change[] {
+  return renderFolder('run/daemon', { ...viewOf(project), checkout: [] }).filter(
+    ({ path }) => path === 'config/vm.args',
+  );
+}
+
 /** The secrets in config/env stay out of git. A folder of that name is the user's own affair. */
 function ignoreEnv({ tree }: ExistingProject): Edit[] {
   if (tree.has('config/env') && !tree.hasFile('config/env')) return [];
@@ -123,6 +129,7 @@ function advice(project: ExistingProject): string {
 
 export const daemon: StandardPiece = {
   summary: 'bin/NAME, which starts, stops and calls the application',
+  takes: ['plain'],
   targets: { daemon: true, lacksScript: false },
   needsStartctl: () => true,
   files,
