@@ -27,6 +27,9 @@ const CHOICES: Record<string, [string, string]> = {
   ...Object.fromEntries(
     TEMPLATES.map((one) => [`proper-${one}`, [one, '--with proper'] as [string, string]]),
   ),
+  plain: ['service', '--plain --with docker'],
+  'plain-foreground': ['http', '--plain --start foreground'],
+  'plain-lib': ['lib', '--plain'],
   otp: ['service', '--build otp'],
   'otp-lib': ['lib', '--build otp'],
 };
@@ -85,6 +88,7 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
       ),
     'daemon',
   ],
+  'daemon-plain': [rebar3Shop, 'daemon --plain'],
   script: [rebar3Shop, 'escript report'],
   binary: [withEscript, 'binary'],
   'daemon-bare': [bareShop, 'daemon'],
