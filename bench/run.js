@@ -6,7 +6,7 @@ import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
 import { deploy, load, servers, watch } from './new-code.js';
 import { record } from './record.js';
-import { previous, script, starts } from './script.js';
+import { plain, previous, script, starts } from './script.js';
 import { update } from './update.js';
 
 const BENCHMARKS = Object.entries({
@@ -18,6 +18,7 @@ const BENCHMARKS = Object.entries({
   only,
   script,
   starts,
+  plain,
   previous,
   load,
   servers,

@@ -39,6 +39,32 @@ export function starts() {
 }
 
 /** @returns {void} */
+export function plain() {
+  const cwd = project('--plain');
+  const relx = relxScript();
+  const ours = join(cwd, 'bin/demo');
+  const stop = () => sh(cwd, 'bin/demo stop');
+
+  const life = race(9, {
+    first: { cwd, argv: [ours, 'start'], before: () => sh(cwd, 'rm -rf _run'), after: stop },
+    start: { cwd, argv: [ours, 'start'], after: stop },
+    daemon: { cwd, argv: [relx, 'daemon'], after: () => sh(cwd, `'${relx}' stop`) },
+  });
+  sh(cwd, `'${ours}' start; '${relx}' daemon`);
+  const calls = race(30, {
+    status: { cwd, argv: [ours, 'status'] },
+    relxStatus: { cwd, argv: [relx, 'status'] },
+    eval: { cwd, argv: [ours, 'eval', '1 + 1.'] },
+    relxEval: { cwd, argv: [relx, 'eval', '1 + 1.'] },
+  });
+  ratio('plain start / relx daemon', life.start, life.daemon, 0.3);
+  ratio('the first plain start / a later one', life.first, life.start, 1.1);
+  ratio('plain status / relx status', calls.status, calls.relxStatus, 0.15);
+  ratio('plain eval / relx eval', calls.eval, calls.relxEval, 0.15);
+  sh(cwd, `'${ours}' stop; '${relx}' stop`);
+}
+
+/** @returns {void} */
 export function script() {
   const cwd = project();
   const relx = relxScript();

@@ -11,7 +11,7 @@ export const PLAIN_START_MODES = ['daemon', 'foreground', 'shell'] as const;
 /** The two kinds of project, in the order in which they are offered. */
 export const PROJECT_KINDS = {
   plain: 'short files that are all yours; it starts, stops and ships',
-  full: 'also loads new code, deploys and rolls back, by a large script of ours',
+  full: 'also loads new code and deploys, by a large script of ours',
 } as const;
 
 export const BUILDS = {

@@ -14,6 +14,7 @@ test.each([
   '--template heartbeat',
   '--template cli',
   '--template lib',
+  '--plain',
 ])('make check passes with no warning and no network: %s', async (flags) => {
   const folder = scratch();
   if (flags.includes('cowboy')) await copyLibraries(folder, 'cowboy', 'cowlib', 'ranch');

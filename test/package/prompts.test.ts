@@ -5,9 +5,10 @@ import { shopWithConfig, umbrellaShop } from '../support/layouts.ts';
 import { processesUnder, until } from '../support/processes.ts';
 import { terminal } from '../support/terminal.ts';
 
-const QUESTIONS = ['? Application name', '? Template', '? Dependencies', '? Start mode'];
+const KIND = '? Kind of project';
+const QUESTIONS = ['? Application name', '? Template', '? Dependencies', '? Start mode', KIND];
 
-test('four answers make a project, and each is checked as it is given', async () => {
+test('five answers make a project, and each is checked as it is given', async () => {
   const folder = scratch();
   const screen = await terminal(folder, 'create-erlang-app');
   await screen.shows(QUESTIONS[0]);
@@ -21,6 +22,8 @@ test('four answers make a project, and each is checked as it is given', async ()
   await screen.shows('three numbers');
   await screen.enter('.1.0');
   await screen.shows(QUESTIONS[3]);
+  await screen.press('Down', 'Enter');
+  await screen.shows(/\? Kind of project.*plain.*full/s);
   await screen.press('Down', 'Enter');
   expect(await screen.exitCode()).toBe(0);
   expect(await screen.screen()).toContain(
@@ -51,6 +54,8 @@ test('at 80 columns, dependencies are ticked, sought and typed, and only answers
       '✔ Dependencies › ssl,cowboy,os_mon,re,./my lib\n? Start mode',
   );
   await screen.press('Enter');
+  expect(await screen.shows(/\? Kind of project.*full/s)).not.toMatch(/.{80}/);
+  await screen.press('Enter');
   expect(await screen.exitCode()).toBe(0);
   expect(folder.read('demo/src/demo.app.src')).toMatch(/ssl,\s+cowboy,\s+os_mon,\s+re,\s+mine/);
 });
@@ -61,11 +66,13 @@ test('Ctrl-U and Ctrl-W edit, and no control character reaches the name', async 
   await screen.shows(QUESTIONS[0]);
   await screen.press('wrong', 'C-u', 'emo', 'Space', 'extra', 'C-w', 'BSpace', 'C-a', 'd');
   await screen.press('C-z', 'C-v', 'C-g', 'C-_', 'C-Space', 'Tab', 'F5', 'Up', 'M-x', 'Enter');
+  await screen.shows(KIND);
+  await screen.press('Enter');
   expect(await screen.exitCode()).toBe(0);
   expect(await folder.ok('ls -b')).toBe('demo');
 });
 
-test('Enter takes the defaults', async () => {
+test('Enter takes the defaults, and the plain project', async () => {
   const folder = scratch();
   const screen = await terminal(folder, 'create-erlang-app --no-git');
   for (const question of QUESTIONS) {
@@ -73,7 +80,24 @@ test('Enter takes the defaults', async () => {
     await screen.press('Enter');
   }
   expect(await screen.exitCode()).toBe(0);
-  expect(folder.at('my_app').tree()).toEqual((await scratch().create('my_app')).tree());
+  expect(await screen.screen()).toContain('--plain');
+  expect(folder.at('my_app').tree()).toEqual((await scratch().create('my_app', '--plain')).tree());
+});
+
+test('a command line that answers every other question gives the full project, unasked', async () => {
+  const folder = scratch();
+  const flags = '--template service --deps ssl --start daemon';
+  const screen = await terminal(folder, `create-erlang-app demo ${flags}`);
+  expect([await screen.exitCode(), folder.has('demo/libexec')]).toEqual([0, true]);
+});
+
+test('with --plain, only what it fits is offered', async () => {
+  const screen = await terminal(scratch(), 'create-erlang-app demo --plain --deps ssl');
+  expect(await screen.shows(/\? Template.*lib /s)).not.toContain('cli ');
+  await screen.press('Enter');
+  expect(await screen.shows(/\? Start mode.*shell/s)).not.toMatch(/release|escript/);
+  await screen.press('Enter');
+  expect(await screen.exitCode()).toBe(0);
 });
 
 test('a flag answers its question, and only choices that work are offered', async () => {
@@ -112,7 +136,7 @@ test.each([
   ['', true],
   ['NO_COLOR=1', false],
 ])('colour with "%s" is %s', async (setting, coloured) => {
-  const screen = await terminal(scratch(), `${setting} create-erlang-app demo --template lib`);
+  const screen = await terminal(scratch(), `${setting} create-erlang-app demo --template cli`);
   await screen.shows('? Dependencies');
   await screen.press('Enter');
   expect(await screen.exitCode()).toBe(0);
