@@ -114,6 +114,59 @@ mocked() -> meck:new(metrics_client).
   expect(await shop.ok('rebar3 ct')).toContain('All 4 tests passed');
 });
 
+test('ignored calls, parse transforms, plugins and modules made at the start are no faults', async () => {
+  const shop = rebar3Shop(scratch()).write({
+    ...plain(
+      'src/extras.erl',
+      '-ignore_xref([{lists, newer, 1}]).',
+      '-ignore_xref(tracer).',
+      'run() -> {lists:newer(1), lists:newer(), tracer:info(), pages:module_info(), pages:gone()}.',
+    ),
+    ...plain('src/rewrite.erl', 'parse_transform(Forms, _) -> erl_syntax:revert_forms(Forms).'),
+    ...plain('src/plugin.erl', 'init(S) -> rebar_state:add_provider(S, providers:create([])).'),
+  });
+  shop.replace('src/shop.app.src', 'stdlib', 'stdlib, compiler');
+  onStart(
+    shop,
+    `{ok, _, Code} = compile:forms([{attribute, 1, module, pages}]),
+     code:purge(pages), {module, _} = code:load_binary(pages, "", Code)`,
+  );
+  await shop.ok('create-erlang-app add tests');
+  const { all } = await runAlone(shop, 'rebar3 ct');
+  expect(acceptExceptions(shop, all)).toEqual(['{call,{lists,newer,0}}', '{call,{pages,gone,0}}']);
+});
+
+test('the application finds copies of the files that its code names', async () => {
+  const shop = rebar3Shop(scratch()).write({ 'pages/home': 'kept', 'log/old': '', '../up': '' });
+  onStart(
+    shop,
+    `{ok, _} = file:read_file(filename:join("pages", home)), ok = file:write_file("pages/home", ""),
+     ok = file:write_file("./log/new", ""), {error, enoent} = file:read_file("log/../../up"),
+     put(too_large, "big")`,
+  );
+  await shop.ok('create-erlang-app add tests && truncate -s 101M big');
+  expect(await shop.ok('rebar3 ct')).toContain('All 4 tests passed');
+  expect([shop.read('pages/home'), shop.has('log/new')]).toEqual(['kept', false]);
+});
+
+test('a start that fails gives its reason in one line', async () => {
+  const shop = rebar3Shop(scratch()).write({
+    ...server('src/stock.erl', 'init([]) -> {ok, [supplier:connect(self())]}.'),
+    'config/sys.config.src': `[{shop, [{size, \${SHOP_SIZE}}, {currency, \${MONEY:-euro}}]}].`,
+  });
+  withChildren(shop, child('stock'));
+  await shop.ok('rm config/sys.config && create-erlang-app add tests');
+  expect(await shop.run('rebar3 ct')).toMatchObject(
+    failure(1, /sys\.config\.src needs variables that are not set: SHOP_SIZE"/),
+  );
+  const { all } = await runAlone(shop, 'SHOP_SIZE=1 rebar3 ct');
+  expect(all).toContain(
+    '"The application shop did not start: child stock: {undef,{supplier,connect,1}} at stock.erl:5"',
+  );
+  expect(all).toContain('stock:init/1 calls supplier:connect/1, but there is no such module.');
+  expect(all).not.toContain('REPORT');
+});
+
 test('in an umbrella, each application that the chosen one starts is checked', async () => {
   const shop = umbrellaShop(scratch()).write({
     'lib/till/src/till.app.src':

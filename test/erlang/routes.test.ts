@@ -37,13 +37,18 @@ const ROUTES = `[{"api.:region.test", [{"/broken", web, 500}]}, {'_', [
   {"/", web, 200}, {"/users/:id", web, user}, {"/poll", web, silent}, {"/events", web, stream},
   {"/socket", web, socket}, {"/orders/[...]", web, order}, {"/health", web, 503}]}]`;
 
-async function webShop(shop: Folder) {
-  const { path } = await cowboy();
+function webShop(shop: Folder) {
   onStart(
-    shop.write(HANDLER),
+    shop,
     `persistent_term:put(routes, cowboy_router:compile(${ROUTES})),
      {ok, _} = cowboy:start_clear(web, [{port, 8080}], #{env => #{dispatch => {persistent_term, routes}}})`,
   );
+  return withCowboy(shop);
+}
+
+async function withCowboy(shop: Folder) {
+  const { path } = await cowboy();
+  shop.write(HANDLER);
   if (shop.has('src/shop.app.src')) shop.replace('src/shop.app.src', 'stdlib', 'stdlib, cowboy');
   else shop.replace('Makefile', 'include', 'LOCAL_DEPS = cowboy\ninclude');
   await shop.ok(`mkdir ../libs && cp -r ${q(path)}/* ../libs`);
@@ -75,4 +80,20 @@ describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
     );
     expect(again.all).toMatch(/Failed 1 tests. Passed 5|5 ok, 1 failed/);
   });
+});
+
+test('a listener that refuses the handshake is one fault, and one with no port is none', async () => {
+  const shop = onStart(
+    await BUILDS.rebar3.shop(),
+    `Env = #{env => #{dispatch => cowboy_router:compile([{'_', [{"/a", web, 200}, {"/b", web, 200}]}])}},
+     {ok, _} = cowboy:start_tls(tls, [{port, 8443}, {sni_fun, fun(_) -> [] end}], Env),
+     {ok, _} = cowboy:start_clear(local, [{ip, {local, "web.socket"}}], Env)`,
+  );
+  const served = await withCowboy(shop);
+  await served.ok('create-erlang-app add tests');
+  const { all } = await runAlone(served, 'rebar3 ct');
+  expect(all).toContain('GET /a fails over TLS: ');
+  expect(acceptExceptions(served, all)).toEqual(['{listener,ranch_ssl}']);
+  const again = await runAlone(served, 'rm -r _build/test; rebar3 ct');
+  expect(again.all).toContain('All 5 tests passed');
 });

@@ -10,7 +10,7 @@
     stops_cleanly/1
 ]).
 
--import(demo_test_helper, [applications/1]).
+-import(demo_test_helper, [applications/1, why/1]).
 
 -include_lib("stdlib/include/assert.hrl").
 
@@ -46,6 +46,7 @@ end_per_suite(_Config) ->
     release_reports().
 
 init_per_testcase(calls_only_what_it_has, Config) ->
+    capture_reports(),
     ?HELPER:start_case(Config, fun ?HELPER:isolate/0);
 init_per_testcase(_Case, Config) ->
     capture_reports(),
@@ -56,6 +57,8 @@ end_per_testcase(_Case, Config) ->
 
 %% A release holds only the applications that the .app.src leads to.
 calls_only_what_it_has(Config) ->
+    %% Some modules are made at the start. If the start fails, a bad call may be the reason.
+    _ = application:ensure_all_started(?APP),
     Beams = maps:from_list([{App, beams(App)} || App <- [erts | applications(?APP)]]),
     judge(lists:append([bad_calls(App, Beams) || App <- own_applications(Config)])).
 
@@ -136,6 +139,7 @@ answers_every_route(_Config) ->
     Routes = [
         {Listener, Host, Path, Handler}
      || #{protocol_options := #{env := #{dispatch := Dispatch}}} = Listener <- listeners(),
+        is_integer(maps:get(port, Listener)),
         {Host, _, Paths} <- dispatch(Dispatch),
         {Path, _, Handler, _} <- Paths,
         not is_known({route, pattern(Path)})
@@ -151,10 +155,16 @@ listeners() ->
 dispatch({persistent_term, Key}) -> persistent_term:get(Key);
 dispatch(Dispatch) -> Dispatch.
 
-get_route({Listener, Host, Path, Handler}) ->
+get_route({#{transport := Transport} = Listener, Host, Path, Handler}) ->
     Example = lists:flatten(["/" | lists:join("/", lists:map(fun uri_string:quote/1, fill(Path)))]),
-    Status = status(Listener, lists:join(".", lists:reverse(fill(Host))), Example),
-    check_status({route, pattern(Path)}, ["GET ", Example], Status, text("in ~p", [Handler])).
+    Request = ["GET ", Example],
+    case status(Listener, lists:join(".", lists:reverse(fill(Host))), Example) of
+        %% It may lack its certificate here, or ask for one of ours.
+        {error, Why} when Transport =:= ranch_ssl, Why =/= timeout ->
+            [{{listener, Transport}, text("~ts fails over TLS: ~ts", [Request, why(Why)])}];
+        Status ->
+            check_status({route, pattern(Path)}, Request, Status, text("in ~p", [Handler]))
+    end.
 
 send({Method, Path, Headers, Body}) ->
     {Status, _, _} = demo_test_http:request(Method, Path, Headers, Body),
@@ -170,21 +180,26 @@ check_status(Exception, Request, Status, Otherwise) ->
     Why = hd(Crashes ++ [Otherwise]),
     case Status of
         500 -> [{Exception, text("~ts gives 500: ~ts", [Request, Why])}];
-        none -> [{Exception, text("~ts gives no answer: ~ts", [Request, Why])}];
+        {error, _} -> [{Exception, text("~ts gives no answer: ~ts", [Request, Why])}];
         _ -> []
     end.
 
 %% Only the status line is read, since a route may stream for ever.
 status(#{transport := Transport, ip := Ip, port := Port}, Host, Path) ->
     Options = [{verify, verify_none} || Transport =:= ranch_ssl],
-    {ok, Socket} = Transport:connect(reachable(Ip), Port, Options),
-    ok = Transport:setopts(Socket, [{packet, http}]),
-    ok = Transport:send(Socket, ["GET ", Path, " HTTP/1.1\r\nhost: ", host(Host), "\r\n\r\n"]),
+    case Transport:connect(reachable(Ip), Port, Options) of
+        {ok, Socket} -> ask(Transport, Socket, Host, Path);
+        {error, _} = Error -> Error
+    end.
+
+ask(Transport, Socket, Host, Path) ->
+    _ = Transport:setopts(Socket, [{packet, http}]),
+    _ = Transport:send(Socket, ["GET ", Path, " HTTP/1.1\r\nhost: ", host(Host), "\r\n\r\n"]),
     Answer = Transport:recv(Socket, 0, ?ANSWER_MS),
     _ = Transport:close(Socket),
     case Answer of
         {ok, {http_response, _Version, Status, _Phrase}} -> Status;
-        _ -> none
+        {_, Why} -> {error, Why}
     end.
 
 reachable({0, 0, 0, 0}) -> {127, 0, 0, 1};
@@ -220,7 +235,7 @@ stops_cleanly(Config) ->
     case application:ensure_all_started(?APP) of
         {ok, _} -> ok;
         {error, Reason} when Left =/= [] -> {skip, {left_running_by_another_suite, Left, Reason}};
-        {error, Reason} -> judge([{restart, text("It does not start again: ~0tP", [Reason, 30])}])
+        {error, {_, Why}} -> judge([{restart, text("It does not start again: ~ts", [why(Why)])}])
     end.
 
 is_of_otp(App) ->
@@ -249,17 +264,6 @@ reports() ->
     after 0 -> []
     end.
 
-%% The reason of a crash, with the nearest place in code that is not OTP's.
-why({Reason, [{_, _, _, _} | _] = Stack}) ->
-    Places = [
-        text(" at ~ts:~b", [filename:basename(File), Line])
-     || {Module, _, _, [{file, File}, {line, Line} | _]} <- Stack,
-        not code:is_sticky(Module)
-    ],
-    [why(Reason) | lists:sublist(Places, 1)];
-why(Reason) ->
-    text("~0tP", [Reason, 15]).
-
 %% The applications of this project that ?APP leads to.
 own_applications(Config) ->
     #{root := Root} = proplists:get_value(sandbox, Config),
@@ -273,13 +277,27 @@ bad_calls(App, AllBeams) ->
     Listed = maps:from_list(lists:append(maps:values(Beams))),
     %% Of an optional application that is not installed, only the name is known.
     Absent = [atom_to_list(Other) || {Other, []} <- maps:to_list(Beams)],
+    %% A plugin calls these while it runs inside rebar3.
+    Unchecked = ["rebar_", "providers" | Absent],
     [
         {Exception, text("~ts calls ~ts, ~ts.", [name(Caller), name(Call), Why])}
      || Beam <- maps:get(App, Beams),
-        {Caller, {Module, _, _} = Call} <- calls_in(Beam),
-        not lists:any(fun(Name) -> lists:prefix(Name, atom_to_list(Module)) end, Absent),
+        {Caller, {Module, _, _} = Call} <- calls_to_check(Beam),
+        not lists:any(fun(Name) -> lists:prefix(Name, atom_to_list(Module)) end, Unchecked),
         {Exception, Why} <- check_call(App, Call, is_map_key(Module, Listed))
     ].
+
+%% A parse transform runs in the compiler, so a release need not have what it calls.
+calls_to_check({_, File} = Beam) ->
+    {ok, {_, [{_, Exports}, {_, Attributes}]}} = beam_lib:chunks(File, [exports, attributes]),
+    Ignored = proplists:get_value(ignore_xref, Attributes, []),
+    IsChecked = fun({_Caller, {Module, _, _} = Call}) ->
+        not (lists:member(Call, Ignored) orelse lists:member(Module, Ignored))
+    end,
+    case lists:member({parse_transform, 2}, Exports) of
+        true -> [];
+        false -> lists:filter(IsChecked, calls_in(Beam))
+    end.
 
 check_call(_App, {Module, Function, Arity} = Call, true) ->
     _ = code:ensure_loaded(Module),
@@ -287,8 +305,11 @@ check_call(_App, {Module, Function, Arity} = Call, true) ->
         true -> [];
         false -> [{{call, Call}, "which does not exist"}]
     end;
-check_call(App, {Module, _, _}, false) ->
+check_call(App, {Module, _, _} = Call, false) ->
+    IsLoaded = erlang:module_loaded(Module),
     case code:where_is_file(lists:concat([Module, ".beam"])) of
+        non_existing when IsLoaded ->
+            check_call(App, Call, true);
         non_existing ->
             [{{call, Module}, "but there is no such module"}];
         Beam ->

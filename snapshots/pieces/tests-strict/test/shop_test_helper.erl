@@ -2,7 +2,7 @@
 -module(shop_test_helper).
 
 -export([start_case/1, start_case/2, stop_case/1, isolated/1]).
--export([start/0, start/1, isolate/0, stop/1, stop_applications/1, applications/1]).
+-export([start/0, start/1, isolate/0, stop/1, stop_applications/1, applications/1, why/1]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -124,7 +124,36 @@ enter(#{root := Root, scratch := Scratch}) ->
         Path <- strings(Value)
     ],
     lists:foreach(fun({Path, Origin}) -> provide(Root, Folder, Path, Origin) end, Paths),
+    lists:foreach(fun(Path) -> provide_if_small(Root, Folder, Path) end, paths_in_code(Root)),
     ok = file:set_cwd(Folder).
+
+%% A string in the code may be a path too, such as "templates" or "log/audit".
+-spec paths_in_code(term()) -> term().
+paths_in_code(Root) ->
+    lists:usort([
+        Path
+     || Pattern <- ["src/**/*.erl", "{apps,lib}/*/src/**/*.erl"],
+        Source <- filelib:wildcard(Pattern, Root),
+        {ok, Code} <- [file:read_file(filename:join(Root, Source))],
+        Path <- matches(Code, "\"(?:\\./)?([a-zA-Z][-./a-zA-Z0-9_]*)\""),
+        filelib:is_dir(filename:dirname(filename:join(Root, Path)))
+    ]).
+
+-spec matches(term(), term()) -> term().
+matches(Text, Pattern) ->
+    case re:run(Text, Pattern, [global, {capture, [1], list}]) of
+        {match, Matches} -> lists:append(Matches);
+        nomatch -> []
+    end.
+
+%% The owner cannot give such a string another value, so it must not fail the tests.
+-spec provide_if_small(term(), term(), term()) -> term().
+provide_if_small(Root, Folder, Path) ->
+    try
+        provide(Root, Folder, Path, Path)
+    catch
+        _:_TooLargeOrUnreadable -> ok
+    end.
 
 %% Any string in a setting may be a path.
 -spec strings(term()) -> term().
@@ -266,11 +295,33 @@ last_port(Port) ->
     end.
 
 -spec not_started(term(), term()) -> term().
-not_started(Reason, Port) ->
+not_started({App, Reason}, Port) ->
     case string:find(io_lib:format("~w", [Reason]), "eaddrinuse") of
-        nomatch -> [io_lib:format("The application did not start: ~0tP", [Reason, 30])];
+        nomatch -> [io_lib:format("The application ~p did not start: ~ts", [App, why(Reason)])];
         _ -> [io_lib:format("Port ~p is in use.", [Port]) | advice("the port 0, or a free one,")]
     end.
+
+%% The reason of a crash, unwrapped, with the nearest place in code that is not OTP's.
+-spec why(term()) -> term().
+why({Reason, {_Module, start, [normal, _]}}) ->
+    why(Reason);
+why({bad_return, {_Start, {'EXIT', Reason}}}) ->
+    why(Reason);
+why({shutdown, {failed_to_start_child, Id, Reason}}) ->
+    [io_lib:format("child ~0tp: ", [Id]), why(Reason)];
+why({'EXIT', Reason}) ->
+    why(Reason);
+why({undef, [{Module, Function, Args, _} | Stack]}) when is_list(Args) ->
+    why({{undef, {Module, Function, length(Args)}}, Stack});
+why({Reason, [{_, _, _, _} | _] = Stack}) ->
+    Places = [
+        io_lib:format(" at ~ts:~b", [filename:basename(File), Line])
+     || {Module, _, _, [{file, File}, {line, Line} | _]} <- Stack,
+        not code:is_sticky(Module)
+    ],
+    [why(Reason) | lists:sublist(Places, 1)];
+why(Reason) ->
+    io_lib:format("~0tP", [Reason, 15]).
 
 -spec advice(term()) -> term().
 advice(What) ->
@@ -309,7 +360,14 @@ read(File) ->
     {ok, Tokens, _} = erl_scan:string(unicode:characters_to_list(fill_in(Text))),
     case erl_parse:parse_term(Tokens) of
         {ok, Entries} when is_list(Entries) -> Entries;
-        Other -> throw([io_lib:format("~ts is no list of settings: ~0tP", [File, Other, 10])])
+        Other -> throw([unreadable(File, Other, matches(Text, "\\$\\{(\\w+)\\}"))])
+    end.
+
+-spec unreadable(term(), term(), term()) -> term().
+unreadable(File, Result, Variables) ->
+    case [Name || Name <- lists:uniq(Variables), os:getenv(Name, "") =:= ""] of
+        [] -> io_lib:format("~ts is no list of settings: ~0tP", [File, Result, 10]);
+        Unset -> [File, " needs variables that are not set: ", lists:join(", ", Unset)]
     end.
 
 %% ${VAR} and ${VAR:-default}, as a release fills them in. ${VAR:?message} must be set.

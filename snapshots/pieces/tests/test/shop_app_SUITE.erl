@@ -9,7 +9,7 @@
     stops_cleanly/1
 ]).
 
--import(shop_test_helper, [applications/1]).
+-import(shop_test_helper, [applications/1, why/1]).
 
 -include_lib("stdlib/include/assert.hrl").
 
@@ -38,6 +38,7 @@ end_per_suite(_Config) ->
     release_reports().
 
 init_per_testcase(calls_only_what_it_has, Config) ->
+    capture_reports(),
     ?HELPER:start_case(Config, fun ?HELPER:isolate/0);
 init_per_testcase(_Case, Config) ->
     capture_reports(),
@@ -48,6 +49,8 @@ end_per_testcase(_Case, Config) ->
 
 %% A release holds only the applications that the .app.src leads to.
 calls_only_what_it_has(Config) ->
+    %% Some modules are made at the start. If the start fails, a bad call may be the reason.
+    _ = application:ensure_all_started(?APP),
     Beams = maps:from_list([{App, beams(App)} || App <- [erts | applications(?APP)]]),
     judge(lists:append([bad_calls(App, Beams) || App <- own_applications(Config)])).
 
@@ -136,7 +139,7 @@ stops_cleanly(Config) ->
     case application:ensure_all_started(?APP) of
         {ok, _} -> ok;
         {error, Reason} when Left =/= [] -> {skip, {left_running_by_another_suite, Left, Reason}};
-        {error, Reason} -> judge([{restart, text("It does not start again: ~0tP", [Reason, 30])}])
+        {error, {_, Why}} -> judge([{restart, text("It does not start again: ~ts", [why(Why)])}])
     end.
 
 is_of_otp(App) ->
@@ -165,17 +168,6 @@ reports() ->
     after 0 -> []
     end.
 
-%% The reason of a crash, with the nearest place in code that is not OTP's.
-why({Reason, [{_, _, _, _} | _] = Stack}) ->
-    Places = [
-        text(" at ~ts:~b", [filename:basename(File), Line])
-     || {Module, _, _, [{file, File}, {line, Line} | _]} <- Stack,
-        not code:is_sticky(Module)
-    ],
-    [why(Reason) | lists:sublist(Places, 1)];
-why(Reason) ->
-    text("~0tP", [Reason, 15]).
-
 %% The applications of this project that ?APP leads to.
 own_applications(Config) ->
     #{root := Root} = proplists:get_value(sandbox, Config),
@@ -189,13 +181,27 @@ bad_calls(App, AllBeams) ->
     Listed = maps:from_list(lists:append(maps:values(Beams))),
     %% Of an optional application that is not installed, only the name is known.
     Absent = [atom_to_list(Other) || {Other, []} <- maps:to_list(Beams)],
+    %% A plugin calls these while it runs inside rebar3.
+    Unchecked = ["rebar_", "providers" | Absent],
     [
         {Exception, text("~ts calls ~ts, ~ts.", [name(Caller), name(Call), Why])}
      || Beam <- maps:get(App, Beams),
-        {Caller, {Module, _, _} = Call} <- calls_in(Beam),
-        not lists:any(fun(Name) -> lists:prefix(Name, atom_to_list(Module)) end, Absent),
+        {Caller, {Module, _, _} = Call} <- calls_to_check(Beam),
+        not lists:any(fun(Name) -> lists:prefix(Name, atom_to_list(Module)) end, Unchecked),
         {Exception, Why} <- check_call(App, Call, is_map_key(Module, Listed))
     ].
+
+%% A parse transform runs in the compiler, so a release need not have what it calls.
+calls_to_check({_, File} = Beam) ->
+    {ok, {_, [{_, Exports}, {_, Attributes}]}} = beam_lib:chunks(File, [exports, attributes]),
+    Ignored = proplists:get_value(ignore_xref, Attributes, []),
+    IsChecked = fun({_Caller, {Module, _, _} = Call}) ->
+        not (lists:member(Call, Ignored) orelse lists:member(Module, Ignored))
+    end,
+    case lists:member({parse_transform, 2}, Exports) of
+        true -> [];
+        false -> lists:filter(IsChecked, calls_in(Beam))
+    end.
 
 check_call(_App, {Module, Function, Arity} = Call, true) ->
     _ = code:ensure_loaded(Module),
@@ -203,8 +209,11 @@ check_call(_App, {Module, Function, Arity} = Call, true) ->
         true -> [];
         false -> [{{call, Call}, "which does not exist"}]
     end;
-check_call(App, {Module, _, _}, false) ->
+check_call(App, {Module, _, _} = Call, false) ->
+    IsLoaded = erlang:module_loaded(Module),
     case code:where_is_file(lists:concat([Module, ".beam"])) of
+        non_existing when IsLoaded ->
+            check_call(App, Call, true);
         non_existing ->
             [{{call, Module}, "but there is no such module"}];
         Beam ->

@@ -35,13 +35,27 @@ bad_calls(App, AllBeams) ->
     Listed = maps:from_list(lists:append(maps:values(Beams))),
     %% Of an optional application that is not installed, only the name is known.
     Absent = [atom_to_list(Other) || {Other, []} <- maps:to_list(Beams)],
+    %% A plugin calls these while it runs inside rebar3.
+    Unchecked = ["rebar_", "providers" | Absent],
     [
         {Exception, text("~ts calls ~ts, ~ts.", [name(Caller), name(Call), Why])}
      || Beam <- maps:get(App, Beams),
-        {Caller, {Module, _, _} = Call} <- calls_in(Beam),
-        not lists:any(fun(Name) -> lists:prefix(Name, atom_to_list(Module)) end, Absent),
+        {Caller, {Module, _, _} = Call} <- calls_to_check(Beam),
+        not lists:any(fun(Name) -> lists:prefix(Name, atom_to_list(Module)) end, Unchecked),
         {Exception, Why} <- check_call(App, Call, is_map_key(Module, Listed))
     ].
+
+%% A parse transform runs in the compiler, so a release need not have what it calls.
+calls_to_check({_, File} = Beam) ->
+    {ok, {_, [{_, Exports}, {_, Attributes}]}} = beam_lib:chunks(File, [exports, attributes]),
+    Ignored = proplists:get_value(ignore_xref, Attributes, []),
+    IsChecked = fun({_Caller, {Module, _, _} = Call}) ->
+        not (lists:member(Call, Ignored) orelse lists:member(Module, Ignored))
+    end,
+    case lists:member({parse_transform, 2}, Exports) of
+        true -> [];
+        false -> lists:filter(IsChecked, calls_in(Beam))
+    end.
 
 check_call(_App, {Module, Function, Arity} = Call, true) ->
     _ = code:ensure_loaded(Module),
@@ -49,8 +63,11 @@ check_call(_App, {Module, Function, Arity} = Call, true) ->
         true -> [];
         false -> [{{call, Call}, "which does not exist"}]
     end;
-check_call(App, {Module, _, _}, false) ->
+check_call(App, {Module, _, _} = Call, false) ->
+    IsLoaded = erlang:module_loaded(Module),
     case code:where_is_file(lists:concat([Module, ".beam"])) of
+        non_existing when IsLoaded ->
+            check_call(App, Call, true);
         non_existing ->
             [{{call, Module}, "but there is no such module"}];
         Beam ->

@@ -2,7 +2,7 @@
 -module(demo_test_helper).
 
 -export([start_case/1, start_case/2, stop_case/1, isolated/1]).
--export([start/0, start/1, isolate/0, stop/1, stop_applications/1, applications/1]).
+-export([start/0, start/1, isolate/0, stop/1, stop_applications/1, applications/1, why/1]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -109,7 +109,33 @@ enter(#{root := Root, scratch := Scratch}) ->
         Path <- strings(Value)
     ],
     lists:foreach(fun({Path, Origin}) -> provide(Root, Folder, Path, Origin) end, Paths),
+    lists:foreach(fun(Path) -> provide_if_small(Root, Folder, Path) end, paths_in_code(Root)),
     ok = file:set_cwd(Folder).
+
+%% A string in the code may be a path too, such as "templates" or "log/audit".
+paths_in_code(Root) ->
+    lists:usort([
+        Path
+     || Pattern <- ["src/**/*.erl", "{apps,lib}/*/src/**/*.erl"],
+        Source <- filelib:wildcard(Pattern, Root),
+        {ok, Code} <- [file:read_file(filename:join(Root, Source))],
+        Path <- matches(Code, "\"(?:\\./)?([a-zA-Z][-./a-zA-Z0-9_]*)\""),
+        filelib:is_dir(filename:dirname(filename:join(Root, Path)))
+    ]).
+
+matches(Text, Pattern) ->
+    case re:run(Text, Pattern, [global, {capture, [1], list}]) of
+        {match, Matches} -> lists:append(Matches);
+        nomatch -> []
+    end.
+
+%% The owner cannot give such a string another value, so it must not fail the tests.
+provide_if_small(Root, Folder, Path) ->
+    try
+        provide(Root, Folder, Path, Path)
+    catch
+        _:_TooLargeOrUnreadable -> ok
+    end.
 
 %% Any string in a setting may be a path.
 strings(Term) when is_binary(Term) ->
@@ -236,11 +262,32 @@ last_port(Port) ->
     after 0 -> Port
     end.
 
-not_started(Reason, Port) ->
+not_started({App, Reason}, Port) ->
     case string:find(io_lib:format("~w", [Reason]), "eaddrinuse") of
-        nomatch -> [io_lib:format("The application did not start: ~0tP", [Reason, 30])];
+        nomatch -> [io_lib:format("The application ~p did not start: ~ts", [App, why(Reason)])];
         _ -> [io_lib:format("Port ~p is in use.", [Port]) | advice("the port 0, or a free one,")]
     end.
+
+%% The reason of a crash, unwrapped, with the nearest place in code that is not OTP's.
+why({Reason, {_Module, start, [normal, _]}}) ->
+    why(Reason);
+why({bad_return, {_Start, {'EXIT', Reason}}}) ->
+    why(Reason);
+why({shutdown, {failed_to_start_child, Id, Reason}}) ->
+    [io_lib:format("child ~0tp: ", [Id]), why(Reason)];
+why({'EXIT', Reason}) ->
+    why(Reason);
+why({undef, [{Module, Function, Args, _} | Stack]}) when is_list(Args) ->
+    why({{undef, {Module, Function, length(Args)}}, Stack});
+why({Reason, [{_, _, _, _} | _] = Stack}) ->
+    Places = [
+        io_lib:format(" at ~ts:~b", [filename:basename(File), Line])
+     || {Module, _, _, [{file, File}, {line, Line} | _]} <- Stack,
+        not code:is_sticky(Module)
+    ],
+    [why(Reason) | lists:sublist(Places, 1)];
+why(Reason) ->
+    io_lib:format("~0tP", [Reason, 15]).
 
 advice(What) ->
     [["Give it ", What, " in ", ?TEST_CONFIG, "."]].
