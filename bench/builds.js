@@ -16,6 +16,17 @@ export function make() {
 }
 
 /** @returns {void} */
+export function test() {
+  const cwd = project();
+  const before = () => sh(cwd, 'rm -rf _build/test/logs');
+  const times = race(7, {
+    make: { cwd, argv: ['make', 'test'], before },
+    rebar3: { cwd, argv: 'rebar3 do eunit --cover, ct --cover, cover'.split(' '), before },
+  });
+  ratio('make test / rebar3 do eunit, ct, cover', times.make, times.rebar3, 1.2);
+}
+
+/** @returns {void} */
 export function only() {
   const [cwd, otp] = [project(), project('--build otp')];
   const name = 'greets_as_configured';

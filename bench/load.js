@@ -85,7 +85,7 @@ function requestsPerSecond(cwd, port, load = 'small') {
 }
 
 /** @param {string} server @returns {string} */
-function httpProject(server) {
+export function httpProject(server) {
   const plugins = '.cache/bench-rabbitmq/usr/lib/rabbitmq/lib/*/plugins';
   const cowboy = sh(REPOSITORY, `ls -d "$PWD"/${plugins}/cow* "$PWD"/${plugins}/ranch-*`);
   const deps = server === 'cowboy' ? `--deps '${cowboy.replaceAll('\n', ',')}'` : '';

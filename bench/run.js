@@ -1,5 +1,5 @@
 import { cpus } from 'node:os';
-import { make, only } from './builds.js';
+import { make, only, test } from './builds.js';
 import { binary, cli } from './cli.js';
 import { add, generate } from './generator.js';
 import { drain, http, tcp } from './load.js';
@@ -7,6 +7,7 @@ import { sh } from './measure.js';
 import { deploy, load, servers, watch } from './new-code.js';
 import { record } from './record.js';
 import { plain, previous, script, starts } from './script.js';
+import { suite } from './suite.js';
 import { update } from './update.js';
 
 const BENCHMARKS = Object.entries({
@@ -15,7 +16,9 @@ const BENCHMARKS = Object.entries({
   update,
   record,
   make,
+  test,
   only,
+  suite,
   script,
   starts,
   plain,
