@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { runAlone } from '../support/builds.ts';
 import { built } from '../support/built.ts';
 import { appFile, plain } from '../support/erlang.ts';
 import { type Folder, q } from '../support/folder.ts';
@@ -123,6 +124,13 @@ describe.each(['rebar3', 'otp'])('make test with --build %s', (build) => {
     expect(await notes(demo, 'make test ONLY=cart_SUITE:both')).toEqual(['inner', 'top']);
     expect(await notes(demo, 'make test ONLY=till_tests:one_test')).toEqual(['one']);
     expect(await notes(demo, 'make test ONLY=till_tests:many_test_')).toEqual(['many']);
+    expect(await notes(demo, 'make test ONLY=test/api/cart_SUITE.erl:both')).toEqual([
+      'inner',
+      'top',
+    ]);
+    expect(again(await demo.run('make test ONLY=test/till_tests.erl'))).toEqual([
+      'till_tests:bad_test',
+    ]);
     for (const only of ['cart_SUITE:boht', 'till_tests:no_test', 'demo']) {
       expect(await demo.run(`make -s test ONLY=${only}`)).toMatchObject({
         code: 2,
@@ -141,6 +149,16 @@ describe.each(['rebar3', 'otp'])('make test with --build %s', (build) => {
       });
     }
     expect(demo.has('hit')).toBe(false);
+  });
+
+  test('a node name in ERL_FLAGS is that of the tests', async () => {
+    const demo = await library(build);
+    demo.write({
+      ...plain('test/a_tests.erl', "a_test() -> 'ct@127.0.0.1' = node()."),
+      ...plain('test/a_SUITE.erl', "all() -> [a]. a(_) -> 'ct@127.0.0.1' = node()."),
+    });
+    const { code, all } = await runAlone(demo, "ERL_FLAGS='-name ct@127.0.0.1' make test");
+    expect(code, all).toBe(0);
   });
 
   test('Ctrl-C leaves no VM behind', async () => {

@@ -1,6 +1,7 @@
 #!/usr/bin/env escript
+%%! -kernel start_distribution false -start_epmd false
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 7f7ab3cd.
+%% Checksum 8929ad24.
 %% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
 %% It adds what erl -make leaves out: an order, grammars, the .app file, and going by content.
 -mode(interpret).
