@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { PLAIN_TEMPLATES } from '../../src/options/plain.ts';
 import { runAlone } from '../support/builds.ts';
-import { built, evaluate, pidOf, setting } from '../support/built.ts';
+import { built, evaluate, failure, pidOf } from '../support/built.ts';
 import { scratch } from '../support/folder.ts';
 import { bareShop, rebar3Shop } from '../support/layouts.ts';
 import { awaitingInShell, SAYS_IT_RUNS } from '../support/waits.ts';
@@ -25,7 +25,7 @@ test.each(PLAIN_TEMPLATES)('%s builds, tests, starts and ships', async (template
 test('make test fails as rebar3 does', async () => {
   const demo = await built('--plain');
   demo.replace('src/demo_server.erl', '"!"', '"?"');
-  expect((await demo.run('make clean test')).code).toBe(2);
+  expect(await demo.run('make clean test')).toMatchObject(failure(2, /Hello, \w+\?/));
 });
 
 test('a release that runs in _build keeps its data through make clean', async () => {
@@ -74,9 +74,8 @@ test.each([
   ['rebar3', rebar3Shop],
   ['no build tool', bareShop],
 ])('add daemon --plain starts a project with %s, on its settings', async (_layout, layOut) => {
-  const shop = layOut(scratch()).write({ 'config/sys.config': '[{demo, [{port, 81}]}].' });
+  const shop = layOut(scratch()).write({ 'config/sys.config': '[{shop, [{port, 81}]}].' });
   const report = await shop.ok('create-erlang-app add daemon --plain');
-  await shop.ok(`mkdir -p ebin; ${/Try it: {2}(.*)/.exec(report)?.[1]}; ln -s shop bin/demo`);
-  await evaluate(shop, 'application:load({application, demo, []})');
-  expect(await setting(shop, 'port')).toBe('81');
+  await shop.ok(/Try it: {2}(.*)/.exec(report)?.[1] as string);
+  expect(await evaluate(shop, 'application:get_env(shop, port)', 'bin/shop')).toBe('{ok,81}');
 });

@@ -4,7 +4,7 @@ import { testedEscript } from './tested-escript.ts';
 export const service: Starter = {
   summary: 'a supervised gen_server with a setting and logging',
   description: 'An OTP service',
-  settings: [{ key: 'greeting', value: '"Hello"', comment: 'How to greet; needs no restart.' }],
+  settings: [{ key: 'greeting', value: '"Hello"', comment: 'How to greet.' }],
   followsSettings: true,
   registered: () => ['sup', 'server'],
   folders: () => ['starters/supervision', 'starters/service'],
