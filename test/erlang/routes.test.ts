@@ -12,6 +12,11 @@ function cowboy() {
   return shared('cowboy for this OTP', async (folder) => {
     if (!process.env.WANTED_OTP) return copyLibraries(folder, ...LIBRARIES);
     await copyCowboySources(folder);
+    folder.write({
+      'cowlib/ebin/cowlib.app': '{application, cowlib, [{applications, [kernel, stdlib]}]}.',
+      'cowboy/ebin/cowboy.app':
+        '{application, cowboy, [{applications, [cowlib, ranch]}, {mod, {cowboy_app, []}}]}.',
+    });
     await folder.ok(
       'for lib in ranch cowlib cowboy; do ERL_LIBS=. erlc -W0 -I $lib/include -pa $lib/ebin ' +
         '-o $lib/ebin $lib/src/*.erl; rm -r $lib/src; done',
@@ -60,7 +65,7 @@ describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
     const shop = await webShop(await build.shop());
     await shop.ok('create-erlang-app add tests && create-erlang-app add suite api');
     const { code, all } = await runAlone(shop, build.suites);
-    expect(code).not.toBe(0);
+    expect(code, all).not.toBe(0);
     expect(all).toContain('GET /users/1 gives 500: badarg at web.erl:6');
     expect(all).toContain('GET /broken gives 500: in web');
     expect(all).toContain('GET /poll gives no answer: in web');
