@@ -37,6 +37,7 @@ export default defineConfig({
       tier('core', { include: CORE }),
       tier('erlang', { exclude: CORE }),
       tier('package'),
+      tier('runtimes'),
     ],
   },
 });

@@ -31,9 +31,9 @@ export function addHint(piece: string): UsageError {
   );
 }
 
-/** npm and yarn take away the two dashes before our options, and pnpm passes them on. */
+/** npm and yarn take away the two dashes before our options, and pnpm and bun pass them on. */
 function withoutDashes(args: string[], env: NodeJS.ProcessEnv): string[] {
-  const at = env.npm_config_user_agent?.startsWith('pnpm/') ? args.indexOf('--') : -1;
+  const at = /^(pnpm|bun|deno)\//.test(env.npm_config_user_agent ?? '') ? args.indexOf('--') : -1;
   return args.filter((_arg, index) => index !== at);
 }
 

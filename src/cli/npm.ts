@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { UsageError } from '../errors.ts';
 import { type Command, type Flags, OPTION_LIST } from '../options/options.ts';
+import { join, resolve } from '../paths.ts';
 import { shellWord } from '../render/escape.ts';
 
 const PREFIX = 'npm_config_';
@@ -84,7 +84,7 @@ function strayValue(
   return args.findLast((arg) => choices?.includes(arg));
 }
 
-const OWN_COMMAND = /(?<=: {2}|^ +)create-erlang-app(?= (add|list|--update|\.)(\s|$))/gm;
+const OWN_COMMAND = /(?<=: {2}|^ +)create-erlang-app(?= |$)/gm;
 
 /** The tarball, folder or repository that a runner was given in place of our name, if it was. */
 function sourceOf(script: string): string | undefined {
@@ -100,17 +100,37 @@ function sourceOf(script: string): string | undefined {
   }
 }
 
+interface Runner {
+  /** Whether it fetched us for this run, where a script of a package.json has us on its PATH. */
+  hasFetched(env: NodeJS.ProcessEnv): boolean;
+  byName: string;
+  /** What goes before a tarball, folder or repository, if it can run one. */
+  bySource?: string;
+}
+
+const isOutsideScripts = (env: NodeJS.ProcessEnv): boolean => env.npm_lifecycle_event === undefined;
+const isExec = (env: NodeJS.ProcessEnv): boolean => env.npm_command === 'exec';
+
+const RUNNERS: Record<string, Runner> = {
+  npm: { hasFetched: isExec, byName: 'npx create-erlang-app', bySource: 'npx ' },
+  pnpm: { hasFetched: isOutsideScripts, byName: 'pnpm create erlang-app', bySource: 'pnpm dlx ' },
+  yarn: { hasFetched: isOutsideScripts, byName: 'yarn create erlang-app', bySource: 'yarn dlx ' },
+  bun: {
+    hasFetched: isExec,
+    byName: 'bun create erlang-app',
+    bySource: 'bun x create-erlang-app@',
+  },
+  deno: { hasFetched: () => true, byName: 'deno run -A npm:create-erlang-app' },
+};
+
 /** What a person types to run us again. After npm create or npx, the command is not on the PATH. */
 export function ownCommand(env = process.env, script = process.argv[1] ?? ''): string {
   if (env.npm_command === 'init') return 'npm create erlang-app --';
-  const [, runner] = /^(npm|pnpm|yarn)\//.exec(env.npm_config_user_agent ?? '') ?? [];
-  const isFetched =
-    runner === 'npm' ? env.npm_command === 'exec' : runner && env.npm_lifecycle_event === undefined;
-  if (!isFetched) return 'create-erlang-app';
+  const runner = RUNNERS[env.npm_config_user_agent?.replace(/\/.*/, '') ?? ''];
+  if (!runner?.hasFetched(env)) return 'create-erlang-app';
   // By name, the runner would fetch whatever the registry has, and not what ran now.
-  const source = sourceOf(script);
-  if (source) return `${runner === 'npm' ? 'npx' : `${runner} dlx`} ${shellWord(source)}`;
-  return runner === 'npm' ? 'npx create-erlang-app' : `${runner} create erlang-app`;
+  const source = runner.bySource && sourceOf(script);
+  return source ? runner.bySource + shellWord(source) : runner.byName;
 }
 
 /** Has each command of ours in a message begin as this run did. */

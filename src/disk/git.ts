@@ -1,8 +1,8 @@
 import type { SpawnSyncOptions, SpawnSyncReturns } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { errorCode, Refusal } from '../errors.ts';
 import { ancestorsOf, physicalPath } from '../existing/folders.ts';
+import { currentFolder, join } from '../paths.ts';
 import type { Transaction } from './transaction.ts';
 import { SIGNALS } from './write.ts';
 
@@ -33,7 +33,7 @@ function plainUserName(): string | undefined {
   const { HOME: home, XDG_CONFIG_HOME: xdg } = process.env;
   const redirected = Object.keys(process.env).some((key) => /^GIT_(CONFIG|DIR)/.test(key));
   if (!home || redirected) return undefined;
-  const repository = repositoryAround(process.cwd());
+  const repository = repositoryAround(currentFolder());
   const files = [
     '/etc/gitconfig',
     join(xdg || join(home, '.config'), 'git/config'),

@@ -1,7 +1,7 @@
-import { lstatSync, readFileSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { lstatSync, readFileSync, readlinkSync, type Stats, statSync } from 'node:fs';
 import { errorCode, Refusal, systemReason } from '../errors.ts';
 import { ancestorsOf, physicalPath } from '../existing/folders.ts';
+import { dirname, join, realPath, resolve } from '../paths.ts';
 import type { Output } from '../render/files.ts';
 import { MAX_FILE_BYTES } from '../terms/file.ts';
 
@@ -27,7 +27,7 @@ function entryAt(path: string): Stats | undefined {
 
 function follow(path: string): string {
   try {
-    return realpathSync.native(path);
+    return realPath(path);
   } catch {
     throw new Refusal(`${path} is a symlink that leads nowhere.\nRemove it, then run this again.`);
   }
@@ -45,7 +45,7 @@ function resolveFolder(folder: string): string {
 }
 
 function checkInside(root: string, target: string, output: Output): string {
-  if (target.startsWith(root.endsWith(sep) ? root : root + sep)) return target;
+  if (target.startsWith(root.endsWith('/') ? root : `${root}/`)) return target;
   throw new Refusal(
     `Cannot write ${output.path}: a symlink leads it out of the project, to ${target}.\n` +
       'Remove the symlink, then run this again.',
@@ -58,10 +58,23 @@ function planFolder(root: string, output: Entry): Step {
   return { action: entryAt(target) ? 'keep' : 'create', output, target };
 }
 
+/** Windows has no run bits, so there any mode will do. */
+function hasWantedMode({ mode }: Stats, wanted: { executable: boolean; mode?: number }): boolean {
+  if (process.platform === 'win32') return true;
+  const runs = !wanted.executable || (mode & 0o100) !== 0;
+  return runs && (wanted.mode === undefined || wanted.mode === (mode & 0o777));
+}
+
 function planStep(root: string, place: string, output: Entry): Step {
   const entry = entryAt(place);
   if ('isRemoved' in output) {
     return { action: entry ? 'remove' : 'same', output, target: checkInside(root, place, output) };
+  }
+  if (!entry && 'linkTo' in output && process.platform === 'win32') {
+    throw new Refusal(
+      `Cannot write ${output.path}: it is a symlink, and those of Windows do not survive in git.\n` +
+        'Run this in WSL.',
+    );
   }
   if (!entry) return { action: 'create', output, target: checkInside(root, place, output) };
   if (output.existing === 'keep') return { action: 'keep', output, target: place };
@@ -80,10 +93,7 @@ function planStep(root: string, place: string, output: Entry): Step {
   }
   const before = stats.size <= MAX_FILE_BYTES ? readFileSync(target) : undefined;
   const same =
-    'content' in output &&
-    before?.equals(output.content) &&
-    (!output.executable || (stats.mode & 0o100) !== 0) &&
-    (output.mode === undefined || output.mode === (stats.mode & 0o777));
+    'content' in output && before?.equals(output.content) && hasWantedMode(stats, output);
   const action = same ? 'same' : output.existing === 'edit' ? 'edit' : 'replace';
   return { action, output, target, before };
 }

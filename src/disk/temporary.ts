@@ -1,6 +1,6 @@
 import { mkdtempSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { Cancelled } from '../errors.ts';
+import { join } from '../paths.ts';
 import { SIGNALS } from './write.ts';
 
 /** Lends a folder, which is gone afterwards, even after a signal. */

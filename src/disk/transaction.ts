@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
 import { errorCode } from '../errors.ts';
+import { dirname, join } from '../paths.ts';
 import { isToolFile } from '../render/mark.ts';
 import type { Entry, Step } from './plan.ts';
 
@@ -24,19 +24,26 @@ function turnOf({ action, output }: Step): number {
   return action === 'create' ? Number(isToolFile(output.path)) : 2;
 }
 
+/** Lets whoever may read a file run it. */
+function runnable(mode: number): number {
+  return mode | ((mode & 0o444) >> 2);
+}
+
 function put(path: string, output: Entry): void {
   if ('linkTo' in output) fs.symlinkSync(output.linkTo, path);
   if (!('content' in output)) return;
-  fs.writeFileSync(path, output.content, { flag: 'wx', mode: output.executable ? 0o777 : 0o666 });
+  // The file gets no mode from us as it is made, since Deno would apply that without the umask.
+  fs.writeFileSync(path, output.content, { flag: 'wx' });
   if (output.mode !== undefined) fs.chmodSync(path, output.mode);
+  else if (output.executable) fs.chmodSync(path, runnable(fs.statSync(path).mode));
 }
 
 function inherit(path: string, original: string, output: Entry): void {
   const { mode, uid, gid } = fs.statSync(original);
   if (process.getuid?.() === 0) fs.chownSync(path, uid, gid);
-  // A checkout on Windows loses the run bits, which whoever may read the file gets back.
+  // A checkout on Windows loses the run bits, so they are given back.
   const runs = 'content' in output && output.executable;
-  fs.chmodSync(path, runs ? mode | ((mode & 0o444) >> 2) : mode);
+  fs.chmodSync(path, runs ? runnable(mode) : mode);
 }
 
 /** Writes everything aside first, so that the change itself is one rename for each file. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { basename, join, relative, resolve } from 'node:path';
 import { quote, Refusal } from '../errors.ts';
+import { basename, join, relative, resolve } from '../paths.ts';
 import type { LocateApplication } from '../project/dependencies.ts';
 import { isPlainAtom } from '../project/names.ts';
 import { parseTerms } from '../terms/parse.ts';
@@ -124,7 +124,7 @@ export function applicationLocator(cwd: string, root: string): LocateApplication
     if (!folder) return `there is no folder ${quote(resolve(cwd, path))}`;
     const file = applicationFileIn(folder);
     if (!file) return 'it holds no application';
-    const { name } = readApplication(new Tree('/'), join(folder, file));
+    const { name } = readApplication(new Tree(''), join(folder, file));
     const fromRoot = relative(physicalPath(root), physicalPath(folder));
     if (/^(\.\.(\/|$))*$/.test(fromRoot)) return 'this project lies inside it';
     return { app: name, fromRoot };

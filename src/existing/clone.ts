@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join } from '../paths.ts';
 import type { Clone } from '../project/project.ts';
 import { readTextFile } from '../terms/file.ts';
 import { entriesOf } from './folders.ts';

@@ -1,4 +1,4 @@
-import { posix } from 'node:path';
+import { posix } from '../paths.ts';
 import type { Surrounding } from './surroundings.ts';
 import { type Tree, tidy } from './tree.ts';
 import { expand, matches } from './wildcard.ts';

@@ -1,4 +1,4 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname } from '../paths.ts';
 import { itemsOf, keyOf, type Term, wordOf } from '../terms/term.ts';
 import { GRAMMAR, sourcesIn } from './source/files.ts';
 import { type Tree, tidy } from './tree.ts';

@@ -1,5 +1,5 @@
-import { basename, dirname, relative } from 'node:path';
 import { Refusal } from '../errors.ts';
+import { basename, dirname, relative } from '../paths.ts';
 import { applicationFileIn } from './application.ts';
 import { ancestorsOf } from './folders.ts';
 import { Makefile } from './makefile.ts';

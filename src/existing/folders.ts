@@ -1,5 +1,5 @@
-import { type Dirent, existsSync, readdirSync, realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { type Dirent, existsSync, readdirSync } from 'node:fs';
+import { basename, dirname, join, realPath } from '../paths.ts';
 
 /** What a folder holds, sorted; nothing if it is missing or cannot be read. */
 export function entriesOf(folder: string): Dirent[] {
@@ -19,7 +19,7 @@ export function ancestorsOf(folder: string): string[] {
 
 /** Where a path leads once symlinks are followed, even if its last parts do not exist yet. */
 export function physicalPath(path: string): string {
-  if (existsSync(path)) return realpathSync.native(path);
+  if (existsSync(path)) return realPath(path);
   return join(physicalPath(dirname(path)), basename(path));
 }
 

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join } from '../paths.ts';
 import { itemsOf, keyOf, lookup, type Term, textOf } from '../terms/term.ts';
 import { entriesOf } from './folders.ts';
 import { isInside, type Tree, tidy } from './tree.ts';

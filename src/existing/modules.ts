@@ -1,4 +1,4 @@
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join } from '../paths.ts';
 import { itemsOf, keyOf, lookup, type Term, textOf } from '../terms/term.ts';
 import { readEmakefile } from './emakefile.ts';
 import { buildSettings, sourcesIn } from './source/files.ts';

@@ -1,4 +1,4 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname } from '../paths.ts';
 import { itemsOf, keyOf, type Term, textOf } from '../terms/term.ts';
 import { tidy } from './tree.ts';
 import { expand, matches } from './wildcard.ts';

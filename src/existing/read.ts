@@ -1,5 +1,5 @@
-import { dirname, join } from 'node:path';
 import { quote, Refusal } from '../errors.ts';
+import { dirname, join } from '../paths.ts';
 import { isPlainAtom } from '../project/names.ts';
 import { isPlainFile } from '../render/mark.ts';
 import { itemsOf, keyOf, lookup, textOf } from '../terms/term.ts';

@@ -1,5 +1,5 @@
-import { dirname, join } from 'node:path';
 import { Refusal } from '../errors.ts';
+import { dirname, join } from '../paths.ts';
 import { parseTerms } from '../terms/parse.ts';
 import { itemsOf, keyOf, lookup, type Term, textOf } from '../terms/term.ts';
 import type { Tree } from './tree.ts';

@@ -1,5 +1,5 @@
-import { basename } from 'node:path';
 import { Refusal } from '../errors.ts';
+import { basename } from '../paths.ts';
 import type { Shell } from '../project/project.ts';
 import { parseTerms } from '../terms/parse.ts';
 import { atomsIn, itemsOf, keyOf, lookup, textOf, textsOf, wordOf } from '../terms/term.ts';

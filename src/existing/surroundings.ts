@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
 import { errorCode, Refusal } from '../errors.ts';
+import { join } from '../paths.ts';
 import { entriesOf } from './folders.ts';
 import type { Tree } from './tree.ts';
 

@@ -1,5 +1,5 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
-import { join, normalize, relative } from 'node:path';
+import { existsSync, statSync } from 'node:fs';
+import { join, normalize, realPath, relative } from '../paths.ts';
 import { readTextFile } from '../terms/file.ts';
 import { parseTerms } from '../terms/parse.ts';
 import type { Term } from '../terms/term.ts';
@@ -30,7 +30,7 @@ export class Tree {
 
   /** The file that a link leads to, or the file itself. */
   followed(file: string): string {
-    return relative(realpathSync(this.root), realpathSync(join(this.root, file)));
+    return relative(realPath(this.root), realPath(join(this.root, file)));
   }
 
   text(file: string): string | undefined {

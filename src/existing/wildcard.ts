@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join } from '../paths.ts';
 import { entriesOf } from './folders.ts';
 import { tidy } from './tree.ts';
 

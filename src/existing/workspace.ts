@@ -1,5 +1,5 @@
-import { basename, dirname, join, relative } from 'node:path';
 import { oneOf, Refusal } from '../errors.ts';
+import { basename, dirname, join, relative } from '../paths.ts';
 import type { Layout } from '../project/project.ts';
 import { itemsOf, lookup, textOf, textsOf } from '../terms/term.ts';
 import {

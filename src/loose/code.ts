@@ -1,5 +1,4 @@
 import { statSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
 import { Refusal } from '../errors.ts';
 import { asApplication } from '../existing/application.ts';
 import { type EmakeEntry, emakeGrammars, readEmakefile } from '../existing/emakefile.ts';
@@ -10,6 +9,7 @@ import { buildSettings, GRAMMAR, sourcesIn } from '../existing/source/files.ts';
 import { readModule, type SourceModule } from '../existing/source/module.ts';
 import { Headers } from '../existing/source/preprocess.ts';
 import { isInside, Tree } from '../existing/tree.ts';
+import { basename, dirname, join } from '../paths.ts';
 import type { Build } from '../project/choices.ts';
 import { otpOwnerOf } from '../project/otp.ts';
 import { fingerprint } from '../terms/compare.ts';

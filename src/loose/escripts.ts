@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
 import { entriesOf } from '../existing/folders.ts';
 import type { Tree } from '../existing/tree.ts';
+import { basename, dirname, join } from '../paths.ts';
 import { deriveName, isPlainAtom } from '../project/names.ts';
 import { otpOwnerOf } from '../project/otp.ts';
 

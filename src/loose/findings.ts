@@ -1,5 +1,5 @@
-import { join, parse } from 'node:path';
 import { entriesOf } from '../existing/folders.ts';
+import { join, parse } from '../paths.ts';
 import { those } from '../pieces/piece.ts';
 import type { Build } from '../project/choices.ts';
 import { type Entry, entryText } from './adoption.ts';

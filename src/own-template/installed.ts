@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
 import { physicalPath } from '../existing/folders.ts';
+import { basename, dirname, join } from '../paths.ts';
 import { readVariables, type Variable } from './description.ts';
 import { folderSource, type Source, templatesUnder } from './source.ts';
 

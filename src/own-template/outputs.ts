@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { posix } from 'node:path';
 import type { Entry } from '../disk/plan.ts';
 import { quote, Refusal } from '../errors.ts';
 import { isInside } from '../existing/tree.ts';
+import { posix } from '../paths.ts';
 import type { Description, Instruction } from './description.ts';
 import { Filler, type Text, type Variables } from './fill.ts';
 import { faultAt } from './mustache.ts';

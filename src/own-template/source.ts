@@ -1,7 +1,7 @@
-import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
-import { isAbsolute, join, relative, sep } from 'node:path';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { errorCode, systemReason } from '../errors.ts';
 import { entriesOf } from '../existing/folders.ts';
+import { isAbsolute, join, realPath, relative } from '../paths.ts';
 import { MAX_TEMPLATE_BYTES } from './limits.ts';
 
 /** A folder or a commit that holds templates. Paths count from its top. */
@@ -40,9 +40,9 @@ export function templatesUnder(root: string, folder = '', depth = 0): string[] {
 export function folderSource(root: string, shown = root): Source {
   const read = (path: string): Buffer | string | undefined => {
     if (!existsSync(join(root, path))) return undefined;
-    const real = realpathSync.native(join(root, path));
-    const fromRoot = relative(realpathSync.native(root), real);
-    if (fromRoot.split(sep)[0] === '..' || isAbsolute(fromRoot)) return LEADS_OUT;
+    const real = realPath(join(root, path));
+    const fromRoot = relative(realPath(root), real);
+    if (fromRoot.split('/')[0] === '..' || isAbsolute(fromRoot)) return LEADS_OUT;
     const stats = statSync(real);
     if (!stats.isFile()) return NO_FILE;
     return stats.size > MAX_TEMPLATE_BYTES ? TOO_LARGE : readFileSync(real);

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
-import { join, resolve } from 'node:path';
 import { Refusal } from '../errors.ts';
 import { entriesOf } from '../existing/folders.ts';
 import type { ExistingProject } from '../existing/model.ts';
+import { join, resolve } from '../paths.ts';
 import type { Layout } from '../project/project.ts';
 import { erlangString } from '../render/escape.ts';
 import { run } from './programs.ts';

@@ -9,10 +9,10 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join } from 'node:path';
 import { assetFolder } from '#built';
 import { asset, assetsUnder } from '../assets.ts';
 import { errorCode, Refusal } from '../errors.ts';
+import { dirname, join } from '../paths.ts';
 import { run } from './programs.ts';
 
 const OLDEST_OTP = 25;

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import { Refusal } from '../errors.ts';
 import type { ExistingProject } from '../existing/model.ts';
 import { sourcesIn } from '../existing/source/files.ts';
+import { join } from '../paths.ts';
 import { ownModule } from '../pieces/own-module.ts';
 import { erlangAtom, erlangString } from '../render/escape.ts';
 import { MAX_DOCUMENT_BYTES, MAX_MODULES } from './limits.ts';

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join } from '../paths.ts';
 import { readTextFile, type TextFile } from '../terms/file.ts';
 import { render, templatesIn, type View } from './handlebars.ts';
 import { type MarkedChoices, marked } from './mark.ts';

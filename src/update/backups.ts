@@ -1,6 +1,6 @@
 import { lstatSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Entry } from '../disk/plan.ts';
+import { join } from '../paths.ts';
 import type { Update } from './project.ts';
 
 /** The first free name for the copy of an edited file. An earlier copy is never written over. */

@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join } from '../paths.ts';
 import { checksumOf, type Mark, markOf, unmarked } from '../render/mark.ts';
 import { readTextFile } from '../terms/file.ts';
 

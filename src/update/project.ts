@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
 import { version } from '#built';
 import { Refusal } from '../errors.ts';
 import { entriesOf } from '../existing/folders.ts';
 import type { ExistingProject } from '../existing/model.ts';
 import { readProject } from '../existing/read.ts';
 import type { Workspace } from '../existing/workspace.ts';
+import { join } from '../paths.ts';
 import type { Choices } from '../project/written-for.ts';
 import type { Edit } from '../render/files.ts';
 import { isToolFile, STARTCTL } from '../render/mark.ts';

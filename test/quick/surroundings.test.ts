@@ -337,6 +337,8 @@ describe('the output', () => {
     [{ npm_command: 'init' }, 'npm create erlang-app -- add'],
     [{ npm_command: 'exec', npm_config_user_agent: 'npm/11' }, 'npx create-erlang-app add'],
     [{ npm_config_user_agent: 'pnpm/10' }, 'pnpm create erlang-app add'],
+    [{ npm_command: 'exec', npm_config_user_agent: 'bun/1.5.0' }, 'bun create erlang-app add'],
+    [{ npm_config_user_agent: 'deno/2.9.6' }, 'deno run -A npm:create-erlang-app add'],
     [{ npm_config_user_agent: 'pnpm/10', npm_lifecycle_event: 'grow' }, ' create-erlang-app add'],
   ])('under %j names the command as it was run', async (env, command) => {
     expect(await rebar3Shop(scratch()).with(env).ok('create-erlang-app --update')).toContain(
@@ -348,6 +350,7 @@ describe('the output', () => {
 test.each([
   ['pnpm/10', 'file:/packs/a b.tgz', "pnpm dlx 'file:/packs/a b.tgz'"],
   ['npm/11', 'github:joe/create-erlang-app', 'npx github:joe/create-erlang-app'],
+  ['bun/1.5.0', 'file:/packs/a.tgz', 'bun x create-erlang-app@file:/packs/a.tgz'],
   ['pnpm/10', '^1.2.0', 'pnpm create erlang-app'],
 ])('after %s fetched %s, we are run again as %s', (agent, source, command) => {
   const dependencies = { 'create-erlang-app': source };

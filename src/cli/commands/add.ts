@@ -7,6 +7,7 @@ import { appDirWith } from '../../existing/modules.ts';
 import { readProject } from '../../existing/read.ts';
 import { nodeCount } from '../../options/nodes.ts';
 import type { Flags } from '../../options/options.ts';
+import { currentFolder } from '../../paths.ts';
 import type { Piece, Standalone } from '../../pieces/piece.ts';
 import { those } from '../../pieces/piece.ts';
 import { plainDaemon } from '../../pieces/plain/daemon.ts';
@@ -125,13 +126,13 @@ export function acceptedLosses(
 }
 
 async function addAlone({ outputs, advice }: Standalone, flags: Flags): Promise<void> {
-  const steps = await deliver(process.cwd(), outputs, flags);
+  const steps = await deliver(currentFolder(), outputs, flags);
   if (!steps) return;
   const isSame = steps.every(({ action }) => action === 'same');
   print(
     isSame
       ? 'Nothing to change: this is here already.'
-      : `Added to ${process.cwd()}\n${stepsText(steps)}\n\n${advice}`,
+      : `Added to ${currentFolder()}\n${stepsText(steps)}\n\n${advice}`,
   );
 }
 
@@ -154,11 +155,11 @@ export async function add({
   const nodes = nodeCount(flags.nodes);
 
   const standIn = named && typedArgument !== undefined ? PIECES[named].withArgument : undefined;
-  if (standIn?.alone && !workspaceAround(process.cwd())) {
+  if (standIn?.alone && !workspaceAround(currentFolder())) {
     return addAlone(standIn.alone(typedArgument ?? ''), flags);
   }
 
-  const workspace = findWorkspace(process.cwd());
+  const workspace = findWorkspace(currentFolder());
   const { root } = workspace;
   const module = named && PIECES[named].subject?.({ argument: typedArgument ?? '', under });
   const holder = module && flags.app === undefined ? appDirWith(workspace, module) : undefined;
@@ -195,7 +196,7 @@ export async function add({
   const along = alongside(workspace, project, pieces, flags.force);
   project.makeTargets = along.makeTargets;
 
-  const locate = applicationLocator(process.cwd(), root);
+  const locate = applicationLocator(currentFolder(), root);
   const changesFor = (argument: string): Change[] =>
     pieces.flatMap((one) => one.changes(project, { argument, locate, under, optional, nodes }));
   const question = piece.argument?.isOptional ? undefined : piece.argument?.question;

@@ -1,4 +1,3 @@
-import { basename, resolve } from 'node:path';
 import { gitGlobalSetting, gitInit, insideRepository } from '../../disk/git.ts';
 import { nearest, quote, Refusal, UsageError } from '../../errors.ts';
 import { isErlangProject } from '../../existing/find.ts';
@@ -9,6 +8,7 @@ import { globalVariables } from '../../own-template/installed.ts';
 import { type Result, templateOutputs } from '../../own-template/outputs.ts';
 import { fromUtf8, printed } from '../../own-template/values.ts';
 import { variablesFor } from '../../own-template/variables.ts';
+import { basename, currentFolder, resolve } from '../../paths.ts';
 import { checkName } from '../../project/names.ts';
 import type { Invocation } from '../arguments.ts';
 import { askText } from '../prompts/prompts.ts';
@@ -89,7 +89,7 @@ async function askVariables({ variables }: Description, given: Map<string, strin
 function filled(template: Description, given: Map<string, string>, root: string): Result {
   const around = { now: new Date(), globals: globalVariables(), gitSetting: gitGlobalSetting };
   const { names, lookUp } = variablesFor(given, template.variables, around);
-  const result = templateOutputs(template, lookUp, root === process.cwd());
+  const result = templateOutputs(template, lookUp, root === currentFolder());
   const unknown = [...given.keys()].find(
     (key) => !names.includes(key) && !result.mentioned.has(key),
   );

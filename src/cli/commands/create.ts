@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
 import {
   newProjectActions,
   newProjectChanges,
@@ -16,6 +15,7 @@ import { holdsLooseCode, type LooseCode, readLooseCode } from '../../loose/code.
 import { nameClashes } from '../../loose/obstacles.ts';
 import { newProject } from '../../options/new-project.ts';
 import type { Flags } from '../../options/options.ts';
+import { basename, currentFolder, join, resolve } from '../../paths.ts';
 import { GIT_ATTRIBUTES } from '../../pieces/base/attributes.ts';
 import { those } from '../../pieces/piece.ts';
 import { layoutNote } from '../../pieces/quality/format.ts';
@@ -58,7 +58,7 @@ export async function create(invocation: Invocation): Promise<void> {
     );
   }
 
-  if (typedFolder && meansPiece(typedFolder) && isErlangProject(process.cwd())) {
+  if (typedFolder && meansPiece(typedFolder) && isErlangProject(currentFolder())) {
     throw addHint(typedFolder);
   }
 
@@ -79,7 +79,7 @@ export async function create(invocation: Invocation): Promise<void> {
     const folder = folderFor(answers);
     const root = resolve(folder);
     const name = typedFolder && given.name !== undefined ? given.name : folder && basename(root);
-    const locate = applicationLocator(process.cwd(), root);
+    const locate = applicationLocator(currentFolder(), root);
     return newProject(
       { ...answers, name, typedName: given.name },
       {

@@ -1,5 +1,4 @@
 import { existsSync, statSync } from 'node:fs';
-import { basename, dirname, join, posix, resolve } from 'node:path';
 import { TEMPLATES } from '../../catalogue/catalogue.ts';
 import { inTemporaryFolder } from '../../disk/temporary.ts';
 import { quote, Refusal, UsageError } from '../../errors.ts';
@@ -8,6 +7,7 @@ import { type Description, readDescription } from '../../own-template/descriptio
 import { homeFolder, installedTemplates, rebar3Folder } from '../../own-template/installed.ts';
 import { parseAddress, repositorySource } from '../../own-template/repository.ts';
 import { folderSource, type Source } from '../../own-template/source.ts';
+import { basename, dirname, join, posix, resolve } from '../../paths.ts';
 import { shellWord } from '../../render/escape.ts';
 import { askChoice } from '../prompts/prompts.ts';
 import { paint, table } from '../terminal.ts';

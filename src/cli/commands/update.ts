@@ -5,6 +5,7 @@ import { Cancelled, Refusal } from '../../errors.ts';
 import { findWorkspace, isErlangProject } from '../../existing/find.ts';
 import { ancestorsOf } from '../../existing/folders.ts';
 import type { Flags } from '../../options/options.ts';
+import { currentFolder } from '../../paths.ts';
 import { assembleIn } from '../../render/files.ts';
 import { backupsFor } from '../../update/backups.ts';
 import { type Update, updateOf } from '../../update/project.ts';
@@ -24,7 +25,7 @@ interface Prepared {
 }
 
 function prepare({ force }: Flags): Prepared {
-  const workspace = findWorkspace(process.cwd());
+  const workspace = findWorkspace(currentFolder());
   const { root } = workspace;
   const update = updateOf(workspace);
   const { renewals, edits, conflicts } = update;
@@ -105,7 +106,7 @@ export function noteOnTheWord({ operands: [folder] }: Invocation): void {
       throw error;
     }
   };
-  if (folder !== 'update' || !ancestorsOf(process.cwd()).some(isProject)) return;
+  if (folder !== 'update' || !ancestorsOf(currentFolder()).some(isProject)) return;
   print(
     'Note: this makes a new project in ./update. To bring the project that you are in up to date, ' +
       'run:  create-erlang-app --update',

@@ -1,4 +1,3 @@
-import { basename, join } from 'node:path';
 import { PIECES, type PieceName } from '../../catalogue/catalogue.ts';
 import { type Entry, plan } from '../../disk/plan.ts';
 import { inTemporaryFolder } from '../../disk/temporary.ts';
@@ -7,6 +6,7 @@ import { Refusal } from '../../errors.ts';
 import { isErlangProject } from '../../existing/find.ts';
 import { readProject } from '../../existing/read.ts';
 import { Workspace } from '../../existing/workspace.ts';
+import { basename, join } from '../../paths.ts';
 import type { Request } from '../../pieces/piece.ts';
 import { assembleIn } from '../../render/files.ts';
 import { acceptedLosses, checkFit } from './add.ts';

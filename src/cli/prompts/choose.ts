@@ -2,6 +2,7 @@ import { oneOf, Refusal, UsageError } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Release } from '../../existing/relx.ts';
 import type { Workspace } from '../../existing/workspace.ts';
+import { currentFolder } from '../../paths.ts';
 import { shellWord } from '../../render/escape.ts';
 import { askChoice } from './prompts.ts';
 
@@ -12,7 +13,7 @@ export async function chooseAppDir(
   asks: boolean,
 ): Promise<string> {
   if (typed !== undefined) return workspace.appDirOf(typed);
-  const around = workspace.appDirAround(process.cwd());
+  const around = workspace.appDirAround(currentFolder());
   if (around !== undefined) return around;
   const folders = workspace.applications();
   if (folders.size <= 1) return [...folders.values()][0] ?? '';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { type Flags, OPTION_LIST } from '../../options/options.ts';
+import { currentFolder, delimiter, join } from '../../paths.ts';
 import type { NewProject } from '../../project/project.ts';
 import { shellWord } from '../../render/escape.ts';
 import { ownCommand } from '../npm.ts';
@@ -47,7 +47,7 @@ function folderWord(folder: string): string {
 export function nextStepsText(folder: string, flags: Flags, project: NewProject): string {
   const background = project.start === 'daemon' || project.start === 'release';
   const commands = [
-    ...(project.root === process.cwd() ? [] : [`cd ${folderWord(folder)}`]),
+    ...(project.root === currentFolder() ? [] : [`cd ${folderWord(folder)}`]),
     'make test',
     project.wrapsMain && project.start === 'escript' ? "make start ARGS='...'" : 'make start',
     ...(background ? [`bin/${project.name} status`, 'make stop'] : []),

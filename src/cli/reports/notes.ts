@@ -1,4 +1,4 @@
-import { relative } from 'node:path';
+import { currentFolder, relative } from '../../paths.ts';
 import { shellWord } from '../../render/escape.ts';
 import { printable } from '../commands/own-template.ts';
 import { paint } from '../terminal.ts';
@@ -15,7 +15,7 @@ export function actionsText(actions: string[]): string {
 
 /** Has the command that ends a line of advice work from where its reader is. */
 export function fromHere(advice: string, root: string): string {
-  const way = relative(process.cwd(), root);
+  const way = relative(currentFolder(), root);
   return way
     ? advice.replace(/: {2}(?!create-erlang-app )/, () => `:  cd ${shellWord(way)} && `)
     : advice;

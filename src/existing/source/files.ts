@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join } from '../../paths.ts';
 import { itemsOf, keyOf, type Term, textOf, wordOf } from '../../terms/term.ts';
 import { entriesOf } from '../folders.ts';
 import type { BuildSettings } from './preprocess.ts';

@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { dirname, join } from '../../paths.ts';
 import { isOtpName } from '../../project/otp.ts';
 import { argumentsOf, atomOf, attributeOf, scanForms, type Token } from '../../terms/tokens.ts';
 import type { Tree } from '../tree.ts';

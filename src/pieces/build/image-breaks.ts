@@ -1,4 +1,3 @@
-import { dirname } from 'node:path';
 import {
   type Instruction,
   ignoringLine,
@@ -8,6 +7,7 @@ import {
 } from '../../existing/dockerfile.ts';
 import type { Surrounding } from '../../existing/surroundings.ts';
 import type { Tree } from '../../existing/tree.ts';
+import { dirname } from '../../paths.ts';
 import { OLDEST_OTP } from '../otp-versions.ts';
 
 export type Break = [path: string, line: number, says: string];

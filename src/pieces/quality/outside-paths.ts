@@ -1,8 +1,8 @@
 import { existsSync, statSync } from 'node:fs';
-import { isAbsolute, resolve } from 'node:path';
 import { quote } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { settingValues, stringsIn } from '../../existing/setting-values.ts';
+import { isAbsolute, resolve } from '../../paths.ts';
 import { testSettings } from './test-settings.ts';
 
 /** The same rule as in the test helper, which refuses to start the application with such a path. */

@@ -1,5 +1,5 @@
-import { basename } from 'node:path';
 import type { ExistingProject } from '../../existing/model.ts';
+import { basename } from '../../paths.ts';
 import { checkModuleName } from '../../project/names.ts';
 import { shellWord } from '../../render/escape.ts';
 import type { Output } from '../../render/files.ts';

@@ -1,5 +1,5 @@
-import { dirname, relative } from 'node:path';
 import type { ExistingProject } from '../../existing/model.ts';
+import { dirname, relative } from '../../paths.ts';
 import { those } from '../piece.ts';
 
 /** Where the tests of a project that exists get their settings. */
@@ -31,6 +31,6 @@ export function testSettings(project: ExistingProject): TestSettings {
   if (last && !developers?.startsWith(last)) {
     return { files, applied, testConfig: last, included: undefined };
   }
-  const included = last && relative(dirname(usualConfig), last).replaceAll('\\', '/');
+  const included = last && relative(dirname(usualConfig), last);
   return { files, applied, testConfig: usualConfig, included };
 }

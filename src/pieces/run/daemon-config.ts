@@ -1,8 +1,8 @@
-import { basename, join } from 'node:path';
 import { inConfigFolder } from '../../existing/config-folder.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type ConfigFile, type Release } from '../../existing/relx.ts';
 import { hasMadeUpCookie, PACK, placesOf, shipsConfigFolder } from '../../existing/shipped.ts';
+import { basename, join } from '../../paths.ts';
 import { shellWord } from '../../render/escape.ts';
 import { type Output, unlessPresent } from '../../render/files.ts';
 import { those } from '../piece.ts';

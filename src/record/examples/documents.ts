@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
-import { basename, extname, relative, resolve } from 'node:path';
 import { quote, Refusal } from '../../errors.ts';
 import { physicalPath } from '../../existing/folders.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { isInside } from '../../existing/tree.ts';
+import { basename, currentFolder, extname, relative, resolve } from '../../paths.ts';
 import { readTextFile } from '../../terms/file.ts';
 import { MAX_DOCUMENT_BYTES, MAX_EXAMPLES } from '../limits.ts';
 import { blocksOf, linesOf } from './blocks.ts';
@@ -25,7 +25,7 @@ function textOf(typed: string): string {
   const size = statSync(typed, { throwIfNoEntry: false })?.size;
   if (size === undefined) {
     throw new Refusal(
-      `Cannot read examples from ${quote(typed)}: there is no such file in ${process.cwd()}.\n` +
+      `Cannot read examples from ${quote(typed)}: there is no such file in ${currentFolder()}.\n` +
         'Name a file of Markdown, plain text or Erlang:  --from README.md',
     );
   }

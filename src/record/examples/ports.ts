@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { ExistingProject } from '../../existing/model.ts';
 import { sourcesIn } from '../../existing/source/files.ts';
+import { join } from '../../paths.ts';
 import { moduleSources } from '../sources.ts';
 
 /** Comments and URLs name ports too, and the example itself may be one of them. */

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
+import { basename, join, resolve } from '../../paths.ts';
 import { httpHelper, testHelper } from '../../pieces/quality/test-helper.ts';
 import { testSettings } from '../../pieces/quality/test-settings.ts';
 import { erlangString } from '../../render/escape.ts';

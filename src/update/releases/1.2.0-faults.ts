@@ -1,9 +1,9 @@
-import { basename, join } from 'node:path';
 import { Refusal } from '../../errors.ts';
 import { moduleFiles } from '../../existing/modules.ts';
 import { readTests } from '../../existing/settings.ts';
 import { sourcesIn } from '../../existing/source/files.ts';
 import type { Workspace } from '../../existing/workspace.ts';
+import { basename, join } from '../../paths.ts';
 
 interface Fault {
   /** What a module holds for as long as it has the fault. */
