@@ -8,7 +8,7 @@ const MODULES = `${REPOSITORY}/.cache/runtimes/node_modules`;
 const WORK = `tool demo --yes --no-git --author A; tool flat --plain --yes --no-git --author A
   cd demo/src; tool add docker; tool add gen_server cart --under demo_sup; tool --update --yes
   cd ../../flat; tool add startctl
-  cd ../shop*/lib/shop; tool add daemon; tool add tests`;
+  cd ../shop-master/apps/front; tool add daemon; tool add tests`;
 
 /** Does that work where `tool` runs these shell commands, and gives what they printed. */
 async function work(tool: string, before = ':') {
