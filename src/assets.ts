@@ -1,12 +1,23 @@
 import { readFileSync } from 'node:fs';
-import { assetFolder, assetNames } from '#built';
+import { archives, assetFolder, assetNames } from '#built';
+
+const unpacked: Record<string, Record<string, string>> = {};
+
+function membersOf(archive: string): Record<string, string> {
+  const { brotliDecompressSync } = process.getBuiltinModule('node:zlib');
+  const read = (): Buffer => readFileSync(`${assetFolder}/${archive}.json.br`);
+  unpacked[archive] ??= JSON.parse(`${brotliDecompressSync(read())}`) as Record<string, string>;
+  return unpacked[archive];
+}
 
 /**
  * A file (`templates/PATH` or `bases/VERSION/PATH`, precompiled if it ends in .hbs), a source of
  * the recorder (`recorder/FILE`), a licence (`licenses/ID`), or `license-ids`.
  */
 export function asset(name: string): string | undefined {
-  return assetNames.includes(name) ? readFileSync(`${assetFolder}/${name}`, 'utf8') : undefined;
+  if (!assetNames.includes(name)) return undefined;
+  const archive = archives.find((top) => name.startsWith(`${top}/`));
+  return archive ? membersOf(archive)[name] : readFileSync(`${assetFolder}/${name}`, 'utf8');
 }
 
 /** The names of the assets that begin with a prefix, without it. */

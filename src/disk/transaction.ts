@@ -97,9 +97,8 @@ export class Transaction {
     for (const [folder, mode] of [...this.folderModes].reverse()) fs.chmodSync(folder, mode);
   }
 
-  async undo(): Promise<void> {
-    const { removeSync } = await import('fs-extra/esm');
-    for (const path of this.created) removeSync(path);
+  undo(): void {
+    for (const path of this.created) fs.rmSync(path, { recursive: true, force: true });
     for (const restore of this.restores) restore();
     for (const folder of this.folders.toReversed()) {
       // Someone else may have put a file there since, and that is not ours to delete.

@@ -27,7 +27,7 @@ export async function write(steps: Step[], finish?: (disk: Transaction) => void)
     await nextTurn();
     if (signalled) throw new Cancelled();
   } catch (error) {
-    await disk.undo();
+    disk.undo();
     const code = errorCode(error);
     if (!code) throw error;
     const wayOut = ['ENOSPC', 'EDQUOT'].includes(code)

@@ -9,7 +9,6 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { homedir } from 'node:os';
-import { assetFolder } from '#built';
 import { asset, assetsUnder } from '../assets.ts';
 import { errorCode, Refusal } from '../errors.ts';
 import { dirname, join } from '../paths.ts';
@@ -74,9 +73,14 @@ export async function prepareRecorder(
   onStatus('Compiling the recorder for this Erlang, which is done once');
   const ebin = join(folder, 'recorder');
   mkdirSync(ebin);
+  const sourceDir = join(folder, 'recorder-sources');
+  mkdirSync(sourceDir);
+  for (const source of sources) {
+    writeFileSync(join(sourceDir, source), asset(`recorder/${source}`) ?? '');
+  }
   const { succeeded, output } = await run({
     command: ['erlc', '-W0', '-o', ebin, ...sources],
-    cwd: join(assetFolder, 'recorder'),
+    cwd: sourceDir,
     env: PLAIN_ENV,
   });
   if (!succeeded) {

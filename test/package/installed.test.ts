@@ -28,12 +28,13 @@ test('the package is small, and holds only what users need', async () => {
   const tree = installed.tree();
   expect(
     Object.keys(tree)
-      .filter((file) => !file.startsWith('dist/'))
+      .filter((file) => !/^(dist|docs)\//.test(file))
       .sort(),
   ).toEqual(['LICENSE', 'README.md', 'package.json']);
-  expect(Number(await home.ok('wc -c <$(echo create-erlang-app-*.tgz)'))).toBeLessThan(400_000);
+  expect(Number(await home.ok('wc -c <$(echo create-erlang-app-*.tgz)'))).toBeLessThan(500_000);
+  expect(tree['docs/reference.md']).toContain('# Reference');
   expect(await user.ok('ls node_modules')).toBe('create-erlang-app');
-  for (const name of ['handlebars', 'prompts', 'fs-extra', 'validate-npm-package-name']) {
+  for (const name of ['handlebars', 'prompts', 'validate-npm-package-name']) {
     expect(tree['dist/THIRD-PARTY-NOTICES.md']).toContain(`## ${name} `);
   }
 });

@@ -30,7 +30,7 @@ function readable(bytes: Buffer): string {
 
 /** A unified diff of each file that is there already and would change. */
 export async function diffsText(steps: Step[]): Promise<string> {
-  const { createTwoFilesPatch, FILE_HEADERS_ONLY } = await import('diff');
+  const { createTwoFilesPatch, FILE_HEADERS_ONLY } = await import('./diff.ts');
   const diff = ({ action, output, before }: Step): string => {
     if ((action !== 'edit' && action !== 'replace') || !('content' in output)) return '';
     const { path, content } = output;
