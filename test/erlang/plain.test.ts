@@ -25,7 +25,7 @@ test.each(PLAIN_TEMPLATES)('%s builds, tests, starts and ships', async (template
 test('make test fails as rebar3 does', async () => {
   const demo = await built('--plain');
   demo.replace('src/demo_server.erl', '"!"', '"?"');
-  expect(await demo.run('make clean test')).toMatchObject(failure(2, /Hello, \w+\?/));
+  expect(await demo.run('make clean test')).toMatchObject(failure(2, /Hej, Joe\?/));
 });
 
 test('a release that runs in _build keeps its data through make clean', async () => {
@@ -74,8 +74,8 @@ test.each([
   ['rebar3', rebar3Shop],
   ['no build tool', bareShop],
 ])('add daemon --plain starts a project with %s, on its settings', async (_layout, layOut) => {
-  const shop = layOut(scratch()).write({ 'config/sys.config': '[{shop, [{port, 81}]}].' });
+  const shop = layOut(scratch()).write({ 'config/sys.config': '[{shop, [{colour, blue}]}].' });
   const report = await shop.ok('create-erlang-app add daemon --plain');
   await shop.ok(/Try it: {2}(.*)/.exec(report)?.[1] as string);
-  expect(await evaluate(shop, 'application:get_env(shop, port)', 'bin/shop')).toBe('{ok,81}');
+  expect(await evaluate(shop, 'application:get_env(shop, colour)', 'bin/shop')).toBe('{ok,blue}');
 });
