@@ -10,7 +10,7 @@
 
 -spec main([string()]) -> ok.
 main([]) ->
-    ok = io:setopts([{encoding, unicode}]),
+    _ = io:setopts([{encoding, unicode}]),
     case application:ensure_all_started(demo, permanent) of
         {ok, _} -> timer:sleep(infinity);
         {error, Reason} -> fail(1, io_lib:format("Cannot start: ~tp~n", [Reason]))
