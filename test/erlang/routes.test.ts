@@ -17,9 +17,11 @@ function cowboy() {
       'cowboy/ebin/cowboy.app':
         '{application, cowboy, [{applications, [cowlib, ranch]}, {mod, {cowboy_app, []}}]}.',
     });
+    // A newer compiler rejects a spec in it, and erlc would leave out the files after it.
+    await folder.ok('rm cowlib/src/cow_sse.erl');
     await folder.ok(
       'for lib in ranch cowlib cowboy; do ERL_LIBS=. erlc -W0 -I $lib/include -pa $lib/ebin ' +
-        '-o $lib/ebin $lib/src/*.erl; rm -r $lib/src; done',
+        '-o $lib/ebin $lib/src/*.erl || exit; rm -r $lib/src; done',
     );
   });
 }
