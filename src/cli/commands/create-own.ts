@@ -12,6 +12,7 @@ import { basename, currentFolder, resolve } from '../../paths.ts';
 import { checkName } from '../../project/names.ts';
 import type { Invocation } from '../arguments.ts';
 import { askText } from '../prompts/prompts.ts';
+import { notesText } from '../reports/notes.ts';
 import { stepsText } from '../reports/steps.ts';
 import { canAsk, paint, print } from '../terminal.ts';
 import { deliver } from './deliver.ts';
@@ -139,15 +140,15 @@ export async function createFromOwn({ operands, flags, variables }: Invocation):
   const steps = await deliver(root, grown.outputs, flags, (disk) => {
     if (!flags['no-git'] && !insideRepository(root)) gitInit(root, disk);
   });
-  const remarks = notes.map((note) => `Note: ${printable(note)}`).join('\n');
+  const said = notesText(notes.map(printable));
   const paragraphs = steps
     ? [
         `Created ${paint('bold', printable(app))} in ${root}\n${stepsText(steps)}`,
-        remarks,
+        said,
         message && printable(message).trim(),
         isErlangProject(root) &&
           'For a start script, tests and more, run in there:  create-erlang-app add',
       ]
-    : [remarks];
+    : [said];
   if (paragraphs.some(Boolean)) print(paragraphs.filter(Boolean).join('\n\n'));
 }
