@@ -10,7 +10,7 @@ jobs_usage='Usage: sh libexec/startctl JOB
   clean FOLDER...            remove what was built, but not the data of a node that ran there
   for-owner COMMAND...       under sudo, give what the command builds to the owner of the project
   with-settings COMMAND...   give it sys.config.src, filled in, in place of config/sys.config
-  tarball REL COMMAND...     run what builds a tarball in REL, safe from accents and ._ files
+  tarball REL COMMAND...     run what builds a tarball in REL, and check its native code
 
 To start or stop the application, use its launcher in bin/.'
 
@@ -93,6 +93,16 @@ with_settings() {
     export REBAR_CONFIG="$copies/rebar.config" && exec "$@"
 }
 
+# A tarball whose runtime cannot load its code is not left for someone to ship.
+refuse_foreign_code() {
+    for file in "$1"/*.tar.gz; do
+        if [ -f "$file" ] && ! (find_libexec && (exec_startctl native "$file")); then
+            rm -f "$file"
+            exit 1
+        fi
+    done
+}
+
 # relx fails on a path that is not ASCII, so there rebar3 builds in a temporary folder.
 tarball() {
     folder=$1 && shift
@@ -106,6 +116,7 @@ tarball() {
         [ -d "$built" ] || continue
         mkdir -p "$folder" && cp -RPpf "$built/." "$folder" && echo "Copied to $folder" || exit
     done
+    refuse_foreign_code "$folder"
     # Neither relx nor systools can leave out what a Mac has put into priv.
     [ -n "$(find "$folder/lib" -name '._*' -o -name .DS_Store 2>/dev/null)" ] || return 0
     mkdir "$work/tar" && cd "$folder" && tar -xzpf ./*.tar.gz -C "$work/tar" &&

@@ -65,6 +65,9 @@ run([<<"pack">>, Out | Sources]) ->
     [];
 run([<<"install">>, Tarball, Work, Root, Current]) ->
     startctl_install:run(Tarball, Work, Root, Current);
+run([<<"native">>, Tarball]) ->
+    startctl_native:check(Tarball),
+    [];
 run([<<"fill">>]) ->
     startctl_pack:fill(),
     [];
