@@ -4,7 +4,8 @@
 -define(LIBRARIES, [
     {"^(ld-musl|libc\\.musl)", "musl, MIT", "musl"},
     {"^(ld|lib(c|m|dl|rt|util|pthread|resolv|nss_\\w+))[\\d.-]", "glibc, LGPL-2.1+", "libc6|glibc"},
-    {"^lib(stdc|gcc)", "GCC, GPL-3.0+ with GCC-exception-3.1", "(libstdc|libgcc|gcc-libs).*"},
+    {"^libgcc", "GCC, GPL-3.0+ with GCC-exception-3.1", "libgcc(-s\\d)?|gcc-libs"},
+    {"^libstdc", "GCC, GPL-3.0+ with GCC-exception-3.1", "libstdc\\+\\+\\d*|gcc-libs"},
     {"^lib(tinfo|ncurses)", "ncurses, X11", "libtinfo\\d|ncurses(-libs)?"},
     {"^libz\\.", "zlib, Zlib", "zlib(1g)?"},
     {"^lib(crypto|ssl)\\.so\\.[3-9]", "OpenSSL, Apache-2.0", "libssl\\d.*|openssl(-libs)?"}
