@@ -1,4 +1,4 @@
-import { project, race, ratio, report, sh } from './measure.js';
+import { median, project, race, ratio, report, sh } from './measure.js';
 
 /** The peak memory of a command of the escript's, as so many megabytes pass through its pipe.
  * @param {string} cwd @param {string} command @param {number} megabytes @returns {number} */
@@ -22,6 +22,30 @@ export function cli() {
   }
 }
 
+/** Milliseconds of processor time, by bash's `times`.
+ * @param {string} cwd @param {string} command @returns {number} */
+function processorTime(cwd, command) {
+  const children = sh(cwd, `bash -c '${command} >/dev/null; times'`).split('\n')[1] ?? '';
+  return [...children.matchAll(/m([\d.]+)s/g)].reduce(
+    (sum, [, part]) => sum + Number(part) * 1000,
+    0,
+  );
+}
+
+/** @param {string} cwd @returns {void} */
+function besideBareVm(cwd) {
+  sh(cwd, 'cp _build/binary/demo plain; make binary PORTABLE=1; cp _build/binary/demo portable');
+  const commands = ['erl -noshell -s erlang halt', './plain --version', './portable --version'];
+  const rounds = Array.from({ length: 41 }, () => commands.map((one) => processorTime(cwd, one)));
+  const [bare = 0, plain = 0, portable = 0] = commands.map((_, index) =>
+    median(rounds.map((round) => round[index] ?? 0)),
+  );
+  ratio('binary / a bare VM, processor time', plain, bare, 1);
+  ratio('portable binary / the same', portable, bare, 1.1);
+  const megabytes = Number(sh(cwd, 'wc -c <portable')) / 1e6;
+  report('size of the portable binary', `${megabytes.toFixed(1)} MB (at most 7)`, megabytes <= 7);
+}
+
 /** @returns {void} */
 export function binary() {
   const cwd = project('--template cli');
@@ -32,11 +56,10 @@ export function binary() {
     first: { cwd, argv, before: () => sh(cwd, 'rm -rf cache') },
     later: { cwd, argv },
     escript: { cwd, argv: ['_build/default/bin/demo', '--version'] },
-    bare: { cwd, argv: 'erl -noinput -boot no_dot_erlang +Q 65536 -s erlang halt'.split(' ') },
   });
   ratio('binary / its escript', times.later, times.escript, 1.05);
   ratio('its first run / its escript', times.first, times.escript, 2);
-  ratio('binary / a bare VM', times.later, times.bare);
   const megabytes = Number(sh(cwd, 'wc -c <_build/binary/demo')) / 1e6;
   report('size of the binary', `${megabytes.toFixed(1)} MB (at most 4.5)`, megabytes <= 4.5);
+  besideBareVm(cwd);
 }

@@ -1,6 +1,7 @@
 import { existing } from '../loose/starter.ts';
 import { app } from '../pieces/build/app.ts';
 import { binary } from '../pieces/build/binary.ts';
+import { deb } from '../pieces/build/deb.ts';
 import { dep } from '../pieces/build/dep.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { makefile } from '../pieces/build/makefile.ts';
@@ -42,6 +43,7 @@ export const PIECES = {
   release,
   systemd,
   docker,
+  deb,
   ci,
   format,
   proper,
@@ -59,7 +61,7 @@ export type TemplateName = keyof typeof TEMPLATES;
 export type PieceName = keyof typeof PIECES;
 
 /** The pieces that a plain project cannot have. */
-export const FULL_ONLY_PIECES: PieceName[] = ['daemon', 'binary', 'makefile', 'release', 'systemd'];
+export const FULL_ONLY_PIECES: PieceName[] = ['daemon', 'binary', 'deb', 'makefile', 'release', 'systemd'];
 
 /** The start modes that work for a template, the default first. */
 export function startModesOf(template: TemplateName): [StartMode, ...StartMode[]] {

@@ -2,6 +2,7 @@ import type { ChosenProject } from '../loose/adoption.ts';
 import { besideClone } from '../pieces/base/clone.ts';
 import { license } from '../pieces/base/license.ts';
 import { binary } from '../pieces/build/binary.ts';
+import { deb, packageNameNote } from '../pieces/build/deb.ts';
 import { fetchDependency, outsideProject, startDependency } from '../pieces/build/dep.ts';
 import { escript, escriptBuild } from '../pieces/build/escript.ts';
 import { makefileFor } from '../pieces/build/makefile.ts';
@@ -31,7 +32,7 @@ import { TEMPLATES, type TemplateName } from './catalogue.ts';
 const STANDARD_PIECES = { daemon, escript, binary, release, systemd };
 
 /** Those that it gets only where --with names them. */
-const FURTHER_PIECES = { tests, docker, ci, format, proper };
+const FURTHER_PIECES = { tests, docker, deb, ci, format, proper };
 
 /** As erlfmt would lay out the items of a list in the application file. */
 function listed(names: string[]): string {
@@ -126,6 +127,7 @@ export function newProjectNotes(project: NewProject): string[] {
   const kept = clone?.license;
   return those(
     ...(TEMPLATES[project.template as TemplateName].notes?.(project) ?? []),
+    project.pieces.includes('deb') && packageNameNote(project.name),
     kept &&
       !kept.id &&
       !id &&

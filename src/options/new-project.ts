@@ -164,8 +164,12 @@ export function newProject(flags: Flags & Names, around: Surroundings): ChosenPr
   const pieces = piecesIn(flags.with);
   checkFits(pieces, build);
   const asks = (...names: string[]): boolean => pieces.some((piece) => names.includes(piece));
+  // The package of a service has its release and its unit, and that of a tool its runtime.
+  const packsService = asks('deb') && supervised;
+  const packsTool = asks('deb') && !supervised;
   const daemon =
     (isPlain && supervised) ||
+    packsService ||
     ['daemon', 'foreground', 'release'].includes(start) ||
     asks('daemon', 'release', 'systemd', 'docker');
   return {
@@ -192,13 +196,16 @@ export function newProject(flags: Flags & Names, around: Surroundings): ChosenPr
     has: {
       config: supervised || daemon,
       daemon,
-      binary: start === 'escript' || asks('binary'),
-      escript: asks('escript', 'binary') || (template !== 'lib' && (!code || entry !== undefined)),
+      binary: start === 'escript' || asks('binary') || packsTool,
+      escript:
+        asks('escript', 'binary') ||
+        packsTool ||
+        (template !== 'lib' && (!code || entry !== undefined)),
       format: asks('format'),
       // A main/1 of the user's may read its input, however the project starts.
       ioServer: start === 'escript' || asks('escript') || !supervised || !!adoption?.hasMain,
       release: daemon,
-      systemd: start === 'release' || asks('systemd'),
+      systemd: start === 'release' || asks('systemd') || packsService,
       xrefChecks: true,
     },
     template,

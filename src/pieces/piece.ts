@@ -43,6 +43,8 @@ export interface Piece {
   needsStartctl?(project: ExistingProject): boolean;
   /** Whether it turns a plain project into the full one. */
   leavesPlain?: true;
+  /** Whether it calls the Makefile and the build scripts, which then have to be today's. */
+  needsUpdate?: true;
   /** What the project relies on and would lose. With any, only --force goes ahead. */
   losses?(project: ExistingProject): string[];
   changes(project: ExistingProject, request: Request): Change[];

@@ -24,6 +24,13 @@ export function systemdText(text: string): string {
   return text.replace(/[\x00-\x20]+/g, ' ').replaceAll('%', '%%');
 }
 
+/** A value on one line of debian/control, where `${` begins a variable and `${}` is a dollar. */
+export function controlText(text: string): string {
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: an existing .app may hold any
+  const line = text.replace(/[\x00-\x20]+/g, ' ').trim();
+  return line.replace(/\$(?=\{)/g, '$&{}');
+}
+
 export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

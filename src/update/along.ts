@@ -2,8 +2,8 @@ import type { ExistingProject } from '../existing/model.ts';
 import type { Workspace } from '../existing/workspace.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { updateFromPlain } from './from-plain.ts';
+import type { PartName } from './parts.ts';
 import { type Update, updateOf } from './project.ts';
-
 export interface Along {
   update: Update;
   /** Whether the pieces cannot do without it. Otherwise a conflict only costs them their targets. */
@@ -26,7 +26,9 @@ export function updateAlong(
   }
   // That of 1.1.0 may be another application's, and shares libexec/ and the release's hooks.
   const hasOldScript = project.script === 'first' || project.tree.has('libexec/startctl.erl');
-  const isNeeded = hasOldScript && pieces.some((piece) => piece.needsStartctl?.(project));
+  const needsUpdate = pieces.some((piece) => piece.needsUpdate);
+  const isNeeded =
+    needsUpdate || (hasOldScript && pieces.some((piece) => piece.needsStartctl?.(project)));
   const targets = Object.assign({}, ...pieces.map((piece) => piece.targets));
   // The Makefile of several applications has the targets of one.
   const isItsMakefile = workspace.makefile?.variable('APP') === project.name;
@@ -41,6 +43,6 @@ export function updateAlong(
       return undefined;
   }
   // Today's Makefile calls today's scripts, so these go together.
-  const update = updateOf(workspace, { ...scope, parts: ['script', 'makefile', 'buildScripts'] });
-  return { update, isNeeded };
+  const parts: PartName[] = ['script', 'makefile', 'buildScripts', 'binary'];
+  return { update: updateOf(workspace, { ...scope, parts }), isNeeded };
 }

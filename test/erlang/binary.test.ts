@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { failure } from '../support/built.ts';
 import { type Folder, isolated, q, scratch, shared } from '../support/folder.ts';
+import { OTP_ROOT } from '../support/native.ts';
 import { until } from '../support/processes.ts';
 
 /** Each a command of its name, as an owner might add them. */
@@ -23,6 +24,8 @@ main(["priv"]) ->
     Said = receive {Port, {data, Text}} -> Text end,
     Hash = byte_size(crypto:hash(sha256, "")),
     io:format("~s ~b ~b ~s~tp", [Motto, demo_nif:value(), Hash, Said, lists:sort(element(2, file:list_dir(Priv)))]);
+main(["call", Module]) ->
+    io:format("~p", [(list_to_atom(Module)):module_info(module)]);
 main(["unlisted"]) ->
     ssl:versions(), nowhere:go();
 main(Args)`;
@@ -46,8 +49,6 @@ static ErlNifFunc f[] = {{"value", 0, v}};
 ERL_NIF_INIT(demo_nif, f, NULL, NULL, NULL, NULL)
 `,
 };
-
-const OTP_ROOT = `"$(erl -noinput -eval 'io:put_chars(code:root_dir()), halt()')"`;
 
 /** The NIF needs libseven.so, which a host has only through LD_LIBRARY_PATH. */
 async function builtTool() {
@@ -207,9 +208,58 @@ test.each(['TERM', 'INT', 'HUP'] as const)(
   },
 );
 
+test('a binary loads no code from the working folder', async () => {
+  const here = await builtTool();
+  const planted = ['demo_cli', 'io_lib_format', 'user_sup', 'crypto', 'nowhere'];
+  for (const name of planted) {
+    here.write({
+      [`${name}.erl`]: `-module(${name}).\n-on_load(say/0).\nsay() -> erlang:display(planted), ok.\n`,
+    });
+  }
+  await here.ok('mkdir planted && erlc -o planted ./*.erl');
+  const inside = here.at('planted');
+  expect(await inside.run('../tool call crypto')).toMatchObject({ code: 0, all: 'crypto' });
+  const missing = await inside.run('../tool call nowhere');
+  expect(missing).toMatchObject(failure(127, /^escript: exception error: undefined function nowh/));
+});
+
+test('a binary is silent in a folder that its user cannot read', async () => {
+  const here = await builtTool();
+  const asUser =
+    process.getuid?.() === 0 ? 'setpriv --reuid=nobody --regid=nogroup --clear-groups' : '';
+  const result =
+    await here.run(`chmod a+rx ..; chmod 1777 tmp; tool=$PWD/tool; mkdir closed; cd closed
+    chmod 0 .; echo a b | ${asUser} "$tool" count; chmod 700 "\${tool%/*}/closed"`);
+  expect(result).toMatchObject({ code: 0, all: '2\n' });
+});
+
+test('a binary holds its priv once, its notices, and a runtime without debug symbols', async () => {
+  const here = await builtTool();
+  const show = /tail -c \d+ /.exec(here.read('said'))?.[0];
+  await here.ok(`mkdir held && ${show} tool | tar -xzf - -C held`);
+  expect(await here.ok('grep -rl carry held/apps/demo/priv; wc -c <held/demo.escript')).toBe(
+    'held/apps/demo/priv/deep/motto\n0',
+  );
+  expect(here.read('held/NOTICES')).toMatch(/Ericsson AB.*demo: "Apache-2.0".*Apache License/s);
+  const sections = await here.ok(
+    "find held -path held/apps -prune -o \\( -name beam.smp -o -name '*.so*' \\) -exec readelf -S {} +",
+  );
+  expect(sections).toContain('.dynsym');
+  expect(sections).not.toMatch(/\.debug_info|\.symtab/);
+});
+
+test('the libraries that a build names are those that ldd finds', async () => {
+  const here = await builtTool();
+  await here.ok('./tool --version');
+  const found =
+    await here.ok(`cd home/.cache/*/* && ldd otp/erts-*/bin/* $(find . -path '*/priv/*.so') |
+    grep -vF "=> $PWD" | awk '/=>/ { print $1 }' | LC_ALL=C sort -u | xargs`);
+  expect(/libraries +(.*)/.exec(here.read('said'))?.[1]).toBe(found);
+});
+
 test('the shell of a binary passes shellcheck', async () => {
   const here = await builtTool();
-  await here.ok("sed '/-run escript start/q' tool >head.sh");
+  await here.ok("sed '/-s binary_start main/q' tool >head.sh");
   // -O is in every sh, though not in POSIX.
   expect(await here.run('shellcheck -e SC3067 head.sh')).toMatchObject({ code: 0, all: '' });
 });

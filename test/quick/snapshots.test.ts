@@ -47,6 +47,7 @@ const withEscript = (folder: Folder) =>
   shopWithConfig(folder, '{profiles, [{tool, [{escript_name, till}]}]}.', {
     Makefile: 'all:\n\trebar3 compile\n',
   });
+const packaged = (folder: Folder) => folder.with({ DEBEMAIL: 'Shop Team <team@example.com>' });
 const configuredForSuites = (folder: Folder) =>
   shopWithConfig(folder, '{ct_opts, [{sys_config, "test/sys.config"}]}.', {
     'test/sys.config': '[].\n',
@@ -91,6 +92,8 @@ const ADDITIONS: Record<string, [(folder: Folder) => Folder, string]> = {
   'daemon-plain': [rebar3Shop, 'daemon --plain'],
   script: [rebar3Shop, 'escript report'],
   binary: [withEscript, 'binary'],
+  'deb-service': [(folder) => packaged(withoutRuntime(folder)), 'deb'],
+  'deb-tool': [(folder) => packaged(withEscript(folder)), 'deb'],
   'daemon-bare': [bareShop, 'daemon'],
   'daemon-erlang-mk': [(folder) => erlangMkShop(folder, ''), 'daemon'],
   'tests-strict': [demanding, 'tests'],

@@ -35,6 +35,20 @@ export function debianRoot(codename: string) {
   );
 }
 
+/** The manual's root with Erlang for arm64, made by the manual's own command. */
+export function armRoot() {
+  const page = readFileSync(join(REPOSITORY, 'docs/other-systems.md'), 'utf8');
+  const command = /^mmdebstrap [^`]*/m.exec(page)?.[0];
+  return join(cached('arm64', `chmod 755 .; mkdir project; cd project; ${command}`), 'arm64');
+}
+
+/** That of Debian 13, which needs no libraries. The one of Debian 12 crashes on the VM's JIT. */
+export function armEmulator() {
+  const command = 'chmod 755 .; mmdebstrap --variant=extract --include=qemu-user trixie root';
+  const folder = cached('qemu', `${command}; mv root/usr/bin/qemu-aarch64 .; rm -r root`);
+  return join(folder, 'qemu-aarch64');
+}
+
 /** Copies compiled libraries, such as Cowboy, out of Debian's RabbitMQ. */
 export async function copyLibraries(into: Folder, ...names: string[]) {
   const plugins = `${q(debianPackage('rabbitmq-server'))}/usr/lib/rabbitmq/lib/*/plugins`;

@@ -8,6 +8,7 @@ import { appendLine } from '../../terms/insert.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { oldOtpWarnings } from '../otp-versions.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
+import { hasOurMakefile } from './commands.ts';
 import { escript } from './escript.ts';
 
 type Word = (text: string) => string;
@@ -28,7 +29,7 @@ function escriptOf({ escript: built, name }: ExistingProject): EscriptBuild {
 }
 
 /** From clean, since rebar3 goes by file times. Without `build`, `make escript` comes first. */
-function commands(project: ExistingProject, rebar3: string, word: Word) {
+export function binaryCommands(project: ExistingProject, rebar3: string, word: Word) {
   const { name, path, profile } = escriptOf(project);
   const as = profile ? ` as ${word(profile)}` : '';
   return {
@@ -40,7 +41,7 @@ function commands(project: ExistingProject, rebar3: string, word: Word) {
 export function binaryView(project: ExistingProject): View {
   const { path, profile } = escriptOf(project);
   if (path === `_build/default/bin/${project.name}`) return OUR_BINARY;
-  const theirs = commands(project, '$(REBAR3)', makeWord);
+  const theirs = binaryCommands(project, '$(REBAR3)', makeWord);
   return profile ? theirs : { ...theirs, build: false };
 }
 
@@ -55,15 +56,17 @@ function isTaken(project: ExistingProject): boolean {
 
 /** A Makefile of ours is renewed. One of theirs gets the target at its end, where it is not the first. */
 function appendsTarget(project: ExistingProject): boolean {
-  const { name, layout, makeTargets } = project;
-  const isOurs = new RegExp(`^APP := ${name}\\r?$`, 'm').test(makefileText(project));
+  const { layout, makeTargets } = project;
+  const isOurs = hasOurMakefile(project);
   const hasFirst = makeTargets && (makeTargets.length > 0 || layout === 'erlang.mk');
   return !!hasFirst && !isOurs && !isTaken(project) && !makeTargets.includes('binary');
 }
 
 function withTarget(project: ExistingProject, text: string): string {
   const variable = /^(REBAR3?) *[?:]?=/m.exec(text)?.[1];
-  const view = { binary: commands(project, variable ? `$(${variable})` : 'rebar3', makeWord) };
+  const view = {
+    binary: binaryCommands(project, variable ? `$(${variable})` : 'rebar3', makeWord),
+  };
   return appendLine(text, `\n${render('partials/make-binary', view).trimEnd()}`);
 }
 
@@ -87,7 +90,7 @@ function changes(project: ExistingProject): Change[] {
 
 function advice(project: ExistingProject): string {
   const hasTarget = project.makeTargets?.includes('binary') && !isTaken(project);
-  const { build, pack } = commands(project, 'rebar3', shellWord);
+  const { build, pack } = binaryCommands(project, 'rebar3', shellWord);
   const steps = `${build || 'make escript'} && ${pack}`;
   return `Try it:  ${hasTarget || appendsTarget(project) ? 'make binary' : steps}`;
 }

@@ -34,3 +34,7 @@ export function buildDirLoss({ otherBuildDir }: ExistingProject, what: string): 
     otherBuildDir && `base_dir has rebar3 build in ${otherBuildDir}, but ${what} looks in _build`
   );
 }
+
+export function hasOurMakefile({ name, tree }: ExistingProject): boolean {
+  return new RegExp(`^APP := ${name}\\r?$`, 'm').test(tree.text('Makefile') ?? '');
+}

@@ -4,10 +4,14 @@ import type { PartName } from '../parts.ts';
 import { faults } from './1.2.0-faults.ts';
 import type { EarlierRelease } from './release.ts';
 
-function differences(_project: ExistingProject, part: PartName): string[] {
+function differences({ tree }: ExistingProject, part: PartName): string[] {
   return those(
     part === 'makefile' &&
       'Under make test, Mnesia begins with an empty database, unless your settings give it a folder.',
+    part === 'binary' &&
+      /^binary *:/m.test(tree.text('Makefile') ?? '') &&
+      !/^APP := /m.test(tree.text('Makefile') ?? '') &&
+      'Your own Makefile ignores PORTABLE=1 and TARGET_ROOT. Remove its target binary, then run add binary.',
   );
 }
 

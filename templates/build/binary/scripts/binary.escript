@@ -25,7 +25,7 @@ main(Args) ->
         build(Options)
     catch
         throw:{failed, Message} ->
-            _ = [file:delete(File) || File <- [Binary ++ ".new", scratch(Binary)]],
+            remove_scratch(Binary),
             io:format(standard_error, "Cannot build the binary: ~ts.~n", [Message]),
             halt(1)
     end.
@@ -34,18 +34,24 @@ options(["--portable" | Rest], Options, Files) ->
     options(Rest, Options#{portable := true}, Files);
 options(["--target-root", [_ | _] = Root | Rest], Options, Files) ->
     options(Rest, Options#{root := Root}, Files);
+options(["--unpack-to", [_ | _] = Folder | Rest], Options, Files) ->
+    options(Rest, Options#{folder => Folder}, Files);
 options([[First | _] = File | Rest], Options, Files) when First =/= $- ->
     options(Rest, Options, Files ++ [File]);
 options([], Options, [Escript, Binary]) ->
     Options#{escript => Escript, binary => Binary};
 options(_Other, _Options, _Files) ->
-    Usage = "Usage: escript scripts/binary.escript ESCRIPT BINARY [--portable] [--target-root DIR]",
-    io:format(standard_error, "~s~n", [Usage]),
+    io:put_chars(standard_error, [
+        "Usage: escript scripts/binary.escript ESCRIPT BINARY [OPTION...]\n",
+        "  --portable         carry the loader and every library, to run on any Linux\n",
+        "  --target-root DIR  take the runtime from this root file system\n",
+        "  --unpack-to DIR    for a package: write no BINARY, but its files and DIR/run\n"
+    ]),
     halt(2).
 
 %% Files are a map from a path in the binary to {Content, Path}. That path is where the file came
 %% from, or none.
-build(#{escript := Escript, binary := Binary, root := Root, portable := IsPortable}) ->
+build(#{escript := Escript, binary := Binary, root := Root, portable := IsPortable} = Options) ->
     Runtime = runtime(Root),
     Stem = filename:rootname(filename:basename(Escript)),
     Name = re:replace(Stem, "\\W", "_", [global, unicode, {return, list}]),
@@ -69,7 +75,7 @@ build(#{escript := Escript, binary := Binary, root := Root, portable := IsPortab
     },
     Files = maps:merge(maps:merge(Own, Made), maps:map(Strip, maps:merge(Otp, Carried))),
     Payload = archive(Binary, through_loader(Files, Native#native.wrapped)),
-    write(Binary, Payload, #{
+    Values = #{
         "NAME" => Name,
         "MAIN" => quote(main_module(Flags, Stem)),
         "ERTS" => Runtime#runtime.erts,
@@ -77,8 +83,14 @@ build(#{escript := Escript, binary := Binary, root := Root, portable := IsPortab
         "SYSTEM" => Native#native.system,
         "SYSTEM_PATTERN" => system_pattern(Native#native.system),
         "LIST_LIBRARIES" => Native#native.list_libraries
-    }),
-    report(Binary, Native, byte_size(Payload), Unknown).
+    },
+    case Options of
+        #{folder := Folder} ->
+            write_unpacked(Folder, Payload, Values);
+        #{} ->
+            write(Binary, Payload, Values),
+            report(Binary, Native, byte_size(Payload), Unknown)
+    end.
 
 report(Binary, #native{system = System, lacked = Lacked} = Native, PayloadSize, Unknown) ->
     io:format("Built ~ts, ~.1f MB. A host needs:~n", [Binary, filelib:file_size(Binary) / 1.0e6]),
@@ -222,8 +234,9 @@ archive(Binary, Files) ->
     end,
     lists:foreach(Add, lists:sort(maps:to_list(Files))),
     check(Binary, erl_tar:close(Tar)),
-    _ = file:delete(scratch(Binary)),
-    read(New).
+    Payload = read(New),
+    remove_scratch(Binary),
+    Payload.
 
 %% erl_tar takes a mode only from a file on the disk.
 with_mode({Bytes, none}, _Scratch) ->
@@ -243,6 +256,9 @@ with_mode({Bytes, Path}, Scratch) ->
 scratch(Binary) ->
     Binary ++ ".part".
 
+remove_scratch(Binary) ->
+    lists:foreach(fun file:delete/1, [Binary ++ ".new", scratch(Binary)]).
+
 %% The old binary stays whole until the new one is.
 write(Binary, Payload, Values) ->
     New = Binary ++ ".new",
@@ -253,12 +269,27 @@ write(Binary, Payload, Values) ->
     check(Binary, file:change_mode(New, 8#755)),
     check(Binary, file:rename(New, Binary)).
 
+%% A package's folder is read-only, so this does all that a first run would.
+write_unpacked(Folder, Payload, #{"NAME" := Name} = Values) ->
+    check(Folder, filelib:ensure_path(Folder)),
+    check(Folder, erl_tar:extract({binary, Payload}, [compressed, {cwd, Folder}])),
+    {module, Starter} = code:load_abs(Folder ++ "/otp/binary_start/binary_start"),
+    check(Folder, Starter:fill(filename:join(Folder, Name ++ ".escript"))),
+    [_, Start] = string:split(launcher_source(), "\nROOTDIR="),
+    Text = ["find_place() { dirname \"$(readlink -f \"$0\")\"; }\n\nROOTDIR=", Start],
+    check(Folder, file:write_file(Folder ++ "/run", script(Text, Values))),
+    check(Folder, file:change_mode(Folder ++ "/run", 8#755)).
+
 launcher(Values, Size) ->
+    script(launcher_source(), Values#{"SIZE" => string:pad(integer_to_list(Size), 11)}).
+
+launcher_source() ->
     Source = read(beside_this_script("binary_launcher.sh")),
-    Text = re:replace(Source, "\r|^ *# .*\n", "", [global, multiline, {return, binary}]),
-    All = Values#{"SIZE" => string:pad(integer_to_list(Size), 11)},
+    re:replace(Source, "\r|^ *# .*\n", "", [global, multiline, {return, binary}]).
+
+script(Text, Values) ->
     Fill = fun(Key, Value, SoFar) -> string:replace(SoFar, ["@", Key, "@"], Value, all) end,
-    unicode:characters_to_binary(["#!/bin/sh\n", maps:fold(Fill, Text, All)]).
+    unicode:characters_to_binary(["#!/bin/sh\n", maps:fold(Fill, Text, Values)]).
 
 beside_this_script(Name) ->
     filename:join(filename:dirname(escript:script_name()), Name).

@@ -101,5 +101,7 @@ ROOTDIR=$(find_place)/otp || exit 1
 export ROOTDIR BINDIR="$ROOTDIR/@ERTS@/bin" EMU=beam PROGNAME=erl
 export ESCRIPT_NAME="${ROOTDIR%/*}/@NAME@.escript"
 # OTP 25 looks for code in the working folder first, unless -pa names the other folders.
-exec "$BINDIR/erlexec" +B -boot "$ROOTDIR/bin/no_dot_erlang" -noshell @FLAGS@ \
+# Dirty schedulers that spin between one file and the next would take a tenth of a short run.
+exec "$BINDIR/erlexec" +B -boot "$ROOTDIR/bin/no_dot_erlang" -noshell \
+    +sbwtdcpu none +sbwtdio none @FLAGS@ \
     -s binary_start main @MAIN@ -extra "$ESCRIPT_NAME" "$@"

@@ -1,7 +1,7 @@
 %% Runs inside the binary, where it calls main/1 as escript would, in less time.
 -module(binary_start).
 
--export([main/1, hide_working_folder/2]).
+-export([main/1, fill/1, hide_working_folder/2]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -33,6 +33,7 @@ hide_working_folder(_Event, _) -> ignore.
 
 %% A program may read its priv with escript:extract/2. So that the binary holds those files only
 %% once, the first run makes that archive. Where it cannot be written, the next run tries again.
+-spec fill(file:filename()) -> ok | {error, term()}.
 fill(Script) ->
     Top = filename:dirname(Script),
     Apps = filename:join(Top, "apps"),
@@ -43,6 +44,9 @@ fill(Script) ->
     ],
     New = filename:join(Top, ".escript." ++ os:getpid()),
     case escript:create(New, [shebang, {archive, Files, [{cwd, Apps}, {compress, []}]}]) of
-        ok -> file:rename(New, Script);
-        {error, _} -> file:delete(New)
+        ok ->
+            file:rename(New, Script);
+        Error ->
+            _ = file:delete(New),
+            Error
     end.
