@@ -61,7 +61,14 @@ export type TemplateName = keyof typeof TEMPLATES;
 export type PieceName = keyof typeof PIECES;
 
 /** The pieces that a plain project cannot have. */
-export const FULL_ONLY_PIECES: PieceName[] = ['daemon', 'binary', 'deb', 'makefile', 'release', 'systemd'];
+export const FULL_ONLY_PIECES: PieceName[] = [
+  'daemon',
+  'binary',
+  'deb',
+  'makefile',
+  'release',
+  'systemd',
+];
 
 /** The start modes that work for a template, the default first. */
 export function startModesOf(template: TemplateName): [StartMode, ...StartMode[]] {

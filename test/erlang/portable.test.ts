@@ -76,7 +76,7 @@ test('it holds the notices of the libraries that it carries', async () => {
 test("PORTABLE and TARGET_ROOT count only on make's command line", async () => {
   const demo = (await project()).at('demo');
   const flags = async (command: string) =>
-    /binary\/demo(.*)/.exec(await demo.ok(command))?.[1].trim();
+    /binary\/demo \\(.*)/s.exec(await demo.ok(command))?.[1].trim();
   expect(await flags('PORTABLE=1 TARGET_ROOT=/x make -n binary')).toBe('');
   expect(await flags('make -n binary PORTABLE=0')).toBe('');
   expect(await flags("make -n binary PORTABLE=1 TARGET_ROOT='a b'")).toMatch(

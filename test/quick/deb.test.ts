@@ -36,7 +36,7 @@ test.each([
 
 test.each([
   ['my_app', 'my-app'],
-  ['q_', 'q-app'],
+  ['q', 'q-app'],
 ])('the application %s gives the package %s, and says so', async (name, converted) => {
   const folder = scratch();
   const description = q(`${name} is good`);

@@ -46,8 +46,9 @@ test.each<[string, Record<string, string>, string]>([
     expect(await shop.ok('create-erlang-app add binary')).toMatch(
       new RegExp(`Try it: .*${command}$`),
     );
-    const { [BUILDER]: _builder, '.gitattributes': _attributes, ...rest } = shop.tree();
-    expect(rest).toEqual(before);
+    const isOurs = (path: string) => /^scripts\/binary|^\.gitattributes$/.test(path);
+    const rest = Object.entries(shop.tree()).filter(([path]) => !isOurs(path));
+    expect(Object.fromEntries(rest)).toEqual(before);
   },
 );
 
@@ -57,7 +58,7 @@ test("add binary follows erlang.mk's escript, and refuses where there is none", 
   await shop.write(MAIN).ok('create-erlang-app add binary && create-erlang-app add binary');
   expect(shop.read('Makefile').match(/^binary:.*\n.*/gm)).toEqual([
     expect.stringMatching(
-      /^binary: escript .*\n\tescript \S+ shop _build\/binary\/shop \$\(BINARY_FLAGS\)$/,
+      /^binary: escript .*\n\tescript \S+ shop _build\/binary\/shop \\$/,
     ),
   ]);
 });

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum 91272531: binary config escript layout=rebar3 start=escript supervised xrefChecks
+# Checksum 9956b901: binary config escript layout=rebar3 start=escript supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -23,10 +23,18 @@ OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*
 
 escript: ## Build one executable file in _build/default/bin
 	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
+	@[ "$(MAKECMDGOALS)" != binary ] || exit 0; \
+		cd $(BASE_DIR)/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
+		sed 's/.*/Warning: an escript cannot load the NIF &. Use make binary./' >&2
+
+# PORTABLE and TARGET_ROOT count only on make's command line, since other tools use such variables.
+given = $(if $(filter command,$(origin $1)),$($1))
+BINARY_FLAGS = $(if $(filter-out 0 no false,$(call given,PORTABLE)),--portable) \
+	$(if $(call given,TARGET_ROOT),--target-root "$(TARGET_ROOT)")
 
 .PHONY: binary
-binary: escript ## Build one file that runs without Erlang in _build/binary
-	escript scripts/binary.escript $(BASE_DIR)/default/bin/$(APP) $(BASE_DIR)/binary/$(APP)
+binary: escript ## Build one file that needs no Erlang in _build/binary; PORTABLE=1 for any Linux
+	escript scripts/binary.escript $(BASE_DIR)/default/bin/$(APP) $(BASE_DIR)/binary/$(APP) $(BINARY_FLAGS)
 
 start: escript ## Build the escript and run it with ARGS
 	exec $(BASE_DIR)/default/bin/$(APP) --config config/sys.config $(ARGS)

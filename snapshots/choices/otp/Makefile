@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum e463e459: config daemon escript layout=otp release start=daemon supervised
+# Checksum cc67ec94: config daemon escript layout=otp release start=daemon supervised
 APP := demo
 PREFIX ?= /usr/local
 REL = _build/prod/rel/$(APP)
@@ -21,6 +21,8 @@ check: test all ## Run the tests, xref and Dialyzer
 
 escript: all ## Build one executable file in _build/default/bin
 	escript scripts/escriptize.escript $(APP)
+	@cd _build/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
+		sed 's/.*/Warning: an escript cannot load the NIF &. "add binary" brings make binary./' >&2
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)

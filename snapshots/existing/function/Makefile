@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum 500bc09a: config escript layout=rebar3 start=shell supervised xrefChecks
+# Checksum 698bac80: config escript layout=rebar3 start=shell supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -22,6 +22,8 @@ OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*
 
 escript: ## Build one executable file in _build/default/bin
 	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
+	@cd $(BASE_DIR)/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
+		sed 's/.*/Warning: an escript cannot load the NIF &. "add binary" brings make binary./' >&2
 
 start: shell ## The same as make shell
 

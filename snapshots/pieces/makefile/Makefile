@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum 21e410aa: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
+# Checksum ec73b29a: config daemon escript lacksEscript lacksRelease lacksScript layout=rebar3 release start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -31,6 +31,8 @@ escript: ## Build one executable file in _build/default/bin
 	@grep -qs escript_ rebar.config || \
 		{ echo 'There is no escript yet. Run: create-erlang-app add escript' >&2; exit 1; }
 	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
+	@cd $(BASE_DIR)/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
+		sed 's/.*/Warning: an escript cannot load the NIF &. "add binary" brings make binary./' >&2
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	rm -f $(REL)/*.tar.gz

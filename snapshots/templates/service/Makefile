@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum 74ab27d3: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
+# Checksum ab3e3edd: config daemon escript layout=rebar3 release start=daemon supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -26,6 +26,8 @@ OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*
 
 escript: ## Build one executable file in _build/default/bin
 	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
+	@cd $(BASE_DIR)/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
+		sed 's/.*/Warning: an escript cannot load the NIF &. "add binary" brings make binary./' >&2
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)

@@ -1,48 +1,113 @@
 #!/usr/bin/env escript
 %%! +fnu
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 1a8264b9.
+%% Checksum 63500896.
 %% Packs an escript with the Erlang runtime into one file, which runs where no Erlang is installed.
-%% That file is the shell script at the end of this one, and then a .tar.gz of:
-%%   NAME.escript   what the escript held beside its code, for escript:extract/2
-%%   apps/          its applications, with their priv as ordinary files
-%%   otp/           the VM, and those of OTP's applications that these need
+%% That file is binary_launcher.sh, and then a .tar.gz of:
+%%   apps/      what the escript held, with each priv as ordinary files
+%%   otp/       the VM, and those of OTP's applications that these need
+%%   system/    in a portable binary, the system's loader and libraries
+%%   NOTICES    the licences of all that
 -mode(compile).
 
 -include_lib("kernel/include/file.hrl").
+-include("binary_runtime.hrl").
+-include("binary_elf.hrl").
+-include("binary_native.hrl").
+-include("binary_notices.hrl").
 
 %% Every file has this time, so that the same content gives the same binary.
 -define(TIME, 1000000000).
 
-main([Escript, Binary]) ->
+main(Args) ->
     ok = io:setopts([{encoding, unicode}]),
     ok = io:setopts(standard_error, [{encoding, unicode}]),
+    #{binary := Binary} = Options = options(Args, #{portable => false, root => none}, []),
+    try
+        build(Options)
+    catch
+        throw:{failed, Message} ->
+            remove_scratch(Binary),
+            io:format(standard_error, "Cannot build the binary: ~ts.~n", [Message]),
+            halt(1)
+    end.
+
+options(["--portable" | Rest], Options, Files) ->
+    options(Rest, Options#{portable := true}, Files);
+options(["--target-root", [_ | _] = Root | Rest], Options, Files) ->
+    options(Rest, Options#{root := Root}, Files);
+options(["--unpack-to", [_ | _] = Folder | Rest], Options, Files) ->
+    options(Rest, Options#{folder => Folder}, Files);
+options([[First | _] = File | Rest], Options, Files) when First =/= $- ->
+    options(Rest, Options, Files ++ [File]);
+options([], Options, [Escript, Binary]) ->
+    Options#{escript => Escript, binary => Binary};
+options(_Other, _Options, _Files) ->
+    io:put_chars(standard_error, [
+        "Usage: escript scripts/binary.escript ESCRIPT BINARY [OPTION...]\n",
+        "  --portable         carry the loader and every library, to run on any Linux\n",
+        "  --target-root DIR  take the runtime from this root file system\n",
+        "  --unpack-to DIR    for a package: write no BINARY, but its files and DIR/run\n"
+    ]),
+    halt(2).
+
+%% Files are a map from a path in the binary to {Content, Path}. That path is where the file came
+%% from, or none.
+build(#{escript := Escript, binary := Binary, root := Root, portable := IsPortable} = Options) ->
+    Runtime = runtime(Root),
     Stem = filename:rootname(filename:basename(Escript)),
     Name = re:replace(Stem, "\\W", "_", [global, unicode, {return, list}]),
     {Flags, Packed} = read_escript(Escript),
-    Apps = lists:usort([hd(filename:split(File)) || {File, _} <- Packed, is_code(File)]),
-    Own = own_files(Name, Escript, Packed, Apps),
-    Otp = maps:from_list(runtime(Flags) ++ lists:flatmap(fun otp_files/1, needed(Packed))),
-    Linked = [{File, Path, libraries(Path)} || {File, {_, Path}} <- native(maps:merge(Own, Otp))],
-    {Carried, Lacked} = lists:partition(fun is_tuple/1, lists:flatmap(fun locate/1, Linked)),
-    Files = maps:merge(maps:from_list(Carried), maps:merge(Own, Otp)),
+    Specs = [term(Bytes) || {File, Bytes} <- Packed, is_app_file(filename:split(File))],
+    Own = own_files(Escript, Packed),
+    Otp = otp_files(Runtime, Flags, needed(Runtime, Specs)),
+    check_beams(Runtime, Packed),
     warn_of_calls(Packed, maps:keys(Otp)),
-    Paths = [["-pa \"$ROOTDIR\"/../apps/", quote(App), "/ebin"] || App <- Apps],
-    System = string:trim(os:cmd("uname -sm")),
-    write(Binary, Files, #{
+    Native = native_code(Runtime, maps:merge(Own, Otp), IsPortable),
+    Carried = Native#native.carried,
+    Applications = [{Spec, homes(Spec, Escript)} || Spec <- Specs],
+    {Notices, Unknown} = notices(Runtime, Applications, lists:sort(maps:keys(Carried))),
+    check(Binary, filelib:ensure_dir(Binary)),
+    Strip = fun(_File, Source) -> stripped(Source, scratch(Binary)) end,
+    Made = #{
+        "NOTICES" => {Notices, none},
+        "otp/binary_start/binary_start.beam" => {compile_starter(), none},
+        %% The first run fills this in.
+        Name ++ ".escript" => {<<>>, none}
+    },
+    Files = maps:merge(maps:merge(Own, Made), maps:map(Strip, maps:merge(Otp, Carried))),
+    Payload = archive(Binary, through_loader(Files, Native#native.wrapped)),
+    Values = #{
         "NAME" => Name,
-        "SYSTEM" => quote(System),
-        "ERTS" => erts(),
-        "NIFS" => quote(lists:join(" ", [File || {File, _, _} = One <- Linked, is_nif(One)])),
-        "FLAGS" => lists:join(" ", Paths ++ lists:map(fun quote/1, Flags))
-    }),
+        "MAIN" => quote(main_module(Flags, Stem)),
+        "ERTS" => Runtime#runtime.erts,
+        "FLAGS" => lists:join(" ", code_path(Files) ++ lists:map(fun quote/1, Flags)),
+        "SYSTEM" => Native#native.system,
+        "SYSTEM_PATTERN" => system_pattern(Native#native.system),
+        "LIST_LIBRARIES" => Native#native.list_libraries
+    },
+    case Options of
+        #{folder := Folder} ->
+            write_unpacked(Folder, Payload, Values);
+        #{} ->
+            write(Binary, Payload, Values),
+            report(Binary, Native, byte_size(Payload), Unknown)
+    end.
+
+report(Binary, #native{system = System, lacked = Lacked} = Native, PayloadSize, Unknown) ->
     io:format("Built ~ts, ~.1f MB. A host needs:~n", [Binary, filelib:file_size(Binary) / 1.0e6]),
-    io:format("  system     ~ts~ts~n", [System, glibc(Files)]),
-    io:format("  libraries  ~ts~n", [lists:join(" ", lists:usort(Lacked))]),
-    io:format("  commands   sh tail tar gzip, and id mkdir mktemp mv rm uname wc~n");
-main(_) ->
-    io:format(standard_error, "Usage: escript scripts/binary.escript ESCRIPT BINARY~n", []),
-    halt(2).
+    io:format("  system     ~ts~ts~n", [System, Native#native.glibc]),
+    case Lacked of
+        [] -> io:format("  libraries  none~n");
+        _ -> io:format("  libraries  ~ts~n", [lists:join(" ", Lacked)])
+    end,
+    io:format("  commands   sh tail tar gzip, and id mkdir mktemp mv rm uname wc~n"),
+    io:format("The licence notices are in its file NOTICES:~n"),
+    io:format("  tail -c ~b ~ts | tar -xzOf - NOTICES~n", [PayloadSize, quote(Binary)]),
+    case Unknown of
+        [] -> ok;
+        _ -> io:format("No notice was found for: ~ts~n", [lists:join(" ", Unknown)])
+    end.
 
 read_escript(Escript) ->
     try
@@ -54,106 +119,73 @@ read_escript(Escript) ->
         error:_ -> fail("~ts is not there, or is no escript with an archive of code", [Escript])
     end.
 
-%% A file is {Content, Path}, where the path is none for one that is not on the disk.
-own_files(Name, Escript, Packed, Apps) ->
-    Rest = [{File, Bytes, info(Bytes)} || {File, Bytes} <- Packed, not is_code(File)],
-    {ok, {_, Zip}} = zip:create("", Rest, [memory]),
-    {ok, Script} = escript:create(binary, [shebang, {archive, Zip}]),
-    Unpacked = [
-        {"apps/" ++ File, {Bytes, none}}
-     || {File, Bytes} <- Packed, lists:member(hd(filename:split(File)), Apps)
-    ],
-    %% An escript may lack its priv, and does not know which files there are programs.
-    Priv = [tree("apps/" ++ App ++ "/priv", Dir) || App <- Apps, Dir <- priv(App, Escript)],
-    maps:from_list([{Name ++ ".escript", {Script, none}} | Unpacked] ++ lists:append(Priv)).
-
-is_code(File) ->
-    re:run(File, "^[^/]+/ebin/[^/]+$", [unicode]) =/= nomatch.
-
-info(Bytes) ->
-    Time = calendar:system_time_to_universal_time(?TIME, second),
-    #file_info{type = regular, size = byte_size(Bytes), mode = 8#644, mtime = Time, atime = Time}.
-
-%% Where rebar3 keeps an application, and where erlang.mk does.
-priv(App, Escript) ->
-    Profile = filename:dirname(filename:dirname(filename:absname(Escript))),
-    Dirs = [filename:join(Dir, App) || Dir <- [Profile ++ "/checkouts", Profile ++ "/lib", "deps"]],
-    Built = [
-        filename:absname(Dir ++ "/priv")
-     || Dir <- Dirs ++ ["apps/" ++ App, "."], filelib:is_regular(Dir ++ "/ebin/" ++ App ++ ".app")
-    ],
-    lists:sublist(Built, 1).
-
-tree(File, Path) ->
-    case {filelib:is_regular(Path), file:list_dir(Path)} of
-        {true, _} -> [{File, {read(Path), Path}}];
-        {false, {ok, []}} -> [{File, {<<>>, Path}}];
-        {false, {ok, Names}} -> [F || N <- Names, is_content(N), F <- subtree(File, Path, N)];
-        {false, {error, enoent}} -> [];
-        {false, {error, Reason}} -> fail("cannot read ~ts: ~ts", [Path, file:format_error(Reason)])
-    end.
-
-subtree(File, Path, Name) ->
-    tree(File ++ "/" ++ Name, filename:join(Path, Name)).
-
-is_content(File) ->
-    Name = filename:basename(File),
-    Name =/= ".DS_Store" andalso not lists:prefix("._", Name).
-
-runtime(Flags) ->
-    Helpers = #{"-name" => ["epmd"], "-sname" => ["epmd"], "-heart" => ["heart"]},
-    Programs =
-        ["beam.smp", "erlexec", "erl_child_setup", "inet_gethost"] ++
-            lists:append([maps:get(Flag, Helpers, []) || Flag <- Flags]),
-    Version = "releases/" ++ erlang:system_info(otp_release) ++ "/OTP_VERSION",
-    Files = ["bin/no_dot_erlang.boot", Version | [erts() ++ "/bin/" ++ One || One <- Programs]],
-    lists:flatmap(fun(File) -> subtree("otp", code:root_dir(), File) end, Files).
-
-erts() ->
-    "erts-" ++ erlang:system_info(version).
-
-%% The applications that the packed ones list, with all that those list, as far as not packed.
-needed(Packed) ->
-    Specs = [term(Bytes) || {File, Bytes} <- Packed, is_app_file(filename:split(File))],
-    Own = [App || {application, App, _} <- Specs],
-    lists:foldl(fun visit/2, [kernel, stdlib | Own], Specs) -- Own.
+main_module(["-escript", "main", Module | _], _Default) -> Module;
+main_module([_ | Flags], Default) -> main_module(Flags, Default);
+main_module([], Default) -> Default.
 
 is_app_file([App, "ebin", File]) -> File =:= hd(string:split(App, "-")) ++ ".app";
 is_app_file([File]) -> filename:extension(File) =:= ".app";
 is_app_file(_Other) -> false.
 
-visit({application, App, Keys}, Seen) ->
-    [Listed, Included, Optional] = [
-        proplists:get_value(Key, Keys, [])
-     || Key <- [applications, included_applications, optional_applications]
+own_files(Escript, Packed) ->
+    Apps = lists:usort([App || {File, _} <- Packed, [App, "ebin", _] <- [filename:split(File)]]),
+    %% An escript may lack its priv, and does not know which files there are programs.
+    Priv = [
+        tree("", "apps/" ++ App ++ "/priv", Dir ++ "/priv")
+     || App <- Apps, Dir <- built_in(App, Escript)
     ],
-    Visit = fun(Other, SoFar) ->
-        case {lists:member(Other, SoFar), code:lib_dir(Other), lists:member(Other, Optional)} of
-            {false, {error, _}, false} ->
-                warn("~ts needs ~ts, which is neither in the escript nor in OTP.", [App, Other]),
-                SoFar;
-            {false, [_ | _] = Dir, _} ->
-                visit(term(read(lists:concat([Dir, "/ebin/", Other, ".app"]))), [Other | SoFar]);
-            _ ->
-                SoFar
-        end
-    end,
-    lists:foldl(Visit, Seen, Listed ++ Included ++ Optional).
+    Unpacked = [{"apps/" ++ File, {Bytes, none}} || {File, Bytes} <- Packed],
+    maps:from_list(Unpacked ++ lists:append(Priv)).
 
-otp_files(App) ->
-    Dir = code:lib_dir(App),
-    [
-        {File, stripped(filename:extension(File), Source)}
-     || Part <- ["ebin", "priv", "include"],
-        {File, Source} <- subtree("otp/lib/" ++ filename:basename(Dir), Dir, Part)
-    ].
+%% Where rebar3 keeps an application, and where erlang.mk does.
+built_in(App, Escript) ->
+    Profile = filename:dirname(filename:dirname(filename:absname(Escript))),
+    Dirs = [filename:join(Dir, App) || Dir <- [Profile ++ "/checkouts", Profile ++ "/lib", "deps"]],
+    Built = [
+        filename:absname(Dir)
+     || Dir <- Dirs ++ ["apps/" ++ App, "."], filelib:is_regular(app_file(Dir, App))
+    ],
+    lists:sublist(Built, 1).
 
-%% Not compressed, since that would be undone at every start.
-stripped(".beam", {Beam, _Path}) ->
-    {ok, {_, Compressed}} = beam_lib:strip(Beam, ["Attr"]),
-    {zlib:gunzip(Compressed), none};
-stripped(_Extension, Source) ->
-    Source.
+%% The folders that may have an application's licence: its own, and the project's.
+homes({application, App, _}, Escript) ->
+    Name = atom_to_list(App),
+    [".", "apps/" ++ Name, "_checkouts/" ++ Name | built_in(Name, Escript)].
+
+tree(Root, File, Place) ->
+    Path = real(Root, Place),
+    case {filelib:is_regular(Path), file:list_dir(Path)} of
+        {true, _} ->
+            [{File, source(Path)}];
+        {false, {ok, []}} ->
+            [{File, {<<>>, Path}}];
+        {false, {ok, Names}} ->
+            Subtree = fun(Name) -> tree(Root, File ++ "/" ++ Name, Place ++ "/" ++ Name) end,
+            lists:flatmap(Subtree, lists:filter(fun is_content/1, Names));
+        {false, {error, enoent}} ->
+            [];
+        {false, {error, Reason}} ->
+            fail("cannot read ~ts: ~ts", [Path, file:format_error(Reason)])
+    end.
+
+is_content(File) ->
+    Name = filename:basename(File),
+    Name =/= ".DS_Store" andalso not lists:prefix("._", Name).
+
+%% A library that came compiled may be of a later OTP. Only a runtime like this one can be asked.
+check_beams(#runtime{release = Release}, Packed) ->
+    ok = logger:set_primary_config(level, none),
+    Unloadable = [
+        File
+     || Release =:= erlang:system_info(otp_release),
+        {File, Beam} <- Packed,
+        matches(File, "(^|/ebin/)[^/]+\\.beam$"),
+        {error, _} <- [erlang:prepare_loading(list_to_atom(filename:basename(File, ".beam")), Beam)]
+    ],
+    case Unloadable of
+        [] -> ok;
+        [File | _] -> fail("OTP ~s cannot load ~ts. Compile it with this OTP", [Release, File])
+    end.
 
 warn_of_calls(Packed, OtpFiles) ->
     Files = OtpFiles ++ [File || {File, _} <- Packed],
@@ -178,92 +210,112 @@ owner(Module) ->
             [hd(string:split(Folder, "-")), ": list it under applications in the .app.src."]
     end.
 
-%% Programs and libraries, in the format of Linux and BSD or in that of a Mac.
-native(Files) ->
-    [
-        {File, Source}
-     || {File, {<<Magic:32, _/binary>>, [_ | _]} = Source} <- maps:to_list(Files),
-        lists:member(Magic, [16#7F454C46, 16#CFFAEDFE, 16#CAFEBABE])
-    ].
-
-%% Each as [Name, Place].
-libraries(Path) ->
-    Report = os:cmd(lists:flatten(["ldd ", quote(Path), " || otool -L ", quote(Path)])),
-    Line = "^\t(\\S+) (?:=> (.+?)(?: \\(0x\\w+\\))?|\\(compat.*)$",
-    case re:run(Report, Line, [global, multiline, unicode, {capture, [1, 2], list}]) of
-        {match, Libraries} -> Libraries;
-        nomatch -> []
+compile_starter() ->
+    Source = beside_this_script("binary_start.erl"),
+    case compile:file(Source, [binary, deterministic, report_errors]) of
+        {ok, binary_start, Beam} -> Beam;
+        error -> fail("~ts does not compile", [Source])
     end.
 
-%% A library that is found by a path from its user, as conda's are, comes along to the same place.
-%% Of any other this gives the name.
-locate({File, Path, Libraries}) ->
-    Locate = fun([Library, Place]) ->
-        case string:prefix(Place, filename:dirname(Path) ++ "/") of
-            nomatch -> Library;
-            Rest -> carry(filename:dirname(File) ++ "/" ++ Rest, Place)
-        end
-    end,
-    lists:map(Locate, Libraries).
-
-carry(Wanted, Place) ->
-    case filelib:safe_relative_path(Wanted, Place) of
-        unsafe -> filename:basename(Place);
-        File -> {File, {read(Place), Place}}
-    end.
-
-%% One that loads here, and that LD_PRELOAD can name.
-is_nif({File, _Path, Libraries}) ->
-    Places = [Place || [_, Place] <- Libraries],
-    re:run(File, "^[^ :]*/priv/[^ :]*\\.so$", [unicode]) =/= nomatch andalso
-        Places =/= [] andalso not lists:member("not found", Places).
-
-glibc(Files) ->
-    Minors = [
-        list_to_integer(Minor)
-     || {_, {Bytes, _}} <- native(Files),
-        {match, Found} <- [re:run(Bytes, "GLIBC_2\\.(\\d+)", [global, {capture, [1], list}])],
-        [Minor] <- Found
+%% As with escript, the top of the archive counts too. Of several -pa, the last is searched first.
+code_path(Files) ->
+    Dirs = [
+        filename:dirname(File)
+     || File <- maps:keys(Files),
+        matches(File, "^(apps|otp/binary_start|.*/ebin)/[^/]+\\.(beam|app)$"),
+        not matches(File, "/priv/")
     ],
-    case Minors of
-        [] -> "";
-        _ -> io_lib:format(", with glibc 2.~b or later", [lists:max(Minors)])
-    end.
+    [["-pa \"${ROOTDIR%/*}\"/", quote(Dir)] || Dir <- lists:reverse(lists:usort(Dirs))].
 
-%% The old binary stays whole until the new one is.
-write(Binary, Files, Values) ->
+archive(Binary, Files) ->
     New = Binary ++ ".new",
-    check(Binary, filelib:ensure_dir(Binary)),
     Tar = check(Binary, erl_tar:open(New, [write, compressed])),
     Options = [dereference, {uid, 0}, {gid, 0}, {atime, ?TIME}, {ctime, ?TIME}, {mtime, ?TIME}],
-    Add = fun
-        ({File, {Bytes, none}}) -> check(Binary, erl_tar:add(Tar, Bytes, File, Options));
-        ({File, {_, Path}}) -> check(Binary, erl_tar:add(Tar, Path, File, Options))
+    Add = fun({File, Source}) ->
+        check(Binary, erl_tar:add(Tar, with_mode(Source, scratch(Binary)), File, Options))
     end,
     lists:foreach(Add, lists:sort(maps:to_list(Files))),
     check(Binary, erl_tar:close(Tar)),
     Payload = read(New),
+    remove_scratch(Binary),
+    Payload.
+
+%% erl_tar takes a mode only from a file on the disk.
+with_mode({Bytes, none}, _Scratch) ->
+    Bytes;
+with_mode({Bytes, Path}, Scratch) ->
+    case check(Path, file:read_file_info(Path)) of
+        #file_info{type = directory} ->
+            Path;
+        #file_info{mode = Mode} when Mode band 8#100 =:= 0 ->
+            Bytes;
+        #file_info{} ->
+            check(Scratch, file:write_file(Scratch, Bytes)),
+            check(Scratch, file:change_mode(Scratch, 8#755)),
+            Scratch
+    end.
+
+scratch(Binary) ->
+    Binary ++ ".part".
+
+remove_scratch(Binary) ->
+    lists:foreach(fun file:delete/1, [Binary ++ ".new", scratch(Binary)]).
+
+%% The old binary stays whole until the new one is.
+write(Binary, Payload, Values) ->
+    New = Binary ++ ".new",
     Id = binary_to_list(binary:encode_hex(erlang:md5(Payload))),
     Known = Values#{"ID" => Id, "PAYLOAD" => integer_to_list(byte_size(Payload))},
-    Size = byte_size(header(Known, 0)) + byte_size(Payload),
-    check(Binary, file:write_file(New, [header(Known, Size), Payload])),
+    Size = byte_size(launcher(Known, 0)) + byte_size(Payload),
+    check(Binary, file:write_file(New, [launcher(Known, Size), Payload])),
     check(Binary, file:change_mode(New, 8#755)),
     check(Binary, file:rename(New, Binary)).
 
-header(Values, Size) ->
-    Lines = binary:split(read(escript:script_name()), [<<"\r\n">>, <<"\n">>], [global]),
-    Text = [[string:slice(Line, 1), "\n"] || <<"%%|", Line/binary>> <- Lines],
-    All = Values#{"SIZE" => string:pad(integer_to_list(Size), 11)},
+%% A package's folder is read-only, so this does all that a first run would.
+write_unpacked(Folder, Payload, #{"NAME" := Name} = Values) ->
+    check(Folder, filelib:ensure_path(Folder)),
+    check(Folder, erl_tar:extract({binary, Payload}, [compressed, {cwd, Folder}])),
+    {module, Starter} = code:load_abs(Folder ++ "/otp/binary_start/binary_start"),
+    check(Folder, Starter:fill(filename:join(Folder, Name ++ ".escript"))),
+    [_, Start] = string:split(launcher_source(), "\nROOTDIR="),
+    Text = ["find_place() { dirname \"$(readlink -f \"$0\")\"; }\n\nROOTDIR=", Start],
+    check(Folder, file:write_file(Folder ++ "/run", script(Text, Values))),
+    check(Folder, file:change_mode(Folder ++ "/run", 8#755)).
+
+launcher(Values, Size) ->
+    script(launcher_source(), Values#{"SIZE" => string:pad(integer_to_list(Size), 11)}).
+
+launcher_source() ->
+    Source = read(beside_this_script("binary_launcher.sh")),
+    re:replace(Source, "\r|^ *# .*\n", "", [global, multiline, {return, binary}]).
+
+script(Text, Values) ->
     Fill = fun(Key, Value, SoFar) -> string:replace(SoFar, ["@", Key, "@"], Value, all) end,
-    unicode:characters_to_binary(maps:fold(Fill, Text, All)).
+    unicode:characters_to_binary(["#!/bin/sh\n", maps:fold(Fill, Text, Values)]).
+
+beside_this_script(Name) ->
+    filename:join(filename:dirname(escript:script_name()), Name).
 
 quote(Word) ->
     ["'", string:replace(Word, "'", "'\\''", all), "'"].
+
+matches(Text, Pattern) ->
+    re:run(Text, Pattern, [unicode]) =/= nomatch.
+
+%% What the first group of the pattern takes, at each match.
+captures(Bytes, Pattern) ->
+    case re:run(Bytes, Pattern, [global, multiline, {capture, [1], list}]) of
+        {match, Groups} -> lists:append(Groups);
+        nomatch -> []
+    end.
 
 term(Bytes) ->
     {ok, Tokens, _} = erl_scan:string(binary_to_list(Bytes)),
     {ok, Term} = erl_parse:parse_term(Tokens),
     Term.
+
+source(Path) ->
+    {read(Path), Path}.
 
 read(Path) ->
     check(Path, file:read_file(Path)).
@@ -276,108 +328,4 @@ warn(Format, Args) ->
     io:format(standard_error, "Warning: " ++ Format ++ "~n", Args).
 
 fail(Format, Args) ->
-    io:format(standard_error, "Cannot build the binary: " ++ Format ++ ".~n", Args),
-    halt(1).
-
-%%| #!/bin/sh
-%%| if [ "$(PATH=$PATH:/usr/bin:/bin wc -c <"$0")" -ne @SIZE@ ]; then
-%%|     echo '@NAME@: this file is cut short or damaged. Get it again.' >&2
-%%|     exit 1
-%%| fi
-%%|
-%%| # An Erlang program with its runtime, in a .tar.gz after this text, which is unpacked once.
-%%|
-%%| give_up() {
-%%|     printf '@NAME@: %s\n' "$1" >&2
-%%|     exit 3
-%%| }
-%%|
-%%| not_here() {
-%%|     printf '%s\n' "$1"
-%%|     exit 1
-%%| }
-%%|
-%%| is_own() { [ -O "$1" ] && [ ! -L "$1" ]; }
-%%|
-%%| count() {
-%%|     set -- "$1"/* "$1"/*/* "$1"/*/*/* "$1"/*/*/*/* "$1"/*/*/*/*/* "$1"/*/*/*/*/*/*
-%%|     echo $#
-%%| }
-%%|
-%%| # What cleans caches and temporary folders takes single files.
-%%| is_whole() { read -r entries <"$1/.entries" && [ "$(count "$1")" -ge "$entries" ]; }
-%%|
-%%| # The folder gets its name in one rename, so a run that is killed, or is second, spoils nothing.
-%%| unpack() {
-%%|     for tool in tail tar gzip; do
-%%|         command -v "$tool" >/dev/null || give_up "it needs $tool to unpack itself."
-%%|     done
-%%|     new=$(mktemp -d "$1.XXXXXX") || return
-%%|     mkdir "$new/@ID@" &&
-%%|         tail -c @PAYLOAD@ <"$0" | { gzip -dc || : >"$new/bad"; } | tar -xof - -C "$new/@ID@" &&
-%%|         [ ! -e "$new/bad" ] && count "$new/@ID@" >"$new/@ID@/.entries" &&
-%%|         mv "$new/@ID@" "${1%/*}"
-%%|     rm -rf "$new"
-%%|     if [ ! -d "$1" ]; then
-%%|         tail -c @PAYLOAD@ <"$0" | gzip -t 2>/dev/null || give_up 'this file is damaged.'
-%%|         return 1
-%%|     fi
-%%|     # What other runs have begun is of no use now.
-%%|     rm -rf "$1".* || true
-%%| }
-%%|
-%%| # Makes the folder ready to run, or says why it is not.
-%%| prepare() {
-%%|     case $1 in /*) ;; *) not_here 'that is no absolute path' ;; esac
-%%|     above=${1%/*/*}
-%%|     while [ ! -e "$above/" ]; do above=${above%/*}; done
-%%|     # Under sudo, root may have the home of a user, who could then swap what is there.
-%%|     if [ -O / ] && [ ! -O "$above/" ]; then not_here "$above belongs to another user"; fi
-%%|     [ -d "${1%/*}" ] || mkdir -p "${1%/*}" || return 1
-%%|     is_own "${1%/*}" || not_here 'it belongs to another user'
-%%|     if [ -d "$1" ] && is_own "$1" && ! is_whole "$1" 2>/dev/null; then rm -rf "$1"; fi
-%%|     [ -d "$1" ] || unpack "$1" || return 1
-%%|     is_own "$1" || not_here 'it belongs to another user'
-%%|     # With that variable, glibc only looks for the libraries, as under ldd.
-%%|     cd "$1" || return 1
-%%|     said=$(LD_TRACE_LOADED_OBJECTS=1 LD_PRELOAD=@NIFS@ otp/@ERTS@/bin/beam.smp -V 2>&1)
-%%|     case $?:$said in
-%%|         126:*) not_here 'programs cannot run there' ;;
-%%|         *'not found'* | [!0]*) give_up "this host lacks a library that it needs:
-%%| $(printf '%s\n' "$said" | grep -v '(0x')" ;;
-%%|     esac
-%%| }
-%%|
-%%| # Ends the search, unless another place may do.
-%%| try() {
-%%|     why=$(prepare "$1/@ID@" 2>&1)
-%%|     case $? in
-%%|         0) printf '%s\n' "$1/@ID@" && exit ;;
-%%|         3) give_up "${why##*@NAME@: }" ;;
-%%|     esac
-%%|     reasons="$reasons
-%%|   $1: ${why%%
-%%| *}"
-%%| }
-%%|
-%%| find_place() {
-%%|     PATH=$PATH:/usr/bin:/bin
-%%|     unset GZIP TAR_OPTIONS
-%%|     umask 077
-%%|     system=$(uname -sm)
-%%|     [ "$system" = @SYSTEM@ ] || give_up "this is built for @SYSTEM@, not for '$system'."
-%%|     reasons=
-%%|     case ${XDG_CACHE_HOME-}:${HOME-} in
-%%|         /*) try "$XDG_CACHE_HOME/@NAME@-binary" ;;
-%%|         *:/*) try "$HOME/.cache/@NAME@-binary" ;;
-%%|     esac
-%%|     try "${TMPDIR:-/tmp}/@NAME@-binary-$(id -u)"
-%%|     give_up "cannot unpack itself. Name a folder of yours in XDG_CACHE_HOME.$reasons"
-%%| }
-%%|
-%%| # What escript and erl would do. The subshell keeps all else from the program.
-%%| ROOTDIR=$(find_place)/otp || exit 1
-%%| export ROOTDIR BINDIR="$ROOTDIR/@ERTS@/bin" EMU=beam PROGNAME=erl
-%%| export ESCRIPT_NAME="${ROOTDIR%/*}/@NAME@.escript"
-%%| exec "$BINDIR/erlexec" +B -boot "$ROOTDIR/bin/no_dot_erlang" -noshell @FLAGS@ \
-%%|     -run escript start -extra "$ESCRIPT_NAME" "$@"
+    throw({failed, io_lib:format(Format, Args)}).
