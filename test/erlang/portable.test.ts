@@ -149,7 +149,7 @@ describe.runIf(process.env.FULL_MATRIX)("with Debian's roots", () => {
       return;
     }
     expect(await demo.run(build)).toMatchObject(failure(2, /nif\.so is for x86_64, but.*aarch64/));
-    expect((await demo.run(`rm priv/nif.so; ${build}`)).all).toMatch(
+    expect((await demo.run(`rm priv/nif.so; ${build} 2>&1`)).all).toMatch(
       /^Warning: the program demo\/priv\/port is for x86_64.*system +Linux aarch64/s,
     );
     expect(await demo.run('_build/binary/demo')).toMatchObject(

@@ -57,9 +57,7 @@ test("add binary follows erlang.mk's escript, and refuses where there is none", 
   expect(await shop.run('create-erlang-app add binary')).toMatchObject(failure(1, /Export main/));
   await shop.write(MAIN).ok('create-erlang-app add binary && create-erlang-app add binary');
   expect(shop.read('Makefile').match(/^binary:.*\n.*/gm)).toEqual([
-    expect.stringMatching(
-      /^binary: escript .*\n\tescript \S+ shop _build\/binary\/shop \\$/,
-    ),
+    expect.stringMatching(/^binary: escript .*\n\tescript \S+ shop _build\/binary\/shop \\$/),
   ]);
 });
 

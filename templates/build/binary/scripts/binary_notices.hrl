@@ -27,7 +27,7 @@ notices(#runtime{root = Root} = Runtime, Applications, Libraries) ->
         {ok, Text} <- [file:read_file(real(Root, Root ++ "/usr/share/common-licenses/" ++ Name))]
     ],
     Index = [[Name, ": ", Licence, "\n"] || {Name, Licence, _} <- Parts],
-    Texts = lists:ukeysort(2, [{title(Path), Text} || {Path, Text} <- Own] ++ Common),
+    Texts = lists:sort(lists:ukeysort(2, [{title(Path), Text} || {Path, Text} <- Own])) ++ Common,
     Whole = [
         unicode:characters_to_binary(["This program holds the following software.\n\n", Index]),
         [[unicode:characters_to_binary(["\n==== ", Title, "\n\n"]), Text] || {Title, Text} <- Texts]
