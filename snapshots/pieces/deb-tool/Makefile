@@ -9,7 +9,8 @@ BINARY_FLAGS = $(if $(filter-out 0 no false,$(call given,PORTABLE)),--portable) 
 .PHONY: binary
 binary: ## Build one file that needs no Erlang in _build/binary; PORTABLE=1 for any Linux
 	rebar3 as tool do clean, escriptize
-	escript scripts/binary.escript _build/tool/bin/till _build/binary/till $(BINARY_FLAGS)
+	escript scripts/binary.escript _build/tool/bin/till _build/binary/till \
+		$(BINARY_FLAGS)
 
 .PHONY: deb
 deb: ## Build a Debian package in _build, from the files in debian/

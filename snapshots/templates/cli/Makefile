@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum ccb1ed84: binary escript layout=rebar3 start=escript xrefChecks
+# Checksum 85c04d64: binary escript layout=rebar3 start=escript xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -34,7 +34,8 @@ BINARY_FLAGS = $(if $(filter-out 0 no false,$(call given,PORTABLE)),--portable) 
 
 .PHONY: binary
 binary: escript ## Build one file that needs no Erlang in _build/binary; PORTABLE=1 for any Linux
-	escript scripts/binary.escript $(BASE_DIR)/default/bin/$(APP) $(BASE_DIR)/binary/$(APP) $(BINARY_FLAGS)
+	escript scripts/binary.escript $(BASE_DIR)/default/bin/$(APP) $(BASE_DIR)/binary/$(APP) \
+		$(BINARY_FLAGS)
 
 start: escript ## Build the escript and run it with ARGS
 	exec $(BASE_DIR)/default/bin/$(APP) $(or $(ARGS),--help)

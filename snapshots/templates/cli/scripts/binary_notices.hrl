@@ -1,5 +1,5 @@
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum ab3b4d18.
+%% Checksum a3144ed0.
 %% Gathers the licence notices of what a binary carries, from where packages keep them.
 
 %% The usual libraries: a pattern of the file's name, the licence, and a pattern of the package's.
@@ -29,7 +29,7 @@ notices(#runtime{root = Root} = Runtime, Applications, Libraries) ->
         {ok, Text} <- [file:read_file(real(Root, Root ++ "/usr/share/common-licenses/" ++ Name))]
     ],
     Index = [[Name, ": ", Licence, "\n"] || {Name, Licence, _} <- Parts],
-    Texts = lists:ukeysort(2, [{title(Path), Text} || {Path, Text} <- Own] ++ Common),
+    Texts = lists:sort(lists:ukeysort(2, [{title(Path), Text} || {Path, Text} <- Own])) ++ Common,
     Whole = [
         unicode:characters_to_binary(["This program holds the following software.\n\n", Index]),
         [[unicode:characters_to_binary(["\n==== ", Title, "\n\n"]), Text] || {Title, Text} <- Texts]
