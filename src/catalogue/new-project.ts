@@ -1,4 +1,5 @@
 import type { ChosenProject } from '../loose/adoption.ts';
+import { markingScripts } from '../pieces/base/attributes.ts';
 import { besideClone } from '../pieces/base/clone.ts';
 import { license } from '../pieces/base/license.ts';
 import { binary } from '../pieces/build/binary.ts';
@@ -118,7 +119,8 @@ export function newProjectChanges(project: ChosenProject): Change[] {
     ...dependencies.map((one) => startDependency(`src/${project.name}.app.src`, one)),
   ];
   const adapted = starter.adapt?.(project, changes, view) ?? changes;
-  return project.clone ? besideClone(adapted, project.clone) : adapted;
+  const all = [...adapted, ...markingScripts(adapted)];
+  return project.clone ? besideClone(all, project.clone) : all;
 }
 
 /** Where the new project does something else than its owner may expect. */

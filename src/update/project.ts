@@ -6,6 +6,7 @@ import type { ExistingProject } from '../existing/model.ts';
 import { readProject } from '../existing/read.ts';
 import type { Workspace } from '../existing/workspace.ts';
 import { join } from '../paths.ts';
+import { markingScripts } from '../pieces/base/attributes.ts';
 import type { Choices } from '../project/written-for.ts';
 import type { Edit } from '../render/files.ts';
 import { isToolFile, STARTCTL } from '../render/mark.ts';
@@ -190,6 +191,7 @@ export function updateOf(workspace: Workspace, scope?: Scope): Update {
         ...since(from).flatMap((release) => release.edits?.(project, name) ?? []),
         ...edits,
       ]),
+      ...markingScripts([...renewals.values()].map(({ output }) => output)),
     ],
     conflicts: new Map(clashes.filter(([, some]) => some.length > 0)),
     changed: Object.assign({}, ...outcomes.map(({ changed }) => changed)),

@@ -2,6 +2,7 @@ import { version } from '#built';
 import { Makefile } from '../../existing/makefile.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Workspace } from '../../existing/workspace.ts';
+import { markingScripts } from '../../pieces/base/attributes.ts';
 import { type Piece, those } from '../../pieces/piece.ts';
 import type { Change } from '../../render/files.ts';
 import { gainsTargets, updateAlong } from '../../update/along.ts';
@@ -18,6 +19,10 @@ export interface Alongside {
   makeTargets: string[] | undefined;
 }
 
+function withMarks(changes: Change[]): Change[] {
+  return [...changes, ...markingScripts(changes)];
+}
+
 /** What add does to the tool's other files, for the sake of its pieces. */
 export function alongside(
   workspace: Workspace,
@@ -25,7 +30,7 @@ export function alongside(
   pieces: Piece[],
   force: true | undefined,
 ): Alongside {
-  const alone = { around: (changes: Change[]) => changes, makeTargets: project.makeTargets };
+  const alone = { around: withMarks, makeTargets: project.makeTargets };
   const along = updateAlong(workspace, project, pieces);
   if (!along) return { ...alone, notes: [], actions: [] };
   const { update, isNeeded } = along;
@@ -43,12 +48,13 @@ export function alongside(
     changes.some((one) => one.path === 'Makefile' && 'content' in one);
   return {
     // add makefile writes that file by itself.
-    around: (changes) => [
-      ...backups,
-      ...update.edits,
-      ...changes,
-      ...outputs.filter((one) => one !== makefile || !isReplaced(changes)),
-    ],
+    around: (changes) =>
+      withMarks([
+        ...backups,
+        ...update.edits,
+        ...changes,
+        ...outputs.filter((one) => one !== makefile || !isReplaced(changes)),
+      ]),
     notes: those(
       update.parts.size > 0 &&
         `This needs the tool's files of ${version}, so they come as --update would bring them:` +
