@@ -16,6 +16,8 @@ call(new, [Name, Options] = Arguments) ->
     end;
 call(foldl, [Fun, Initial, Table]) ->
     lists:foldl(Fun, Initial, call(tab2list, [Table]));
+call(info, Arguments) when tl(Arguments) =/= [size] ->
+    recorder_guard:refuse(ets, info, Arguments);
 call(Function, [Table | _] = Arguments) ->
     case lists:member(Table, recorder_sandbox:noted(tables)) of
         true ->
@@ -30,10 +32,12 @@ call(Function, []) ->
 has_tables() ->
     lists:any(fun(Table) -> ets:info(Table, owner) =:= self() end, recorder_sandbox:noted(tables)).
 
+%% Only an ordered_set has an order. A list of any other can still be sorted.
 ordered(Function, Table, Result) ->
-    IsScan = lists:member(Function, [match, match_object, tab2list]),
-    case IsScan andalso ets:info(Table, type) =/= ordered_set of
-        true when is_list(Result) -> recorder_order:of_world(Result);
+    IsScan = lists:member(Function, [match, match_object, select, tab2list]),
+    IsStep = lists:member(Function, [first, last, next, prev]),
+    case (IsScan orelse IsStep) andalso ets:info(Table, type) =/= ordered_set of
+        true when IsScan, is_list(Result) -> recorder_order:of_world(Result);
         true -> recorder_sandbox:abort(varies);
         false -> Result
     end.

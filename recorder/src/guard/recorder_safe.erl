@@ -158,13 +158,17 @@ functions(io_lib) ->
     ];
 functions(ets) ->
     [
+        {copies, [match_spec_compile, match_spec_run]},
         {ets, [
             delete,
             delete_all_objects,
             delete_object,
+            first,
             foldl,
+            info,
             insert,
             insert_new,
+            last,
             lookup,
             lookup_element,
             match,
@@ -172,6 +176,11 @@ functions(ets) ->
             match_object,
             member,
             new,
+            next,
+            prev,
+            select,
+            select_count,
+            select_delete,
             tab2list,
             take,
             update_counter,
