@@ -3,12 +3,12 @@
 
 -export([main/1, record/2, say/1]).
 
-%% Only work that OTP cannot interrupt lasts this long, such as a regular expression gone wild.
--define(GIVE_UP_AFTER, timer:minutes(20)).
+%% Only work that OTP cannot interrupt lasts this long, even on a busy machine.
+-define(GIVE_UP_MINUTES, 10).
 
 -spec main([string()]) -> no_return().
 main([File]) ->
-    _ = spawn(fun halt_when_input_closes/0),
+    _ = spawn(fun recorder_vms:end_with_input/0),
     case file:consult(File) of
         {ok, Terms} ->
             Request = maps:merge(#{paths => [], modules => [], hints => []}, maps:from_list(Terms)),
@@ -19,13 +19,6 @@ main([File]) ->
         {error, Reason} ->
             io:format(standard_error, "Cannot read ~ts: ~ts~n", [File, file:format_error(Reason)]),
             halt(1)
-    end.
-
--spec halt_when_input_closes() -> no_return().
-halt_when_input_closes() ->
-    case io:get_line("") of
-        Line when is_list(Line); is_binary(Line) -> halt_when_input_closes();
-        _ -> halt(1)
     end.
 
 record_all([], _, 0, _) ->
@@ -43,15 +36,22 @@ record_all(Modules, Cores, Busy, Request) ->
 -spec record(module(), map()) -> map().
 record(Module, Request) ->
     {ok, Peer, _} = peer:start(peer_options()),
+    OsPid = peer:call(Peer, os, getpid, [], infinity),
     try
-        peer:call(Peer, recorder_module, record, [Module, Request], ?GIVE_UP_AFTER)
+        peer:call(Peer, recorder_module, record, [Module, Request], timer:minutes(?GIVE_UP_MINUTES))
     catch
+        exit:{timeout, _} ->
+            recorder_vms:kill(OsPid),
+            skipped(Module, "was given up after ~b minutes", [?GIVE_UP_MINUTES]);
         _:Reason:Stack ->
-            Text = io_lib:format("could not be recorded: ~0tP", [{Reason, hd(Stack)}, 20]),
-            #{event => skipped, module => Module, reason => unicode:characters_to_binary(Text)}
+            skipped(Module, "could not be recorded: ~0tP", [{Reason, hd(Stack)}, 20])
     after
         stop(Peer)
     end.
+
+skipped(Module, Format, Values) ->
+    Reason = unicode:characters_to_binary(io_lib:format(Format, Values)),
+    #{event => skipped, module => Module, reason => Reason}.
 
 stop(Peer) ->
     try

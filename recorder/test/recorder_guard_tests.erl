@@ -50,6 +50,7 @@ limits_test_() ->
         {"<<0:(1 bsl 40)>>", limit},
         {"(fun Double(B) -> Double(<<B/binary, B/binary>>) end)(<<1>>)", limit},
         {"(fun Square(N) -> Square(N * N) end)(2)", limit},
+        {"re:run(lists:duplicate(40, $a) ++ \"b\", \"^(a+)+$\")", limit},
         {"string:pad(\"\", 1 bsl 30)", limit},
         {"lists:foldl(fun(_, T) -> {T, T} end, a, lists:seq(1, 99))", limit},
         {"[list_to_atom(integer_to_list(N)) || N <- lists:seq(1, 9999)]", limit}
@@ -103,6 +104,8 @@ server_test_() ->
         {Start("{ok, 0, {continue, fun os:timestamp/0}}"), {aborted, {calls, os, timestamp, 0}}},
         {Start("ignore"), {aborted, start_fails}},
         {Start("{ok, 0}") ++ ", ok", {aborted, hidden_server}},
+        {"gen_server:start(shop, fun() -> {ok, 0} end, [{timeout, 9000}, {debug, []}])", done},
+        {"gen_server:start(shop, a, [{debug, [log]}])", {aborted, {calls, gen_server, start, 3}}},
         {"gen_server:start(disk_log, [], [])", {aborted, {calls, disk_log, init, 1}}},
         {"gen_server:start({local, init}, shop, fun() -> {ok, 0} end, [])", {aborted, start_fails}},
         {"gen_server:start({global, a}, shop, [], [])", {aborted, {calls, gen_server, start, 4}}}

@@ -8,7 +8,7 @@ import { Cancelled, errorCode, Refusal, systemReason } from '../errors.ts';
 /** How much of the end of a program's output is kept, to explain a failure. */
 const KEPT_CHARACTERS = 6000;
 
-/** How long the children of a killed program may take to notice, and to end too. */
+/** How long a cancelled program and its children may take to end. */
 const GRACE_MILLISECONDS = 5000;
 
 export interface Program {
@@ -16,7 +16,7 @@ export interface Program {
   cwd: string;
   /** Laid over our own variables. One that is undefined is taken away. */
   env?: NodeJS.ProcessEnv;
-  /** Gives whether it took a line of output. Such a program's input stays open until we end. */
+  /** Gives whether it took a line of output. Such a program ends when its input closes. */
   onLine?(line: string): boolean;
 }
 
@@ -57,14 +57,24 @@ export function run({ command: [name = '', ...args], cwd, env, onLine }: Program
     child.stdin.end();
   }
 
-  let isCancelled = false;
-  const cancel = (): void => {
-    isCancelled = true;
+  const kill = (): void => {
     try {
       if (child.pid) process.kill(-child.pid, 'SIGKILL');
     } catch {
       // It has ended already, or the system has no process groups.
       child.kill('SIGKILL');
+    }
+  };
+  let isCancelled = false;
+  let deadline: NodeJS.Timeout | undefined;
+  const cancel = (): void => {
+    isCancelled = true;
+    if (onLine) {
+      // The VMs that it has started are outside its group, so it must end them itself.
+      child.stdin.destroy();
+      deadline ??= setTimeout(kill, GRACE_MILLISECONDS);
+    } else {
+      kill();
     }
   };
   for (const signal of SIGNALS) process.on(signal, cancel);
@@ -83,6 +93,7 @@ export function run({ command: [name = '', ...args], cwd, env, onLine }: Program
     });
   }).finally(() => {
     for (const signal of SIGNALS) process.off(signal, cancel);
+    clearTimeout(deadline);
     running.delete(ending);
   });
   running.add(ending);

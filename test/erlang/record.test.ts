@@ -60,15 +60,20 @@ test('code that does not compile is shown, and nothing is written', async () => 
 });
 
 test('a terminal shows the progress, and Ctrl-C leaves no VM and no file', async () => {
-  const slow = Array.from({ length: 40 }, (_, at) =>
-    plain(`src/shop_${at}.erl`, 'spin(N) -> spin(N + 1).', 'next(N) -> N + 1.'),
+  const slow = Array.from({ length: 3 }, (_, at) =>
+    plain(
+      `src/shop_${at}.erl`,
+      // A VM notices nothing while it compares these.
+      'stuck() -> tree(a, 99) =:= tree(a, 99).',
+      'tree(Leaf, Depth) -> lists:foldl(fun(_, T) -> {T, T} end, Leaf, lists:seq(1, Depth)).',
+    ),
   );
   const temporary = scratch();
   const shop = shopLibrary(Object.assign({}, ...slow)).with({ TMPDIR: temporary.path });
   const before = ownFiles(shop);
   const screen = await terminal(shop, RECORD);
-  await screen.shows(/Recording: \d+ of 40 done\n +shop_\d+: \w+/);
-  await until(() => temporary.vms().length > 0, 'the recorder');
+  await screen.shows(/Recording: \d+ of 3 done\n +shop_\d+: \w+/);
+  await until(() => temporary.vms().some(({ ticks }) => ticks > 200), 'a VM that is stuck');
   await screen.press('C-c');
   expect(await screen.exitCode()).toBe(130);
   expect([...temporary.vms(), ...shop.vms()]).toEqual([]);

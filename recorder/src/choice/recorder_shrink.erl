@@ -29,7 +29,9 @@ measure(Test, Subject) ->
     {recorder_calls:size(Test, Subject), lists:sum([abs(N) || N <- Parts, is_integer(N)])}.
 
 tests([Start | Steps] = Test) ->
-    Shorter = [[Start | Fewer] || Fewer <- without_some(Steps), Fewer =/= []],
+    Function = recorder_calls:function(Test),
+    CallsIt = fun(Call) -> recorder_calls:function([Call]) =:= Function end,
+    Shorter = [[Start | Fewer] || Fewer <- without_some(Steps), lists:any(CallsIt, Fewer)],
     Shorter ++ together(Test) ++ each(fun calls/1, Test).
 
 %% Equal values may have to stay equal.

@@ -51,7 +51,7 @@
 
 -spec main([string()]) -> no_return().
 main([File]) ->
-    _ = spawn(fun halt_at_end_of_input/0),
+    _ = spawn(fun recorder_vms:end_with_input/0),
     {ok, Terms} = file:consult(File),
     #{task := Task, documents := Documents} = Request = maps:from_list(Terms),
     %% What the examples print comes here, and must not pass for an event.
@@ -102,12 +102,6 @@ text(Characters) ->
 
 emit(Event) ->
     io:put_chars(user, [recorder_json:encode(Event), $\n]).
-
-halt_at_end_of_input() ->
-    case io:get_line(user, "") of
-        Line when is_list(Line) -> halt_at_end_of_input();
-        _ -> halt(1)
-    end.
 
 discard_output() ->
     receive

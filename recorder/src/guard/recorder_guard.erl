@@ -50,6 +50,15 @@ theirs(Module, Function, Arguments) ->
 
 otp(pure, Module, Function, Arguments) ->
     recorder_sandbox:sized(apply(Module, Function, Arguments));
+otp(copies, re, Function, Arguments) ->
+    %% A pattern that backtracks can take a second over a short text.
+    {reductions, Before} = process_info(self(), reductions),
+    recorder_sandbox:spend(30),
+    Result = otp(pure, re, Function, recorder_sandbox:spend_on(Arguments)),
+    case process_info(self(), reductions) of
+        {reductions, After} when After - Before > 100000 -> recorder_sandbox:abort(too_long);
+        _ -> Result
+    end;
 otp(copies, Module, Function, Arguments) ->
     recorder_sandbox:spend(overhead(Module)),
     otp(pure, Module, Function, recorder_sandbox:spend_on(Arguments));
@@ -77,7 +86,7 @@ otp(server, Module, Function, Arguments) ->
 otp(unsafe, Module, Function, Arguments) ->
     refuse(Module, Function, Arguments).
 
-overhead(Module) when Module =:= re; Module =:= io_lib; Module =:= uri_string -> 30;
+overhead(Module) when Module =:= io_lib; Module =:= uri_string -> 30;
 overhead(string) -> 5;
 overhead(_) -> 0.
 

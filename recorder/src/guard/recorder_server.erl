@@ -18,14 +18,19 @@ call(Behaviour, reply, [From, _] = Arguments) ->
         false -> recorder_guard:refuse(Behaviour, reply, Arguments)
     end;
 call(Behaviour, Start, Arguments) when Start =:= start; Start =:= start_link ->
-    case {get(may_start), Arguments} of
-        {true, [Module, Argument, []]} ->
+    Options = lists:last([none | Arguments]),
+    MayStart = get(may_start),
+    case {MayStart =:= true andalso are_harmless(Options), Arguments} of
+        {true, [Module, Argument, _]} ->
             start(Behaviour, [], Module, Argument);
-        {true, [{local, Name}, Module, Argument, []]} when is_atom(Name) ->
+        {true, [{local, Name}, Module, Argument, _]} when is_atom(Name) ->
             case Name =:= undefined orelse is_pid(whereis(Name)) of
                 true -> recorder_sandbox:abort(start_fails);
                 false -> start(Behaviour, [Name], Module, Argument)
             end;
+        _ when MayStart =:= false ->
+            %% The search has put a start where an argument or a later step belongs.
+            recorder_sandbox:abort(invalid);
         _ ->
             recorder_guard:refuse(Behaviour, Start, Arguments)
     end;
@@ -87,6 +92,17 @@ await_end(Monitor) ->
             {ended, Reason}
     end.
 
+%% Options of a start that change no result, and so can be left out.
+are_harmless([Option | Rest]) -> is_harmless(Option) andalso are_harmless(Rest);
+are_harmless(End) -> End =:= [].
+
+is_harmless({Key, Time}) when Key =:= timeout; Key =:= hibernate_after ->
+    Time =:= infinity orelse (is_integer(Time) andalso Time >= 1000);
+is_harmless({_, Options}) ->
+    Options =:= [];
+is_harmless(_) ->
+    false.
+
 %% The name stays in this process, so it cannot clash with one of the VM's.
 start(Behaviour, Names, Module, Argument) ->
     erase(may_start),
@@ -114,7 +130,8 @@ request(Behaviour, call, Pid, [Message]) ->
     State = settle(),
     case {Behaviour:receive_response(Request, 0), State} of
         {{reply, Reply}, _} -> Reply;
-        {_, {ended, Reason}} -> exit(Reason);
+        %% The real exit has the call's arguments there. This varies, so that no test asserts it.
+        {_, {ended, Reason}} -> exit({Reason, {Behaviour, call, recorder_sandbox:setting(world)}});
         {_, running} -> recorder_sandbox:abort(no_reply)
     end;
 request(_, stop, _, []) ->

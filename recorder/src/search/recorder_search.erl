@@ -138,7 +138,8 @@ try_all(Tests, Subject, State) ->
 %% A function that keeps running into the limits must not use up the budget of the others.
 try_one(Test, Subject, #{wasted := Wasted, spent := Spent, runs := Runs} = State) ->
     Function = recorder_calls:function(Test),
-    case maps:get(Function, Wasted, 0) > ?BUDGET div 20 andalso chance(95) of
+    Waste = maps:get(Function, Wasted, 0),
+    case Waste > ?BUDGET div 8 orelse (Waste > ?BUDGET div 20 andalso chance(95)) of
         true ->
             State;
         false ->
