@@ -41,6 +41,7 @@ what_varies_is_left_open_test_() ->
 
 a_large_result_is_cut_to_its_start_test_() ->
     [
+        ?_assertEqual("\"sold \" ++ _", pattern([io_lib:format("sold ~w", [lists:seq(1, 99)])])),
         ?_assertMatch("{ok, [1, 2, 3, " ++ _, pattern([{ok, lists:seq(1, 999)}])),
         ?_assert(lists:suffix("\" ++ _", pattern([lists:duplicate(999, $a)]))),
         ?_assert(lists:suffix("\", _/binary>>", pattern([binary:copy(<<"a">>, 999)])))

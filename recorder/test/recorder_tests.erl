@@ -41,14 +41,16 @@ arguments_without_specs_test_() ->
         has(Recorded, "?_assert(shop:is_valid(\"GB-82-west\"))")
     end).
 
-numbers_are_not_written_as_text_test_() ->
+numbers_and_text_are_written_as_such_test_() ->
     ?SLOW(begin
         Recorded = record([
-            "-spec cents([pos_integer()]) -> [pos_integer()].",
-            "cents(Prices) -> [100 * Price || Price <- Prices].",
-            "plural(Word) -> Word ++ \"s\"."
+            "-spec gross([pos_integer()]) -> [pos_integer()].",
+            "gross(Prices) -> [Price + 99 || Price <- Prices].",
+            "plural(Word) -> Word ++ \"s\".",
+            "refusal() -> {error, io_lib:format(\"no ~w\", [tea])}."
         ]),
-        has(Recorded, "?_assertEqual([100], shop:cents([1]))"),
+        has(Recorded, "?_assertEqual([100], shop:gross([1]))"),
+        has(Recorded, "(\"no tea\", lists:flatten(element(2, shop:refusal())))"),
         has(Recorded, "s\", shop:plural(\"")
     end).
 

@@ -43,12 +43,12 @@ finalists(Candidates, Catchers, Subject) ->
     All = lists:uniq(fun(#{test := Test}) -> Test end, Needed ++ [C || {_, C} <- Widest]),
     lists:sublist(All, max(?MAX_FINALISTS, length(Needed))).
 
-%% The other goals weigh as much together as the mutants do.
+%% The other goals weigh twice as much together as the mutants: code that never runs has no net.
 weights(Finalists, Mutants) ->
     OfMutants = [{{mutant, Name}, Weight} || #{mutant := {_, Name}, weight := Weight} <- Mutants],
     Shown = without_mutants(ordsets:union([Goals || #{goals := Goals} <- Finalists])),
     Total = max(1, lists:sum([Weight || {_, Weight} <- OfMutants])),
-    maps:from_list(OfMutants ++ [{Goal, Total / length(Shown)} || Goal <- Shown]).
+    maps:from_list(OfMutants ++ [{Goal, 2 * Total / length(Shown)} || Goal <- Shown]).
 
 without_mutants(Goals) ->
     [Goal || Goal <- Goals, element(1, Goal) =/= mutant].

@@ -4,10 +4,11 @@
 -export([of_entry/2, holds/2]).
 -export_type([expectation/0]).
 
-%% `through` asserts the result of a function of the result.
+%% `through` asserts the result of a function of the result, and `second` the value of a pair.
 -type expectation() ::
     {equal, term()}
     | {through, {module(), atom()}, expectation()}
+    | {second, expectation()}
     | {match, recorder_shape:shape()}
     | {raises, error | exit | throw, recorder_shape:shape()}
     | {started, gen_server | gen_statem}
@@ -90,12 +91,17 @@ contents({Module, Function} = ToList, Values) ->
 
 plain_value([First | _] = Values, GivesText) ->
     case recorder_shape:common(Values) of
+        {exact, {Tag, Value}} when is_atom(Tag) -> tagged(Tag, Value, flattener(Value, false));
         {exact, Value} -> exact(Value, flattener(Value, GivesText));
         any when length(First) > 0 -> sorted(Values);
         any when is_pid(First); is_reference(First); is_function(First) -> nothing;
         any -> varies;
         Shape -> {match, recorder_shape:shorten(Shape)}
     end.
+
+%% Of {error, io_lib:format(...)}, the text tells more than the tag.
+tagged(Tag, Value, none) -> exact({Tag, Value}, none);
+tagged(_, Value, Flattener) -> {second, exact(Value, Flattener)}.
 
 sorted(Values) ->
     Sorted = [lists:sort(List) || List <- Values, length(List) >= 0],
@@ -172,6 +178,8 @@ holds_one({through, {Module, Function}, Expectation}, {value, Value}) ->
     catch
         error:_ -> false
     end;
+holds_one({second, Expectation}, {value, Tuple}) when tuple_size(Tuple) > 1 ->
+    holds_one(Expectation, {value, element(2, Tuple)});
 holds_one({raises, Class, Shape}, {_, Class, Reason}) ->
     recorder_shape:matches(Shape, Reason);
 holds_one(_, _) ->

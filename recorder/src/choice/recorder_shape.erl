@@ -123,9 +123,10 @@ opened(Shape) ->
 cut({tuple, Elements}, Width) when 3 * length(Elements) =< Width ->
     {tuple, share(Elements, Width - 2 * length(Elements))};
 cut({list, Items, _}, Width) when Width > 10 ->
-    case leading(Items, Width - 6) of
-        [] -> {list, [within(hd(Items), Width - 6)], open};
-        Leading -> {list, Leading, open}
+    case {leading_text(Items), leading(Items, Width - 6)} of
+        {[_, _, _, _ | _] = Text, _} -> within({begins, Text}, Width);
+        {_, []} -> {list, [within(hd(Items), Width - 6)], open};
+        {_, Leading} -> {list, Leading, open}
     end;
 cut({map, Fields}, Width) when Width > 10 ->
     Sized = lists:sort([{width({map, [Field]}), {map, [Field]}} || Field <- Fields]),
@@ -140,6 +141,11 @@ start(Binary, Length) when is_binary(Binary) ->
     binary:part(Binary, 0, min(Length, byte_size(Binary)));
 start(Text, Length) ->
     lists:sublist(Text, Length).
+
+leading_text([{exact, Char} | Rest]) when is_integer(Char), Char >= $\s, Char =< $~ ->
+    [Char | leading_text(Rest)];
+leading_text(_) ->
+    [].
 
 leading([Item | Rest], Width) ->
     case Width - width(Item) - 2 of

@@ -92,4 +92,4 @@ compile(Name, Functions) ->
 %% With none imported, a call that the rewriting missed does not compile. But then erl_lint would
 %% refuse is_record/3 in a guard, even with its module, and each use of a record there has one.
 bifs() ->
-    [{F, A} || {F, A} <- erlang:module_info(exports), erl_internal:bif(F, A)] -- [{is_record, 3}].
+    [{F, A} || {F, A} <- erlang:module_info(exports), erl_internal:bif(F, A), F =/= is_record].

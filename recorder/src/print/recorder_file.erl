@@ -120,6 +120,8 @@ assert(Start, {through, {erlang, Function}, Expected}, Call, Lists) ->
     assert(Start, Expected, macro(atom_to_list(Function), [Call]), Lists);
 assert(Start, {through, {Module, Function}, Expected}, Call, Lists) ->
     assert(Start, Expected, macro(lists:concat([Module, ":", Function]), [Call]), Lists);
+assert(Start, {second, Expected}, Call, Lists) ->
+    assert(Start, Expected, macro("element", ["2", Call]), Lists);
 assert(Start, {raises, Class, Shape}, Call, _) ->
     Name = map_get(Class, #{error => "assertError", exit => "assertExit", throw => "assertThrow"}),
     macro(Start ++ Name, [recorder_shape:doc(Shape), Call]).
