@@ -16,7 +16,8 @@ function membersOf(archive: string): Record<string, string> {
  */
 export function asset(name: string): string | undefined {
   if (!assetNames.includes(name)) return undefined;
-  const archive = archives.find((top) => name.startsWith(`${top}/`));
+  const [archive] =
+    Object.entries(archives).find(([, starts]) => starts.some((one) => name.startsWith(one))) ?? [];
   return archive ? membersOf(archive)[name] : readFileSync(`${assetFolder}/${name}`, 'utf8');
 }
 

@@ -4,5 +4,5 @@ export const version: string;
 export const assetFolder: string;
 /** The files below that folder. */
 export const assetNames: string[];
-/** The top folders whose files lie together in FOLDER.json.br. */
-export const archives: string[];
+/** For each NAME.json.br, how the names of the files in it begin. */
+export const archives: Record<string, string[]>;

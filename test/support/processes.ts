@@ -12,9 +12,7 @@ export function processesUnder(folder: string) {
         readFileSync(`/proc/${pid}/environ`, 'utf8').includes(`\0HOME=${folder}/`);
       if (!isInside && !isAtHome()) return [];
       const command = readFileSync(`/proc/${pid}/cmdline`, 'utf8').replaceAll('\0', ' ');
-      const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
-        .replace(/.*\) /s, '')
-        .split(' ');
+      const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').replace(/.*\) /s, '').split(' ');
       return [{ pid: Number(pid), group: Number(fields[2]), ticks: Number(fields[11]), command }];
     } catch {
       return [];

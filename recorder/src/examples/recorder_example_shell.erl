@@ -45,7 +45,7 @@ load(#{root := Root, paths := Paths, beams := Beams, config := Config, variables
     ok = file:set_cwd(Root),
     [os:putenv(Name, Value) || {Name, Value} <- [{"TEST_PROJECT_ROOT", Root} | Variables]],
     ok = code:add_pathsa(lists:reverse(Paths)),
-    [{module, _} = code:load_binary(Module, "", Beam) || {Module, Beam} <- Beams],
+    _ = [{module, _} = code:load_binary(Module, "", Beam) || {Module, Beam} <- Beams],
     lists:foreach(fun(Entry) -> application:set_env([Entry], [{persistent, true}]) end, Config).
 
 %% Gives the names of the processes that the examples have left running.
