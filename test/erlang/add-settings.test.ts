@@ -46,7 +46,7 @@ test('the suite runs on the settings of their tests, in the folder of their suit
     { 't.config': '[{shop, [{currency, play}]}].' },
   );
   await add(wantingCurrency(shop, 'play'), 'tests');
-  expect(await shop.ok('rebar3 ct')).toContain('All 3 tests passed');
+  expect(await shop.ok('rebar3 ct')).toContain('All 4 tests passed');
 });
 
 test('the suite fills in a .src file, follows its includes, and leaves nothing behind', async () => {
@@ -62,7 +62,7 @@ test('the suite fills in a .src file, follows its includes, and leaves nothing b
   shop.replace('src/shop_main.erl', '    sup', '{ok, 1} = application:get_env(kernel, mark), sup');
   await shop.ok('rm config/sys.config');
   await add(wantingCurrency(shop, '{a, {b}}'), 'tests');
-  expect(await shop.ok('rebar3 do eunit, ct')).toContain('All 4 tests passed');
+  expect(await shop.ok('rebar3 do eunit, ct')).toContain('All 5 tests passed');
 });
 
 test('the advised command runs our tests where only listed ones run', async () => {
@@ -74,7 +74,7 @@ test('the advised command runs our tests where only listed ones run', async () =
   const report = await add(shop, 'tests');
   expect(report).toContain('add shop_app_SUITE there');
   expect(await shop.ok(/with: {2}(.*)$/m.exec(report)?.[1] as string)).toMatch(
-    /2 tests, 0 failures.*All 3 tests passed/s,
+    /2 tests, 0 failures.*All 4 tests passed/s,
   );
 });
 
@@ -88,7 +88,7 @@ test('the suite says so when the application dies after its start', async () => 
   await add(shop, 'tests');
   expect(await shop.run('rebar3 ct')).toMatchObject({
     code: 1,
-    out: expect.stringContaining('The application died after it had started'),
+    out: expect.stringContaining('The application shop died: normal'),
   });
 });
 

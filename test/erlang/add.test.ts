@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { acceptExceptions } from '../support/builds.ts';
 import { built, erl, evaluate } from '../support/built.ts';
 import { copyLibraries, debianPackage, erlangMk } from '../support/debian.ts';
 import { library } from '../support/dependencies.ts';
@@ -59,8 +60,8 @@ describe.each(LAYOUTS)('in %s', (layout, make, inside, compile) => {
     await shop.ok('bin/shop stop');
 
     const report = await here.ok(`${runTests} 2>&1`);
-    expect(report).toMatch(/3 ok, 0 failed|All 3 tests passed/);
-    expect(report).toMatch(/13 tests, 0 failures|All 13 tests passed/);
+    expect(report).toMatch(/4 ok, 0 failed|All 4 tests passed/);
+    expect(report).toMatch(/14 tests, 0 failures|All 14 tests passed/);
     shop.write({ 'config/sys.config': '[].\n' });
     expect((await here.run(runTests)).code).not.toBe(0);
   });
@@ -120,29 +121,40 @@ test.each(['app', 'lib', 'release'])('pieces work on what rebar3 new %s gives', 
   expect(await evaluate(shop, 'code:root_dir()', 'away/bin/shop')).toContain('/away');
 });
 
-test.each(['poolboy', 'mochiweb', 'recon', 'inets', 'ssh', 'mnesia'])(
-  'the daemon and the tests work on the real %s',
-  async (name) => {
-    const folder = scratch();
-    if (name === 'recon') await copyLibraries(folder, name);
-    else {
-      const fromOtp = name !== 'poolboy' && name !== 'mochiweb';
-      const source = fromOtp
-        ? await erl(folder, `code:lib_dir(${name})`)
-        : `${debianPackage(`erlang-${name}`)}/usr/lib/erlang/lib/${name}*`;
-      await folder.ok(`mkdir ${name} && for d in ${source}; do cp -rL "$d/ebin" ${name}; done`);
-    }
-    await folder.ok(`mv ${name} ${name}-master`);
-    const project = folder.at(`${name}-master`);
-    await add(project, 'daemon');
-    expect(await project.ok(`${await addTests(project)} 2>&1`)).toMatch(/[23] ok, 0 failed/);
-    await project.ok(`bin/${name} start`);
-    const probe = `{lists:keymember(${name}, 1, application:which_applications()), code:lib_dir(${name})}`;
-    expect(await evaluate(project, probe, `bin/${name}`)).toMatch(
-      /^\{true,\s*".*-master\/_run\/\.start\/lib/,
-    );
-  },
-);
+// Some of them do call an application that they do not list.
+test.each([
+  ['poolboy', ''],
+  ['mochiweb', ''],
+  ['recon', 'syntax_tools'],
+  ['inets', 'ssl'],
+  ['ssh', 'runtime_tools'],
+  ['mnesia', ''],
+])('the daemon and the tests work on the real %s', async (name, unlisted) => {
+  const folder = scratch();
+  if (name === 'recon') await copyLibraries(folder, name);
+  else {
+    const fromOtp = name !== 'poolboy' && name !== 'mochiweb';
+    const source = fromOtp
+      ? await erl(folder, `code:lib_dir(${name})`)
+      : `${debianPackage(`erlang-${name}`)}/usr/lib/erlang/lib/${name}*`;
+    await folder.ok(`mkdir ${name} && for d in ${source}; do cp -rL "$d/ebin" ${name}; done`);
+  }
+  await folder.ok(`mv ${name} ${name}-master`);
+  const project = folder.at(`${name}-master`);
+  await add(project, 'daemon');
+  const runTests = `${await addTests(project)} 2>&1`;
+  if (unlisted) {
+    const { all } = await project.run(runTests);
+    expect(all).toContain(`does not list ${unlisted}.`);
+    acceptExceptions(project, all, `test/${name}_app_SUITE.erl`);
+  }
+  expect(await project.ok(`rm -f test/*.beam; ${runTests}`)).toMatch(/[14] ok, 0 failed/);
+  await project.ok(`bin/${name} start`);
+  const probe = `{lists:keymember(${name}, 1, application:which_applications()), code:lib_dir(${name})}`;
+  expect(await evaluate(project, probe, `bin/${name}`)).toMatch(
+    /^\{true,\s*".*-master\/_run\/\.start\/lib/,
+  );
+});
 
 /** A named node would start the machine's epmd, which would outlive the test. */
 async function withEpmd(folder: Folder) {

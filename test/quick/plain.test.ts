@@ -42,7 +42,7 @@ test.each([
 
 test('the pieces that need the full script name add startctl', async () => {
   const demo = await scratch().create('demo', '--plain');
-  for (const piece of ['daemon', 'release', 'systemd', 'binary', 'makefile']) {
+  for (const piece of ['daemon', 'release', 'systemd', 'binary', 'deb', 'makefile']) {
     await expectRefused(demo, `add ${piece} --force`, 1, /add startctl/);
   }
 });

@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum d191ae5f.
+%% Checksum ec669c6a.
 %% Runs xref and Dialyzer over the project's applications. Fails on any finding.
 -mode(compile).
 
@@ -10,9 +10,13 @@ main([Name]) ->
     All = [code:lib_dir(App) ++ "/ebin" || App <- applications(Name) ++ [erts]],
     Built = filename:absname("_build/default/lib"),
     {Own, Libraries} = lists:partition(fun(Ebin) -> lists:prefix(Built, Ebin) end, All),
-    Findings = lists:flatmap(fun xref/1, Own) ++ dialyzer(Own, Libraries),
-    io:put_chars(Findings),
-    Findings =:= [] orelse halt(1).
+    case lists:flatmap(fun xref/1, Own) ++ dialyzer(Own, Libraries) of
+        [] ->
+            ok;
+        Findings ->
+            io:put_chars(Findings),
+            halt(1)
+    end.
 
 xref(Ebin) ->
     [io_lib:format("xref: ~s: ~p~n", [Kind, Call]) || {Kind, Calls} <- xref:d(Ebin), Call <- Calls].

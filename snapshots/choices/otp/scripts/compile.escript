@@ -1,7 +1,7 @@
 #!/usr/bin/env escript
 %%! -kernel start_distribution false -start_epmd false
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 8929ad24.
+%% Checksum 19dc8f22.
 %% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
 %% It adds what erl -make leaves out: an order, grammars, the .app file, and going by content.
 -mode(interpret).
@@ -104,7 +104,10 @@ option(Option, _Dir) when element(1, Option) =:= platform_define ->
     [_, Pattern | Macro] = tuple_to_list(Option),
     [Otp, System] = [erlang:system_info(Key) || Key <- [otp_release, system_architecture]],
     Platform = lists:concat([Otp, ".0-", System, "-", 8 * erlang:system_info(wordsize)]),
-    [list_to_tuple([d | Macro]) || matches(Platform, Pattern)];
+    case matches(Platform, Pattern) of
+        true -> [list_to_tuple([d | Macro])];
+        false -> []
+    end;
 option(Option, _Dir) ->
     [Option].
 
@@ -112,69 +115,103 @@ setting(Dir, Key, Default) ->
     Config = [Term || File <- files(Dir ++ "/rebar.config"), Term <- consult(File)],
     proplists:get_value(Key, Config, Default).
 
+%% Each application comes after those that it needs.
 in_order(Apps) ->
     Graph = digraph:new([acyclic]),
-    [digraph:add_vertex(Graph, Name, App) || #{name := Name} = App <- Apps],
-    [
-        fail("These applications need each other: ~w.", [Cycle])
-     || #{name := Name, keys := Keys} <- Apps,
-        {Key, Others} <- Keys,
-        Key =:= applications orelse Key =:= included_applications,
-        Other <- Others,
-        {error, {bad_edge, Cycle}} <- [digraph:add_edge(Graph, Other, Name)]
-    ],
+    lists:foreach(fun(#{name := Name} = App) -> digraph:add_vertex(Graph, Name, App) end, Apps),
+    Needs = [{Name, Needed} || #{name := Name, keys := Keys} <- Apps, Needed <- needs(Keys)],
+    lists:foreach(fun({Name, Needed}) -> add_need(Graph, Name, Needed) end, Needs),
     [element(2, digraph:vertex(Graph, Name)) || Name <- digraph_utils:topsort(Graph)].
 
+needs(Keys) ->
+    Included = proplists:get_value(included_applications, Keys, []),
+    proplists:get_value(applications, Keys, []) ++ Included.
+
+%% An application of OTP's is no vertex, so its edge is refused, which does no harm.
+add_need(Graph, Name, Needed) ->
+    case digraph:add_edge(Graph, Needed, Name) of
+        {error, {bad_edge, Cycle}} -> fail("These applications need each other: ~w.", [Cycle]);
+        _ -> ok
+    end.
+
 %% All but the compiling: its folders, no beam without a source, and the .app file.
-lay_out(#{name := Name, keys := Keys, dir := Dir, target := Target, jobs := Jobs}) ->
-    [Ebin, Test, _] = Folders = [Target ++ Folder || Folder <- ["/ebin", "/test", "/inputs"]],
-    [ok = filelib:ensure_path(Folder) || Folder <- Folders],
-    ok = code:add_pathsa([filename:absname(Test), filename:absname(Ebin)]),
-    [symlink(Dir ++ Folder, Target) || Folder <- ["/include", "/priv", "/src"]],
-    Beams = [Beam || {_, _, Beam} <- Jobs],
+lay_out(#{name := Name, dir := Dir, target := Target, jobs := Jobs} = App) ->
+    Ebin = Target ++ "/ebin",
     AppFile = lists:concat([Ebin, "/", Name, ".app"]),
-    filelib:is_file(AppFile) orelse note_programs(Dir),
-    %% A library may come compiled.
-    Ready = files(Dir ++ "/ebin/*.appup") ++ [F || hd(Dir) =:= $_, F <- files(Dir ++ "/ebin/*")],
-    Copies = [Ebin ++ "/" ++ filename:basename(File) || File <- Ready] -- [AppFile | Beams],
-    [file:delete(Old) || Old <- files(Target ++ "/{ebin,test}/*") -- [AppFile | Beams ++ Copies]],
-    [write(Copy, read(Dir ++ "/ebin/" ++ filename:basename(Copy))) || Copy <- Copies],
-    %% Common Test looks for the data of a suite beside its beam.
-    Data = files(Dir ++ "/test/*") ++ files(Dir ++ "/test/*/**/*_SUITE_data"),
-    [symlink(Path, Test) || Path <- Data, not matches(Path, "\\.(erl|beam)$")],
-    Modules = [module(B) || B <- Beams ++ Copies, lists:prefix(Ebin, B), lists:suffix(".beam", B)],
+    make_folders(Dir, Target),
+    case filelib:is_file(AppFile) of
+        true -> ok;
+        false -> warn_of_hooks(Dir)
+    end,
+    Beams = [Beam || {_, _, Beam} <- Jobs],
+    Copies = [Ebin ++ "/" ++ filename:basename(File) || File <- ready(Dir)] -- [AppFile | Beams],
+    Stale = files(Target ++ "/{ebin,test}/*") -- [AppFile | Beams ++ Copies],
+    lists:foreach(fun file:delete/1, Stale),
+    Copy = fun(File) -> write(File, read(Dir ++ "/ebin/" ++ filename:basename(File))) end,
+    lists:foreach(Copy, Copies),
+    link_test_data(Dir, Target),
+    InEbin = [File || File <- Beams ++ Copies, lists:prefix(Ebin, File)],
+    Modules = [module(File) || File <- InEbin, lists:suffix(".beam", File)],
     refuse_foreign(Dir, Modules),
+    write(AppFile, app_file_text(App, Modules)).
+
+make_folders(Dir, Target) ->
+    [Ebin, Test, _] = Folders = [Target ++ Folder || Folder <- ["/ebin", "/test", "/inputs"]],
+    lists:foreach(fun(Folder) -> ok = filelib:ensure_path(Folder) end, Folders),
+    ok = code:add_pathsa([filename:absname(Test), filename:absname(Ebin)]),
+    lists:foreach(fun(Folder) -> symlink(Dir ++ Folder, Target) end, ["/include", "/priv", "/src"]).
+
+%% The files in an application's own ebin that are taken as they are. A library may come compiled.
+ready("_checkouts/" ++ _ = Dir) -> files(Dir ++ "/ebin/*");
+ready(Dir) -> files(Dir ++ "/ebin/*.appup").
+
+%% Common Test looks for the data of a suite beside its beam.
+link_test_data(Dir, Target) ->
+    Paths = files(Dir ++ "/test/*") ++ files(Dir ++ "/test/*/**/*_SUITE_data"),
+    Data = [Path || Path <- Paths, not matches(Path, "\\.(erl|beam)$")],
+    lists:foreach(fun(Path) -> symlink(Path, Target ++ "/test") end, Data).
+
+app_file_text(#{name := Name, keys := Keys, dir := Dir}, Modules) ->
     Filled = [{vsn, version(proplists:get_value(vsn, Keys), Dir)}, {modules, lists:usort(Modules)}],
     %% A release needs the last two, which rebar3 fills in as well.
     All = lists:ukeysort(1, Filled ++ Keys ++ [{description, ""}, {registered, []}]),
-    Text = io_lib:format("~tp.~n", [{application, Name, All}]),
-    write(AppFile, unicode:characters_to_binary(Text)).
+    unicode:characters_to_binary(io_lib:format("~tp.~n", [{application, Name, All}])).
 
 symlink(Path, Folder) ->
     Back = [".." || _ <- filename:split(Folder)],
     file:make_symlink(filename:join(Back ++ [Path]), Folder ++ "/" ++ filename:basename(Path)).
 
-note_programs(Dir) ->
+warn_of_hooks(Dir) ->
     Keys = [Key || Key <- [pre_hooks, post_hooks, provider_hooks], setting(Dir, Key, []) =/= []],
     Hooks = [lists:concat([Key, " in ", Dir, "/rebar.config"]) || Key <- Keys],
     Scripts = files(Dir ++ "/rebar.config.script") ++ files(Dir ++ "/src/*.app.src.script"),
-    [io:format(standard_error, "Warning: only rebar3 runs ~ts.~n", [P]) || P <- Hooks ++ Scripts].
+    Warn = fun(What) -> io:format(standard_error, "Warning: only rebar3 runs ~ts.~n", [What]) end,
+    lists:foreach(Warn, Hooks ++ Scripts).
 
 %% What another tool has built from such a source is taken on trust.
 refuse_foreign(Dir, Modules) ->
+    Others = files(Dir ++ "/{asn1,src}/**/*.{asn,asn1,lfe,gleam}"),
+    Unbuilt = [File || File <- Others, not lists:member(module(File), Modules)],
+    case unbuilt_c(Dir) ++ unbuilt_elixir(Dir, Modules) ++ Unbuilt of
+        [] ->
+            ok;
+        Foreign ->
+            Message = "Cannot build ~ts: only .erl, .yrl and .xrl. Build it first, or use rebar3.",
+            fail(Message, [lists:join(", ", Foreign)])
+    end.
+
+unbuilt_c(Dir) ->
     IsNative = fun(File) -> filelib:is_regular(File) andalso matches(File, "(\\.so|/[^./]+)$") end,
-    HasNative = lists:any(IsNative, files(Dir ++ "/priv/**")),
-    HasElixir = lists:any(fun(M) -> lists:prefix("Elixir.", atom_to_list(M)) end, Modules),
-    Foreign =
-        [File || not HasNative, File <- files(Dir ++ "/{c_src,src}/**/*.{c,cc,cpp}")] ++
-            [File || not HasElixir, File <- files(Dir ++ "/{lib,src}/**/*.ex")] ++
-            [
-                File
-             || File <- files(Dir ++ "/{asn1,src}/**/*.{asn,asn1,lfe,gleam}"),
-                not lists:member(module(File), Modules)
-            ],
-    Message = "Cannot build ~ts: only .erl, .yrl and .xrl. Build it first, or use rebar3.",
-    Foreign =:= [] orelse fail(Message, [lists:join(", ", Foreign)]).
+    case lists:any(IsNative, files(Dir ++ "/priv/**")) of
+        true -> [];
+        false -> files(Dir ++ "/{c_src,src}/**/*.{c,cc,cpp}")
+    end.
+
+unbuilt_elixir(Dir, Modules) ->
+    case lists:any(fun(Module) -> lists:prefix("Elixir.", atom_to_list(Module)) end, Modules) of
+        true -> [];
+        false -> files(Dir ++ "/{lib,src}/**/*.ex")
+    end.
 
 %% The forms that rebar3 knows, with its results.
 version(Git, Dir) when Git =:= git; Git =:= "git"; Git =:= semver; Git =:= "semver" ->
@@ -218,7 +255,10 @@ renew({File, Options, Beam} = Job, Jobs) ->
             Files = prepare(Inputs, Jobs),
             file:delete(Beam),
             Emake = [{Source, [{outdir, filename:dirname(Beam)} | Given]}],
-            make:all([{emake, Emake}]) =:= up_to_date orelse halt(1),
+            case make:all([{emake, Emake}]) of
+                up_to_date -> ok;
+                error -> halt(1)
+            end,
             write(Record, term_to_binary({Inputs, sum(Job, Files)}))
     end.
 
@@ -241,8 +281,10 @@ generate(Extension, File, Source) ->
             ".yrl" -> yecc:file(File, [{parserfile, Source}]);
             ".xrl" -> leex:file(File, [{scannerfile, Source}])
         end,
-    Result =/= error orelse halt(1),
-    Source.
+    case Result of
+        error -> halt(1);
+        _ -> Source
+    end.
 
 %% The headers, behaviours and transforms of a source, as the preprocessor finds them.
 inputs(Source, Options) ->
@@ -273,8 +315,14 @@ with_calls([], _Jobs) ->
 with_calls([Module | Rest], Jobs) ->
     Beam = beam(Module, Jobs),
     Others = maps:remove(Module, Jobs),
-    Calls = [M || {ok, {_, [{_, All}]}} <- [beam_lib:chunks(Beam, [imports])], {M, _, _} <- All],
-    [Beam | with_calls(lists:usort(Rest ++ [M || M <- Calls, is_map_key(M, Others)]), Others)].
+    Ours = [Called || Called <- called_modules(Beam), is_map_key(Called, Others)],
+    [Beam | with_calls(lists:usort(Rest ++ Ours), Others)].
+
+called_modules(Beam) ->
+    case beam_lib:chunks(Beam, [imports]) of
+        {ok, {_, [{imports, Calls}]}} -> [Module || {Module, _, _} <- Calls];
+        _ -> []
+    end.
 
 beam(Module, Jobs) ->
     case Jobs of
@@ -303,8 +351,12 @@ read(File) ->
         {error, _} -> <<>>
     end.
 
+%% A file that would not change keeps its time.
 write(File, Bytes) ->
-    read(File) =:= Bytes orelse (ok = file:write_file(File, Bytes)).
+    case read(File) of
+        Bytes -> ok;
+        _ -> ok = file:write_file(File, Bytes)
+    end.
 
 fail(Format, Arguments) ->
     io:format(standard_error, Format ++ "~n", Arguments),

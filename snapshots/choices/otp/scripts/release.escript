@@ -1,6 +1,6 @@
 #!/usr/bin/env escript
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 4e272959.
+%% Checksum 013552f7.
 %% Builds NAME-VERSION.tar.gz with systools, and unpacks it beside itself.
 -mode(compile).
 
@@ -9,19 +9,23 @@
 main([Name]) ->
     [App | _] = Own = applications(Name),
     %% runtime_tools is what Observer and dbg need on the node.
-    Tools = [runtime_tools || application:load(runtime_tools) =:= ok],
+    Tools = if_installed(runtime_tools),
     Apps = Own ++ Tools,
     report_missing(Apps),
     Version = key(App, vsn),
     Out = "_build/prod/rel/" ++ Name,
     Work = "_build/prod/systools",
-    [ok = filelib:ensure_path(Folder) || Folder <- [Out, Work]],
+    ok = filelib:ensure_path(Out),
+    ok = filelib:ensure_path(Work),
     Optional = key(App, optional_applications),
     Id = {Name, Version},
     pack("_build/pack"),
     %% It takes sasl's code to read an appup.
-    HasAppup = filelib:is_dir("_build/pack/shipped/ebin"),
-    Idle = [sasl || HasAppup, application:load(sasl) =:= ok] -- Apps,
+    Idle =
+        case filelib:is_dir("_build/pack/shipped/ebin") of
+            true -> if_installed(sasl) -- Apps;
+            false -> []
+        end,
     Clean = boot_script(Work ++ "/start_clean", Id, Apps, Apps -- [kernel, stdlib], []),
     Release = boot_script(filename:join(Work, Name), Id, Apps, Optional ++ Tools, Idle),
     StartData = Work ++ "/start_erl.data",
@@ -41,6 +45,13 @@ main([Name]) ->
     ok = erl_tar:extract(Tarball, [compressed, {cwd, Out}]),
     io:format("Built ~s~n", [Tarball]).
 
+%% Gives nothing for one that the application needs anyway, since that is loaded already.
+if_installed(App) ->
+    case application:load(App) of
+        ok -> [App];
+        {error, _} -> []
+    end.
+
 %% Such a call works in the checkout, where all of OTP is at hand, and would fail on the host.
 report_missing(Apps) ->
     Homes = [filename:join(code:lib_dir(App), "ebin") || App <- Apps],
@@ -53,15 +64,21 @@ report_missing(Apps) ->
         {ok, {Caller, [{imports, Imports}]}} <- [beam_lib:chunks(Beam, [imports])],
         {Callee, _, _} <- Imports
     ],
-    [
-        io:format(standard_error, "Warning: ~s calls ~s, but the release lacks ~s.~n", [
-            Caller, Callee, lacking(Where)
-        ])
-     || {Caller, Callee} <- lists:usort(Calls),
-        Where <- [code:which(Callee)],
-        Where =:= non_existing orelse
-            is_list(Where) andalso not lists:member(filename:dirname(Where), Homes)
-    ].
+    lists:foreach(fun(Call) -> report_missing(Call, Homes) end, lists:usort(Calls)).
+
+report_missing({Caller, Callee}, Homes) ->
+    Where = code:which(Callee),
+    case is_shipped(Where, Homes) of
+        true ->
+            ok;
+        false ->
+            Format = "Warning: ~s calls ~s, but the release lacks ~s.~n",
+            io:format(standard_error, Format, [Caller, Callee, lacking(Where)])
+    end.
+
+is_shipped(non_existing, _Homes) -> false;
+is_shipped(preloaded, _Homes) -> true;
+is_shipped(Beam, Homes) -> lists:member(filename:dirname(Beam), Homes).
 
 lacking(non_existing) ->
     "that module";

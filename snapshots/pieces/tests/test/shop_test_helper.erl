@@ -316,6 +316,8 @@ configure(Folders, [_ | _] = Name) ->
 configure(_Folders, {App, Settings}) ->
     %% Loading comes first, since it would put the defaults over these settings.
     _ = application:load(App),
+    %% Where there is no such application, an empty one holds them, so that stop/1 unloads them too.
+    _ = application:load({application, App, []}),
     lists:foreach(fun({Key, Value}) -> application:set_env(App, Key, Value) end, Settings).
 
 read(File) ->
