@@ -64,7 +64,7 @@ build(#{escript := Escript, binary := Binary, root := Root, portable := IsPortab
     Native = native_code(Runtime, maps:merge(Own, Otp), IsPortable),
     Carried = Native#native.carried,
     Applications = [{Spec, homes(Spec, Escript)} || Spec <- Specs],
-    {Notices, Unknown} = notices(Runtime, Applications, lists:sort(maps:keys(Carried))),
+    {Notices, Unknown} = notices(Runtime, Applications, maps:keys(Carried)),
     check(Binary, filelib:ensure_dir(Binary)),
     Strip = fun(_File, Source) -> stripped(Source, scratch(Binary)) end,
     Made = #{

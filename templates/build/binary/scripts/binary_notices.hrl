@@ -16,7 +16,7 @@ notices(#runtime{root = Root} = Runtime, Applications, Libraries) ->
     Otp = "Copyright Ericsson AB, Apache-2.0, https://www.erlang.org",
     System =
         [{"Erlang/OTP", Otp, package_notices(Runtime, "erlang(-base|-erts)?")}] ++
-            [library_notice(Runtime, filename:basename(File)) || File <- Libraries],
+            lists:usort([library_notice(Runtime, filename:basename(File)) || File <- Libraries]),
     Parts = System ++ lists:map(fun application_notice/1, Applications),
     Own = lists:usort([{Path, read(Path)} || {_, _, Paths} <- Parts, Path <- Paths]),
     %% Debian keeps the text of a common licence apart, and refers to it.
