@@ -1,7 +1,7 @@
 #!/usr/bin/env escript
 %%! +fnu
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 63500896.
+%% Checksum 8ac08c03.
 %% Packs an escript with the Erlang runtime into one file, which runs where no Erlang is installed.
 %% That file is binary_launcher.sh, and then a .tar.gz of:
 %%   apps/      what the escript held, with each priv as ordinary files
@@ -66,7 +66,7 @@ build(#{escript := Escript, binary := Binary, root := Root, portable := IsPortab
     Native = native_code(Runtime, maps:merge(Own, Otp), IsPortable),
     Carried = Native#native.carried,
     Applications = [{Spec, homes(Spec, Escript)} || Spec <- Specs],
-    {Notices, Unknown} = notices(Runtime, Applications, lists:sort(maps:keys(Carried))),
+    {Notices, Unknown} = notices(Runtime, Applications, maps:keys(Carried)),
     check(Binary, filelib:ensure_dir(Binary)),
     Strip = fun(_File, Source) -> stripped(Source, scratch(Binary)) end,
     Made = #{

@@ -1,5 +1,5 @@
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum a3144ed0.
+%% Checksum 7937261e.
 %% Gathers the licence notices of what a binary carries, from where packages keep them.
 
 %% The usual libraries: a pattern of the file's name, the licence, and a pattern of the package's.
@@ -18,7 +18,7 @@ notices(#runtime{root = Root} = Runtime, Applications, Libraries) ->
     Otp = "Copyright Ericsson AB, Apache-2.0, https://www.erlang.org",
     System =
         [{"Erlang/OTP", Otp, package_notices(Runtime, "erlang(-base|-erts)?")}] ++
-            [library_notice(Runtime, filename:basename(File)) || File <- Libraries],
+            lists:usort([library_notice(Runtime, filename:basename(File)) || File <- Libraries]),
     Parts = System ++ lists:map(fun application_notice/1, Applications),
     Own = lists:usort([{Path, read(Path)} || {_, _, Paths} <- Parts, Path <- Paths]),
     %% Debian keeps the text of a common licence apart, and refers to it.

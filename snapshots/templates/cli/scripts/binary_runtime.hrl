@@ -1,5 +1,5 @@
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 079d58d6.
+%% Checksum 59f5e558.
 %% Finds the Erlang runtime that a binary carries: this one, or that in another root file system.
 
 %% The root is "" for this machine's own files.
@@ -178,15 +178,19 @@ boot_script(Boot) ->
     {script, Name, Steps} = binary_to_term(Boot),
     [First | Later] = [Modules || {primLoad, Modules} <- Steps],
     Early = [Module || Module <- lists:append(Later), lists:member(Module, ?KERNEL_LOADS)],
-    Load = {primLoad, (First -- [erl_eval, erl_lint, erl_parse]) ++ Early},
+    Load = {primLoad, (First -- [erl_eval, erl_lint, erl_parse]) ++ [binary_start | Early]},
     Changed = lists:flatmap(fun boot_steps/1, lists:keyreplace(primLoad, 1, Steps, Load)),
     term_to_binary({script, Name, Changed}).
 
+%% Kernel resets the log filters as it starts, so ours is both added before and put in its settings.
 boot_steps({kernelProcess, Name, {Module, start, [{application, kernel, Keys}]}}) ->
-    Filters = {filters, log, [{binary_start, {fun binary_start:hide_working_folder/2, none}}]},
-    Env = [{logger, [Filters]} | proplists:get_value(env, Keys)],
+    Filter = {fun binary_start:hide_working_folder/2, none},
+    Env = [{logger, [{filters, log, [{binary_start, Filter}]}]} | proplists:get_value(env, Keys)],
     Kernel = {application, kernel, lists:keystore(env, 1, Keys, {env, Env})},
-    [{kernelProcess, Name, {Module, start, [Kernel]}}];
+    [
+        {apply, {logger, add_primary_filter, [binary_start, Filter]}},
+        {kernelProcess, Name, {Module, start, [Kernel]}}
+    ];
 boot_steps({progress, started} = Step) ->
     [
         {apply, {code, del_path, ["."]}},
