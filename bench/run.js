@@ -6,7 +6,7 @@ import { drain, http, tcp } from './load.js';
 import { sh } from './measure.js';
 import { deploy, load, servers, watch } from './new-code.js';
 import { record } from './record.js';
-import { plain, previous, script, starts } from './script.js';
+import { plain, script, starts } from './script.js';
 import { suite } from './suite.js';
 import { update } from './update.js';
 
@@ -22,7 +22,6 @@ const BENCHMARKS = Object.entries({
   script,
   starts,
   plain,
-  previous,
   load,
   servers,
   watch,

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { folder, project, REPOSITORY, race, ratio, report, sh, write } from './measure.js';
+import { folder, project, race, ratio, report, sh, write } from './measure.js';
 
 /** The script of a release from `rebar3 new`. @returns {string} */
 export function relxScript() {
@@ -98,28 +98,4 @@ export function script() {
   const after = census();
   report('{atoms,processes} files over 1,000 status', `${before} -> ${after}`, before === after);
   sh(cwd, `'${ours}' stop; '${relx}' stop`);
-}
-
-/** Our verbs beside those of the last release. @returns {void} */
-export function previous() {
-  const root = folder();
-  sh(root, `tar -xzf '${REPOSITORY}/test/releases/create-erlang-app-1.1.0.tgz'`);
-  sh(root, 'node package/dist/bin.cjs demo --yes --no-git && make -C demo');
-  const projects = { now: project(), last: join(root, 'demo') };
-  /** @param {number} rounds @param {string[]} words @param {string} before @param {string} name */
-  const compare = (rounds, words, before = '', name = `${words[0]}`) => {
-    /** @param {string} cwd @returns {import('./measure.js').Job} */
-    const job = (cwd) => ({
-      cwd,
-      argv: ['bin/demo', ...words],
-      before: () => before && sh(cwd, before),
-    });
-    const times = race(rounds, { now: job(projects.now), last: job(projects.last) });
-    ratio(`${name} / that of 1.1.0`, times.now, times.last, 1.15);
-  };
-  compare(3, ['start'], 'bin/demo stop; rm -rf _build/libexec _run', 'the first start');
-  compare(9, ['start'], 'bin/demo stop');
-  for (const words of [['status'], ['eval', '1'], ['load'], ['reload']]) compare(30, words);
-  compare(5, ['restart']);
-  compare(9, ['stop'], 'bin/demo start');
 }

@@ -5,7 +5,7 @@ set -eu
 packages='erlang-nox erlang-dev erlang-eunit erlang-common-test erlang-dialyzer erlang-edoc
     erlang-src rebar3 make git curl ca-certificates shellcheck busybox dash tmux iproute2 hostname
     strace systemd buildah netavark util-linux xz-utils wrk time openssl debootstrap original-awk
-    libarchive-tools gcc libc6-dev debhelper lintian mmdebstrap'
+    libarchive-tools bindfs gcc libc6-dev debhelper lintian mmdebstrap'
 
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 

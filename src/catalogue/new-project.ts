@@ -56,6 +56,7 @@ function fullView(project: NewProject, starter: Starter): View {
     start: flagsFor(namesOf(START_MODES), project.start),
     startSummary: `run ${START_MODES[project.start].replace('NAME', project.name)}`,
     cowboy: starter.usesCowboy?.(project.dependencies) ?? false,
+    hasListener: project.template === 'http' || project.template === 'tcp',
     followsSettings: starter.followsSettings ?? false,
     registered: listed(registered.map((suffix) => `${project.name}_${suffix}`)),
     descriptionGap: gapIn(`    {description, ${erlangString(project.description)}},`),

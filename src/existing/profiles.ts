@@ -15,9 +15,10 @@ function mergeSorted(first: Term[], second: Term[]): Term[] {
       ? `1${textOf(term.kind === 'tuple' ? term.items[0] : term)}`
       : `0${key}`;
   };
-  const sorted = [...first, ...second].sort(
-    (a, b) => Number(rank(a) > rank(b)) - Number(rank(a) < rank(b)),
-  );
+  const sorted = [...first, ...second]
+    .map((term) => ({ term, key: rank(term) }))
+    .sort((a, b) => Number(a.key > b.key) - Number(a.key < b.key))
+    .map(({ term }) => term);
   if (first.length === 0) return sorted;
   return [...new Map(sorted.map((term) => [fingerprint(term), term])).values()];
 }

@@ -12,8 +12,18 @@ export const KEYWORDS = new Set(
   RESERVED_WORDS.filter((word) => word !== 'maybe' && word !== 'else'),
 );
 
-/** Reads what `file:consult/1` reads. `file` names the text in errors. */
+/** The model and the edits each read the same file, so a large one is parsed only once. */
+const LARGE = 100_000;
+let lastLarge: { text: string; terms: Term[] } | undefined;
+
+/** Reads what `file:consult/1` reads. `file` names the text in errors. Nobody changes a term. */
 export function parseTerms(text: string, file: string): Term[] {
+  if (text.length < LARGE) return readTerms(text, file);
+  if (lastLarge?.text !== text) lastLarge = { text, terms: readTerms(text, file) };
+  return [...lastLarge.terms];
+}
+
+function readTerms(text: string, file: string): Term[] {
   // Where CR alone ends lines, it has to end comments too. The offsets stay the same.
   const scanner = new Scanner(text.includes('\n') ? text : text.replaceAll('\r', '\n'), file);
   const terms: Term[] = [];

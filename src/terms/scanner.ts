@@ -22,6 +22,9 @@ export class Scanner {
 
   /** Skips white space and comments, and gives the character after them. */
   peek(): string | undefined {
+    const next = this.text[this.at];
+    // Most tokens follow no blank, and this is much cheaper than the regular expression.
+    if (next !== undefined && next > ' ' && next < '\x80' && next !== '%') return next;
     while (this.match(BLANK));
     return this.text[this.at];
   }

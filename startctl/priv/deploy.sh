@@ -1,21 +1,31 @@
 # The verbs that give a node other code.
 
 # Sets mode, ran and settings: how the node runs, which version, and a folder that it was given.
-observe() {
+find_mode() {
     mode='' ran='' settings=''
-    running || return 0
     if [ -e "$state/boot.eval" ]; then
         # The script of create-erlang-app 1.0.0 started it.
         mode=$(sed -n '1s/.* Mode = \([a-z]*\),.*/\1/p' "$state/boot.eval")
     else
-        ready && { read -r mode ran && IFS= read -r settings; } 2>/dev/null <"$private/running"
-        [ -n "$mode" ] || fail 1 "$app (pid $pid) is still starting. Try again when it is up."
+        { read -r mode ran && IFS= read -r settings; } 2>/dev/null <"$private/running"
     fi
+    [ -n "$mode" ]
+}
+
+# The same for a node that is up. They are empty if it is stopped.
+observe() {
+    mode='' ran='' settings=''
+    running || return 0
+    if ready || [ -e "$state/boot.eval" ]; then find_mode && return; fi
+    fail 1 "$app (pid $pid) is still starting. Try again when it is up."
+}
+
+needs_our_modules() {
+    [ -n "$via" ] || fail 1 "An older script started this node. Restart it once: $0 restart"
 }
 
 # on_code FUNCTION [COMMAND]: has the node take the code that the files name now.
 on_code() {
-    [ -n "$via" ] || fail 1 "An older script started this node. Restart it once: $0 restart"
     on_node "$1" "$({ LC_ALL=C awk '
         BEGIN { for (i = 1; i < ARGC; i++) printf "%d:%s", length(ARGV[i]), ARGV[i] }
     ' ":root=$root" ":version=$release" ":erts=$erts" && ${2:-true}; } | as_binary)"
@@ -23,46 +33,9 @@ on_code() {
 
 load() {
     probe || fail $? "$report"
+    needs_our_modules
     on_code load
 }
-
-# watch COMPILE LOAD: the commands of make watch. A VM looks for saves, and ends at one that it
-# cannot compile by itself. It may try only while all else is built, and no release is made of it.
-watch() {
-    probe || echo "Note: $report Until it runs, saves are only compiled." >&2
-    echo 'Watching the sources and the settings. Ctrl-C ends it.'
-    saves=$(mktemp) || exit
-    # That VM is too bare to hear TERM.
-    trap 'rm -f "$saves"; kill -KILL "${watcher:-}" 2>/dev/null' EXIT
-    trap 'exit 130' INT
-    trap 'exit 0' TERM HUP
-    outdate && echo code >"$saves"
-    while :; do
-        read -r kinds <"$saves"
-        case $kinds in *code*)
-            quick=''
-            if eval "$1"; then
-                case $1 in *' all') quick=$2 ;; esac
-                if running; then eval "$2"; fi
-            fi
-            ;;
-        esac
-        case $kinds in *settings*) running && (reload) ;; esac
-        mkdir -p "$build" && find_libexec
-        become_watcher "${quick:-}" 4>&1 >"$saves" &
-        watcher=$!
-        wait "$watcher" || fail 1 'The watch has stopped.'
-        watcher=''
-    done
-}
-
-# It takes file names as the build's VM does, and its idle threads must not spin.
-become_watcher() {
-    vm_flags="$vm_flags +fna +sbwt none +sbwtdio none"
-    become_startctl watch "$1" "$saves"
-}
-
-outdate() { mkdir -p "$build" && find_libexec && startctl outdate; }
 
 in_release() {
     [ -n "$release" ] || fail 1 "$1 is for an unpacked release. In a checkout, use: make load"
@@ -84,7 +57,7 @@ lock_releases() {
     holder=$(deploy_lock await 5 claim)
     [ "$holder" = $$ ] || fail 1 "Another deploy is at work (pid $holder). Wait for it to end."
     trap '[ -e "$root/releases/switch" ] || { tidy; rm -rf "$deploys"; }' EXIT
-    trap 'exit 1' INT TERM HUP
+    trap 'fail 1 "Interrupted. Nothing was changed."' INT TERM HUP
     # make install has no launcher, and leaves the node alone.
     [ -z "$script" ] || take_turn
     finish_switch || fail 1 "Cannot finish $root/releases/switch."
@@ -110,6 +83,17 @@ try_version() {
 $(printf %s "$problem" | tr -cd '[:print:]\n\200-\377')"
 }
 
+# A supervisor starts the next version as it started this one, whatever the caller's variables are.
+take_environment() {
+    find_mode
+    case $mode in foreground | console)
+        probe
+        STARTCTL_OF_NODE=$(call 5 'startctl_call:environment()' 2>/dev/null)
+        export STARTCTL_OF_NODE
+        ;;
+    esac
+}
+
 # A deploy counts from the moment that it leaves this list of renames, even if it is then killed.
 finish_switch() { [ ! -e "$root/releases/switch" ] || (cd "$root" && sh releases/switch); }
 
@@ -118,6 +102,8 @@ is_not_switching() { [ ! -e "$root/releases/switch" ] || [ -z "$(deploy_lock is_
 
 # switch forward | back
 switch() {
+    # From here on, neither Ctrl-C nor a lost terminal may part the folder from the node.
+    trap '' INT TERM HUP PIPE
     { mv -f "$work/$1" "$root/releases/switch" && finish_switch; } ||
         fail 1 "Cannot finish $root/releases/switch. Remove the cause, and run this again."
     find_files
@@ -126,8 +112,14 @@ switch() {
 relaunch() {
     eval "set -- $arguments"
     [ "$mode" != attached ] || set -- --attachable "$@"
-    # The launcher is the other version's by now, and may set other variables.
-    (stop >/dev/null) && sh "$script" _start restart "$@"
+    (stop >/dev/null) || return
+    # The launcher is the other version's by now, and may set other variables. It hears signals, or
+    # the node would inherit our deafness. If one ends it, the next waits for the node it has begun.
+    while :; do
+        (trap - INT TERM HUP && exec sh "$script" _start restart "$@")
+        started=$?
+        case $started in 129 | 130 | 143) ;; *) return "$started" ;; esac
+    done
 }
 
 # change deploy TARBALL [--hot] | change rollback [VERSION]
@@ -142,7 +134,10 @@ change() {
     if [ -z "$named" ] && [ -n "$settings" ]; then export "${prefix}_CONFIG_DIR=$settings"; fi
     find_files
     last=$release hot=${3:-}
-    if [ -n "$hot" ] && [ -n "$mode" ]; then probe || fail 1 "$report"; fi
+    if [ -n "$hot" ] && [ -n "$mode" ]; then
+        probe || fail 1 "$report"
+        needs_our_modules
+    fi
     [ "$1" = rollback ] || echo "Unpacking $2"
     notes=$(for_tarball startctl "$1" "${2:-}" "$work" 2>&1) || fail 1 "$notes
 Nothing was changed."
@@ -155,8 +150,6 @@ Nothing was changed."
     { mkdir "$work/libexec" && cp "$libexec"/*.beam "$work/libexec"; } ||
         fail 1 'Nothing was changed.'
     libexec=$work/libexec
-    # From here on, a lost terminal must not leave the node stopped.
-    trap : INT TERM HUP PIPE
     switch forward
     printf %s "${notes%"$target"}" >&2
     case $mode:$hot in
@@ -184,9 +177,23 @@ go_cold() {
 go_hot() {
     echo "Loading $target"
     (on_code deploy environment) && echo "$app is running $target (pid $pid)." && return
+    if running && ! withdraw; then
+        fail 1 "$app does not answer, so it is not known which version it runs. Its folder is at
+$target. Once it answers, compare them with: $0 versions"
+    fi
     observe
     [ "$ran" != "$target" ] || fail 1 "$app runs $target all the same. To go back: $0 rollback"
     switch back
     startctl remove ${fresh:+"$fresh"}
-    fail 1 "$app still runs ${ran:-as it did}, and nothing was changed."
+    [ -n "$mode" ] || fail 1 "$app has stopped. Its folder is back at $last."
+    fail 1 "$app still runs ${ran:-as it did}, and nothing was changed in its folder."
+}
+
+# No answer is no refusal. After this, the node has taken the new code or never will. One that a
+# script of create-erlang-app 1.2.0 or before started can only be waited for.
+withdraw() {
+    eval_timeout=60
+    (on_node withdraw '<<>>') 2>/dev/null && return
+    after_deploy='global:trans({startctl_reload, self()}, fun() -> ok end, [node()])'
+    (evaluate "$after_deploy") >/dev/null 2>&1
 }

@@ -64,7 +64,8 @@ raise_open_files() {
 become_vm() {
     [ "$1" != attached ] || exec 2<>"$private/reason"
     hold_state
-    await 10 claim lock || fail 1 "Cannot make the symlink $state/lock"
+    await 10 claim lock ||
+        fail 1 "Cannot make the symlink $state/lock. ${prefix}_STATE_DIR moves that folder."
     end_turn
     case $1:$pid in
     *:"$$") ;;
@@ -72,6 +73,9 @@ become_vm() {
     *) fail 1 "$app is already running (pid $pid)." ;;
     esac
     : >"$private/start.log"
+    : >"$private/waiting"
+    # The node writes this again as it boots, but restart has to know the mode before that.
+    echo "$1" >"$private/running"
     echo $$ >"$state/pid"
     if [ "$1" != attached ] && [ -p "$state/pipe.r" ]; then rm -f "$state"/pipe.[rw]; fi
     raise_open_files
@@ -139,7 +143,7 @@ start() {
         if kill -0 "$child" 2>/dev/null; then
             if running; then kill_node; else kill -KILL "$child"; fi
         fi
-        failed "was not up in $start_timeout seconds (${prefix}_START_TIMEOUT)"
+        failed "was not up in $start_timeout seconds (${prefix}_START_TIMEOUT)" "$private/waiting"
     elif ! running; then
         # A VM that dies of a flag does not say where that flag stands.
         if ! grep -Eqv '^(Note: | *$)' "$private/reason"; then
@@ -170,10 +174,12 @@ launch() {
     child=$!
 }
 
-# Shows what was logged, what was printed, and the reason, which console.log has too.
+# failed TEXT [FILE]: shows the file, what was logged, what was printed, and the reason, which
+# console.log has too.
 failed() {
     export LC_ALL=C
     echo "$app $1:"
+    [ -z "${2:-}" ] || cat "$2"
     tail -n 200 "$private/start.log"
     tail -c "+$((${printed:-0} + 1))" "$state/log/console.log" | tail -n 200 |
         awk 'NR == FNR { told[$0]; next } !($0 in told)' "$private/reason" -
@@ -215,7 +221,18 @@ stop() {
     echo "$app is stopped."
 }
 
+# A new daemon would be outside whatever supervises the node, and would lack its environment.
+refuse_in_foreground() {
+    running && find_mode || return 0
+    case $mode in foreground | console)
+        fail 1 "$app (pid $pid) is in the foreground, and a restart would make a daemon of it.
+Restart it where it was started, as with: systemctl restart $app
+If you do want a daemon, run: $0 stop && $0 start" ;;
+    esac
+}
+
 restart() {
+    refuse_in_foreground
     if running; then occasion=restart; else occasion=start; fi
     problem=$(sh -c "$resume" "$script" _check "$occasion" "$@" 2>&1) || fail 1 "$problem"
     stop && start "$occasion" "$@"

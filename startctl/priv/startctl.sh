@@ -29,6 +29,7 @@ owner_of() { ls -dnL "$1" | awk 'NR == 1 { print $3 ":" $4 }'; }
 . ./lifecycle.sh
 . ./calls.sh
 . ./deploy.sh
+. ./build.sh
 . ./relx.sh
 . ./verbs.sh
 . ./install.sh

@@ -48,6 +48,11 @@ run_verb() {
 
     if [ "${1:-}" = console_clean ]; then shift && set -- console -startctl_clean -- "$@"; fi
     verb=${1:-}
+    case $verb in
+    start | daemon | foreground | console | restart | reboot | force-reload | load | _watch)
+        refuse_profile
+        ;;
+    esac
     case ${startctl_turn:+taken}$verb in
     start | daemon | restart | foreground | console)
         [ -d "$state" ] || (umask 077 && mkdir -p "$state") 2>/dev/null
@@ -89,12 +94,13 @@ run_verb() {
     _check:*) hand_over _check "$@" && prepare && startctl check "$@" ;;
     _trial:*)
         hand_over _trial "$@"
-        if running; then prepare; else find_libexec; fi
+        if running; then prepare && take_environment; else find_libexec; fi
         startctl trial "$@"
         ;;
     _launched:*) bindir=$1 boot=$2 libexec=$3 && shift 3 && become_vm "$@" ;;
     # The Makefile calls these.
     _watch:2:*) watch "$@" ;;
+    _build:1:*) refuse_profile && outdate && build_until_quiet "$1" ;;
     _outdate:0:) outdate ;;
     *) refuse_relx_verb "$verb"; fail 2 "Not understood: $0 $verb $*
 $(usage)" ;;

@@ -36,7 +36,9 @@
     environment := startctl_env:variables(),
     arguments := [binary()],
     %% The folder in which the arguments were given, where that is not the caller's.
-    typed_in => binary()
+    typed_in => binary(),
+    %% The variables that a deploy has taken over from the last node, and that the caller lacks.
+    carried => [binary()]
 }.
 
 -spec main() -> no_return().
@@ -87,11 +89,11 @@ run([Command, App, Root, State, Config, EnvFile, Version, Caller | Arguments]) -
     },
     run(Command, Arguments, Context).
 
-%% A deploy is a restart with the arguments that the node has.
+%% A deploy is a restart with the arguments and the variables that the node has.
 run(<<"plan">>, [Mode, <<"deploy">> | _], Context) ->
-    startctl_plan:write(binary_to_atom(Mode), restart, startctl_previous:with_arguments(Context));
+    startctl_plan:write(binary_to_atom(Mode), restart, startctl_previous:for_deploy(Context));
 run(<<"check">>, [<<"deploy">> | _], Context) ->
-    startctl_plan:check(restart, startctl_previous:with_arguments(Context));
+    startctl_plan:check(restart, startctl_previous:for_deploy(Context));
 run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
     startctl_plan:write(
         binary_to_atom(Mode), binary_to_atom(Occasion), Context#{arguments := Arguments}
@@ -100,7 +102,8 @@ run(<<"check">>, [Occasion | Arguments], Context) ->
     startctl_plan:check(binary_to_atom(Occasion), Context#{arguments := Arguments});
 run(<<"trial">>, [Occasion], Context) ->
     startctl_dry_run:code(Context),
-    run(<<"check">>, [binary:replace(Occasion, <<"restart">>, <<"deploy">>)], Context);
+    Check = [binary:replace(Occasion, <<"restart">>, <<"deploy">>)],
+    run(<<"check">>, Check, in_environment_of_node(Context));
 run(<<"deploy">>, [Tarball, Work], #{caller := Caller} = Context) ->
     startctl_deploy:deploy(filename:join(Caller, Tarball), Work, Context);
 run(<<"rollback">>, [Version, Work], Context) ->
@@ -122,7 +125,20 @@ run(<<"shell-flags">>, [], Context) ->
 run(<<"watch">>, [Load, Stamp], Context) ->
     startctl_watch:run(Load, Stamp, Context);
 run(<<"outdate">>, [], Context) ->
-    ok = startctl_saves:outdate(Context),
+    ok = startctl_builds:outdate(Context),
     [];
+run(<<"changed-in-build">>, [], Context) ->
+    Files = startctl_builds:review(Context),
+    lists:join(", ", [filename:basename(File) || File <- lists:sublist(Files, 5)]);
 run(<<"version">>, [], Context) ->
     [startctl_code:version(Context), $\n].
+
+%% The script passes this on from a node in the foreground, which its supervisor will start again.
+in_environment_of_node(#{environment := Environment} = Context) ->
+    case maps:get(<<"STARTCTL_OF_NODE">>, Environment, <<>>) of
+        <<>> ->
+            Context;
+        Hex ->
+            startctl_text:note("This check has the node's variables, and not this shell's.", []),
+            Context#{environment := binary_to_term(binary:decode_hex(Hex))}
+    end.

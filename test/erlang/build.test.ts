@@ -133,8 +133,8 @@ test('make help explains every target, and make clean leaves what was generated'
   const before = demo.tree();
   const targets = demo.read('Makefile').match(/(?<=^\.PHONY:.* )\w+/gm) ?? [];
   const explained = (await demo.ok('make help')).match(/(?<=make )\w+/g) ?? [];
-  // outdate is a step of the others, and nobody types it.
-  expect([...explained, 'outdate'].sort()).toEqual([...targets].sort());
+  // These two are steps of the others, and nobody types them.
+  expect([...explained, 'fresh', 'outdate'].sort()).toEqual([...targets].sort());
   await demo.ok('make all clean && rm -f rebar.lock');
   expect(demo.tree()).toEqual(before);
 });

@@ -105,7 +105,7 @@ test('each version runs its own code under one number, and the newest five are k
   );
   expect(await shop.run('bin/demo load')).toMatchObject(failure(1, /runtime differs/));
   expect(await running(shop)).toBe('"0.1.0"');
-  await shop.ok('bin/demo restart');
+  await shop.ok('bin/demo stop && bin/demo start');
   expect(
     await evaluate(shop, '{marker:value(), code:lib_dir(kernel), os:getenv("BINDIR")}'),
   ).toMatch(/"7".*kernel-[\d.]+\+.*erts-[\d.]+\+/s);

@@ -57,7 +57,9 @@ code_change(_, State, []) -> {ok, {new, State}}.`,
   expect(await demo.ok('bin/demo load')).toBe('No module has changed.');
   const converting = 'code_change(Old, State, []) -> {ok, {Old, State}}.';
   await compile(demo, { ...server(2, converting), ...others(2), 'marker.erl': marker('new') });
-  expect(await demo.ok('bin/demo load')).toBe('Loaded cell, handler, machine, marker.');
+  expect(await demo.ok('bin/demo load')).toMatch(
+    /^Loaded cell, handler, machine, marker\.\nNote: .*not converted: 1 \(p <[\d.]+>\)\.$/,
+  );
   expect(
     await evaluate(demo, '{gen_server:call(a, get), sys:get_state(m), sys:get_state(e)}'),
   ).toBe('{{2,{1,a}},{on,{new,data}},[{handler,false,{new,events}}]}');

@@ -28,6 +28,26 @@ async function serving(server: Server, args = '', before = '') {
 }
 
 describe.each(['httpd', 'cowboy', 'tcp'] as const)('%s', (server) => {
+  test('listens only once the children that were added are up', async () => {
+    const port = await freePort();
+    const demo = (await built(await serverFlags(server))).with({ DEMO_PORT: `${port}` });
+    for (const child of ['demo_pool', 'demo_stock']) {
+      await demo.ok(`create-erlang-app add gen_server ${child} --under demo_sup`);
+    }
+    const knock = `{error, econnrefused} = gen_tcp:connect({127, 0, 0, 1}, ${port}, []),`;
+    demo.replace(
+      'src/demo_stock.erl',
+      /(?<=^init\(\[\]\) ->)/m,
+      `${knock} true = is_pid(whereis(demo_pool)),`,
+    );
+    await demo.ok(
+      'cd src && erlc -o ../_build/default/lib/demo/ebin demo_sup.erl demo_pool.erl demo_stock.erl',
+    );
+    await demo.ok('bin/demo start');
+    expect(await answerOf(server, client(port))).toMatch(/ok\n$/);
+    expect(await evaluate(demo, 'is_pid(whereis(demo_stock))')).toBe('true');
+  });
+
   test('says why it cannot have its port', async () => {
     const demo = await built(await serverFlags(server));
     const unprivileged = 'DEMO_PORT=80 setpriv --bounding-set -net_bind_service bin/demo start';
@@ -214,6 +234,19 @@ describe.each(['httpd', 'cowboy'] as const)('HTTP on %s', (server) => {
     }
     await answers();
   });
+});
+
+test('Cowboy answers a route that is slower than idle_timeout', async () => {
+  const { demo, port } = await serving('cowboy', '-demo idle_timeout 500');
+  demo.replace(
+    'src/demo_routes.erl',
+    'health(_Request) ->',
+    'health(_Request) -> timer:sleep(1200),',
+  );
+  await demo.ok('erlc -o _build/default/lib/demo/ebin src/demo_routes.erl && bin/demo load');
+  for (const version of ['--http1.1', '--http2-prior-knowledge']) {
+    expect(await demo.ok(`curl -sS --noproxy '*' ${version} 127.0.0.1:${port}/health`)).toBe('ok');
+  }
 });
 
 test('Cowboy holds cleartext HTTP/2 to the same limits', async () => {

@@ -63,7 +63,9 @@ test('every verb works for root on a node that runs under our unit', async () =>
   await top.ok(`${sudo} deploy ${await next('0.3.0', 'third')}`);
   await startUnit();
   expect(await value()).toBe('third');
-  await top.ok(`${sudo} restart && ${sudo} logs && ${sudo} stop`);
+  await top.ok(
+    `! ${sudo} restart && ${sudo} stop && ${sudo} start && ${sudo} logs && ${sudo} stop`,
+  );
   // A link of root's, as that of a verb's turn, is no obstacle to the folder's owner.
   const left = `find ${lib}/${own} ! -user 61234 ! -type l; stat -c %a ${lib}/private`;
   expect(await top.ok(left)).toBe('700');

@@ -18,7 +18,10 @@ function source(name: string, { value, includes, exportsAll }: Source, more = ''
   return `-module(${name}).
 ${exportsAll ? '-compile([export_all, nowarn_export_all]).' : '-export([value/0]).'}
 ${includes ? '-include("h.hrl").' : '-define(H, none).'}
-value() -> {${value}, ?H, ?FILE, ?LINE, hidden()}.
+-ifndef(LIMIT).
+-define(LIMIT, unset).
+-endif.
+value() -> {${value}, ?H, ?LIMIT, ?FILE, ?LINE, hidden()}.
 hidden() -> ?MODULE.
 ${more}`;
 }
@@ -27,8 +30,19 @@ const PLAIN = { value: 0, includes: false, exportsAll: false };
 
 async function watched(build: string) {
   const demo = await built(`--build ${build}`, 'dé mo');
-  demo.write({ 'include/h.hrl': '-define(H, 0).\n' });
+  demo.write({ 'include/h.hrl': '-define(H, 0).\n', header: '-define(H, 0).\n' });
   for (const name of NAMES) demo.write({ [`src/${name}.erl`]: source(name, PLAIN) });
+  if (build === 'otp') demo.replace('Emakefile', 'debug_info', "debug_info, {d, 'LIMIT', 500}");
+  else {
+    demo.replace('rebar.config', '{erl_opts, [', "{erl_opts, [{d, 'LIMIT', 500}, ");
+    // The build does not use this profile, so neither may a save.
+    demo.replace('rebar.config', '{prod, []}', "{prod, [{erl_opts, [{d, 'H', prod}]}]}");
+  }
+  // With the file stash, a build has another header than there is before it and after it.
+  const stash = "mv stash stashed; echo '-define(H, stashed).' >include/h.hrl";
+  const pop = 'cat header >include/h.hrl; rm stashed';
+  demo.replace('Makefile', /(?<=^all:.*\n.*\n)/m, `\t@if [ -e stashed ]; then ${pop}; fi\n`);
+  demo.replace('Makefile', /(?<=^all:.*\n)/m, `\t@if [ -e stash ]; then ${stash}; fi\n`);
   await demo.ok('make start');
   const { child, output, done } = demo.spawn('exec make watch 2>&1');
   const says = (pattern: RegExp, from = 0) =>
@@ -75,7 +89,10 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     await end();
     await demo.ok(`cp ${EBIN}/one.beam quick.beam`);
     expect(await demo.ok('make -s load')).toContain('No module has changed');
-    await demo.ok(`make clean all && cmp quick.beam ${q(EBIN)}/one.beam`);
+    await demo.ok('make clean all');
+    const content = (file: string) =>
+      `{beam_lib:md5("${file}"), beam_lib:chunks("${file}", [abstract_code, compile_info])}`;
+    expect(await erl(demo, `${content('quick')} =:= ${content(`${EBIN}/one`)}`)).toBe('true');
   });
 
   test('after seeded edits, the node has the modules of a clean build', async () => {
@@ -88,6 +105,7 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
         'pair',
         'shape',
         'header',
+        'stash',
         'break',
         'delete',
       ),
@@ -98,6 +116,7 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     });
     const count = process.env.FULL_MATRIX ? 200 : 16;
     const edits = fc.sample(edit, { seed: build.length, numRuns: count });
+    edits.push({ ...edits[0], kind: 'stash', pause: 'settled' });
     const now = new Map(NAMES.map((name) => [name, PLAIN]));
     let header = 0;
     const save = (name: string, change: Partial<Source>) => {
@@ -115,9 +134,10 @@ describe.each(['rebar3', 'otp'])('--build %s', (build) => {
     };
     for (const [at, { kind, name, flags, pause }] of edits.entries()) {
       const value = at + 1;
-      if (kind === 'header') {
+      if (kind === 'header' || kind === 'stash') {
         header = value;
-        demo.write({ 'include/h.hrl': `-define(H, ${value}).\n` });
+        const text = `-define(H, ${value}).\n`;
+        demo.write({ header: text, ...(kind === 'stash' && { stash: '' }), 'include/h.hrl': text });
       } else if (kind === 'delete') {
         await demo.ok(`rm -f src/${name}.erl`);
         now.delete(name);

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum cc67ec94: config daemon escript layout=otp release start=daemon supervised
+# Checksum 88b54f18: config daemon escript layout=otp release start=daemon supervised
 APP := demo
 PREFIX ?= /usr/local
 REL = _build/prod/rel/$(APP)
@@ -28,23 +28,26 @@ release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)
 	$(STARTCTL) tarball $(REL) escript scripts/release.escript $(APP)
 
-start: all ## Start in the background; ARGS go to erl
+start: fresh ## Start in the background; ARGS go to erl
 	bin/$(APP) start $(ARGS)
 
 stop: ## Stop, and wait until the process is gone
 	bin/$(APP) stop
 
-.PHONY: restart load watch outdate
-restart: outdate all ## Compile, then restart; ARGS go to erl
+.PHONY: restart load watch fresh outdate
+restart: fresh ## Compile, then restart; ARGS go to erl
 	bin/$(APP) restart $(ARGS)
 
-load: outdate all ## Compile, then load what has changed into the running node
+load: fresh ## Compile, then load what has changed into the running node
 	bin/$(APP) load
 
 watch: bin/$(APP) ## Do that at each save, until Ctrl-C
 	@exec bin/$(APP) _watch '$(MAKE_COMMAND) -s all' 'bin/$(APP) load'
 
-# A build goes by file times, in whole seconds, and would miss a save right after the last one.
+# A build goes by file times, and would miss a save during the last one, or right after it.
+fresh: bin/$(APP)
+	@bin/$(APP) _build '$(MAKE_COMMAND) --no-print-directory all'
+
 outdate: bin/$(APP)
 	@bin/$(APP) _outdate
 

@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum 9b32bb59: config daemon escript layout=rebar3 release start=release supervised xrefChecks
+# Checksum 73f5a1c9: config daemon escript layout=rebar3 release start=release supervised xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -28,34 +28,44 @@ check: test ## Run the tests, xref and Dialyzer
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
 OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
+# rebar3 clean leaves the parser of a grammar in a subfolder, so that is made to look old.
+PARSERS = $(shell find -L src apps lib _checkouts -name '*.erl' \
+	-exec grep -lE '^-file.*(yeccpre|leexinc)' {} + 2>/dev/null)
+AGE_PARSERS = $(if $(PARSERS),-touch -t 197001030000 $(PARSERS))
 
 escript: ## Build one executable file in _build/default/bin
-	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
+	$(AGE_PARSERS)
+	rm -rf $(OWN:%=$(BASE_DIR)/default/%) $(BASE_DIR)/default/bin/$(APP)
+	$(REBAR3) do clean, escriptize
 	@cd $(BASE_DIR)/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
 		sed 's/.*/Warning: an escript cannot load the NIF &. "add binary" brings make binary./' >&2
 
 release: all ## Build a tarball with the Erlang runtime in _build/prod/rel
 	$(STARTCTL) clean $(REL)
+	$(AGE_PARSERS)
 	rm -rf $(OWN:%=$(BASE_DIR)/prod/%)
 	$(STARTCTL) tarball $(REL) $(REBAR3) as prod do clean, tar
 
-start: release ## Build a release and start that; ARGS go to erl
+start: fresh ## Build a release and start that; ARGS go to erl
 	$(SCRIPT) start $(ARGS)
 
 stop: ## Stop, and wait until the process is gone
 	bin/$(APP) stop
 
-.PHONY: restart load watch outdate
-restart: outdate release ## Compile, then restart; ARGS go to erl
+.PHONY: restart load watch fresh outdate
+restart: fresh ## Compile, then restart; ARGS go to erl
 	$(SCRIPT) restart $(ARGS)
 
-load: outdate release ## Compile, then load what has changed into the running node
+load: fresh ## Compile, then load what has changed into the running node
 	$(SCRIPT) load
 
 watch: bin/$(APP) ## Do that at each save, until Ctrl-C
 	@exec bin/$(APP) _watch '$(MAKE_COMMAND) -s release' '$(SCRIPT) load'
 
-# A build goes by file times, in whole seconds, and would miss a save right after the last one.
+# A build goes by file times, and would miss a save during the last one, or right after it.
+fresh: bin/$(APP)
+	@bin/$(APP) _build '$(MAKE_COMMAND) --no-print-directory release'
+
 outdate: bin/$(APP)
 	@bin/$(APP) _outdate
 

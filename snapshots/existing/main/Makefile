@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum e82f64b8: binary escript layout=rebar3 start=escript xrefChecks
+# Checksum 470eec47: binary escript layout=rebar3 start=escript xrefChecks
 APP := demo
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -20,9 +20,15 @@ check: test ## Run the tests, xref and Dialyzer
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
 OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
+# rebar3 clean leaves the parser of a grammar in a subfolder, so that is made to look old.
+PARSERS = $(shell find -L src apps lib _checkouts -name '*.erl' \
+	-exec grep -lE '^-file.*(yeccpre|leexinc)' {} + 2>/dev/null)
+AGE_PARSERS = $(if $(PARSERS),-touch -t 197001030000 $(PARSERS))
 
 escript: ## Build one executable file in _build/default/bin
-	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
+	$(AGE_PARSERS)
+	rm -rf $(OWN:%=$(BASE_DIR)/default/%) $(BASE_DIR)/default/bin/$(APP)
+	$(REBAR3) do clean, escriptize
 	@[ "$(MAKECMDGOALS)" != binary ] || exit 0; \
 		cd $(BASE_DIR)/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
 		sed 's/.*/Warning: an escript cannot load the NIF &. Use make binary./' >&2

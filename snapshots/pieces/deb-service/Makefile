@@ -1,5 +1,5 @@
 # Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-# Checksum d0ca0db0: config daemon escript lacksEscript layout=rebar3 release start=daemon supervised
+# Checksum 0d0f8a2d: config daemon escript lacksEscript layout=rebar3 release start=daemon supervised
 APP := shop
 REBAR3 ?= rebar3
 BASE_DIR = $(if $(REBAR_BASE_DIR),"$(REBAR_BASE_DIR)",_build)
@@ -27,36 +27,46 @@ check: test ## Run the tests, xref and Dialyzer
 
 # What is shipped is built from clean, since rebar3 misses a source that has an older time.
 OWN = checkouts $(addprefix lib/,.rebar3 $(APP) $(notdir $(wildcard apps/* lib/*)))
+# rebar3 clean leaves the parser of a grammar in a subfolder, so that is made to look old.
+PARSERS = $(shell find -L src apps lib _checkouts -name '*.erl' \
+	-exec grep -lE '^-file.*(yeccpre|leexinc)' {} + 2>/dev/null)
+AGE_PARSERS = $(if $(PARSERS),-touch -t 197001030000 $(PARSERS))
 
 escript: ## Build one executable file in _build/default/bin
 	@grep -qs escript_ rebar.config || \
 		{ echo 'There is no escript yet. Run: create-erlang-app add escript' >&2; exit 1; }
-	rm -rf $(OWN:%=$(BASE_DIR)/default/%) && $(REBAR3) do clean, escriptize
+	$(AGE_PARSERS)
+	rm -rf $(OWN:%=$(BASE_DIR)/default/%) $(BASE_DIR)/default/bin/$(APP)
+	$(REBAR3) do clean, escriptize
 	@cd $(BASE_DIR)/default && find -L lib/*/priv checkouts/*/priv -name '*.so' 2>/dev/null | \
 		sed 's/.*/Warning: an escript cannot load the NIF &. "add binary" brings make binary./' >&2
 
 release: all ## Build a tarball in _build/prod/rel
 	rm -f $(REL)/*.tar.gz
+	$(AGE_PARSERS)
 	rm -rf $(OWN:%=$(BASE_DIR)/prod/%)
 	$(STARTCTL) tarball $(REL) $(REBAR3) as prod do clean, tar
 
-start: all ## Start in the background; ARGS go to erl
+start: fresh ## Start in the background; ARGS go to erl
 	bin/$(APP) start $(ARGS)
 
 stop: ## Stop, and wait until the process is gone
 	bin/$(APP) stop
 
-.PHONY: restart load watch outdate
-restart: outdate all ## Compile, then restart; ARGS go to erl
+.PHONY: restart load watch fresh outdate
+restart: fresh ## Compile, then restart; ARGS go to erl
 	bin/$(APP) restart $(ARGS)
 
-load: outdate all ## Compile, then load what has changed into the running node
+load: fresh ## Compile, then load what has changed into the running node
 	bin/$(APP) load
 
 watch: bin/$(APP) ## Do that at each save, until Ctrl-C
 	@exec bin/$(APP) _watch '$(MAKE_COMMAND) -s all' 'bin/$(APP) load'
 
-# A build goes by file times, in whole seconds, and would miss a save right after the last one.
+# A build goes by file times, and would miss a save during the last one, or right after it.
+fresh: bin/$(APP)
+	@bin/$(APP) _build '$(MAKE_COMMAND) --no-print-directory all'
+
 outdate: bin/$(APP)
 	@bin/$(APP) _outdate
 

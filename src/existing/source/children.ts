@@ -64,6 +64,13 @@ function spanOf(tokens: Token[]): Span {
   return { start: tokens[0]?.start ?? 0, end: tokens.at(-1)?.end ?? 0 };
 }
 
+/** Our servers have `Children ++ listener()`, so that the listener starts after all the others. */
+function withoutListener(tokens: Token[]): Token[] {
+  const ending = ['+', '+', 'listener', '(', ')'];
+  const hasListener = ending.every((text, at) => tokens.at(at - ending.length)?.text === text);
+  return hasListener ? tokens.slice(0, -ending.length) : tokens;
+}
+
 /** The list that `init/1` returns, or the reason why there is none to insert into. */
 export function childListOf(module: SourceModule): ChildList | string {
   const init = clauseOf(module, 'init/1');
@@ -74,7 +81,7 @@ export function childListOf(module: SourceModule): ChildList | string {
   const [flags, children] = itemsIn(pair.tokens, '{') ?? [];
   if (atomOf(tag?.[0]) !== 'ok' || !children) return 'the result of its init/1 is computed';
 
-  const list = resolved(module, children, pair.clause);
+  const list = resolved(module, withoutListener(children), pair.clause);
   const items = itemsIn(list.tokens, '[');
   const inner = list.tokens.slice(1, -1);
   if (!items || ['|', '||'].some((sign) => split(inner, sign).length > 1)) {

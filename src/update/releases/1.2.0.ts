@@ -6,6 +6,8 @@ import type { EarlierRelease } from './release.ts';
 
 function differences({ tree }: ExistingProject, part: PartName): string[] {
   return those(
+    part === 'script' &&
+      'restart now refuses a node in the foreground: restart it by systemctl, or where it was started.',
     part === 'makefile' &&
       'Under make test, Mnesia begins with an empty database, unless your settings give it a folder.',
     part === 'binary' &&

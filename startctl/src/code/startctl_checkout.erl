@@ -1,7 +1,7 @@
 %% Finds the code of a checkout, and reads what the project's release would start.
 -module(startctl_checkout).
 
--export([read/1]).
+-export([read/1, base_dir/1]).
 
 -import(proplists, [get_value/3]).
 -import(startctl_text, [note_if/4]).
@@ -36,10 +36,20 @@ terms(File) ->
         false -> []
     end.
 
-ebins(#{app := App, root := Root, environment := Environment}, Has, Rebar) ->
+%% Where the build puts its profiles: below the root, or anywhere.
+-spec base_dir(startctl:context()) -> binary().
+base_dir(#{root := Root} = Context) ->
+    case file:consult(filename:join(Root, "rebar.config")) of
+        {ok, Rebar} -> base_dir(Context, Rebar);
+        {error, _} -> base_dir(Context, [])
+    end.
+
+base_dir(#{environment := #{<<"REBAR_BASE_DIR">> := Folder}}, _Rebar) -> Folder;
+base_dir(_Context, Rebar) -> unicode:characters_to_binary(get_value(base_dir, Rebar, "_build")).
+
+ebins(#{app := App, root := Root} = Context, Has, Rebar) ->
     Below = fun(Folders) -> [E || Folder <- Folders, E <- startctl_paths:ebins(Root, Folder)] end,
-    Named = unicode:characters_to_binary(get_value(base_dir, Rebar, "_build")),
-    Build = filename:join(maps:get(<<"REBAR_BASE_DIR">>, Environment, Named), "default"),
+    Build = filename:join(base_dir(Context, Rebar), "default"),
     Built = Below([filename:join(Build, "checkouts"), filename:join(Build, "lib")]),
     InPlace = [filename:join(Root, "ebin") || Has("ebin")] ++ Below(["apps", "lib", "deps"]),
     BuildsApart =

@@ -5,6 +5,7 @@
 -module(startctl_processes).
 
 -export([suspend/1, convert/2, restore/1, resume/1, children/1, name/1, ask/3]).
+-export([has_entered_loop/2, is_behaviour/1]).
 -export_type([target/0, changes/0, failure/0, states/0]).
 
 %% Below the 5 seconds after which a caller of a suspended process would give up, and crash.
@@ -27,7 +28,8 @@
 suspend([]) ->
     [];
 suspend(Modules) ->
-    {Changed, Listed} = {maps:from_keys(Modules, true), listed(Modules)},
+    Changed = maps:from_list([{Module, hibernates_only_in_loop(Module)} || Module <- Modules]),
+    Listed = listed(Modules),
     Find = fun(Pid) ->
         {Pid, runs(Pid, proc_lib:translate_initial_call(Pid), maps:get(Pid, Listed, []), Changed)}
     end,
@@ -148,25 +150,43 @@ runs(Pid, {First, Entry, _}, Listed, Changed) ->
              || Module <- lists:usort([Callback | Listed]),
                 is_map_key(Module, Changed),
                 Module =:= Callback orelse IsShared orelse converts(Module),
-                Entry =:= init andalso First =:= Callback orelse hears_sys(Pid, Callback, Listed)
+                Entry =:= init andalso First =:= Callback orelse
+                    hears_sys(Pid, Callback, Listed, maps:get(Callback, Changed, false))
             ];
         [] ->
             []
     end.
 
 %% A plain process that the same module spawned would take a system message for one of its own.
-hears_sys(Pid, Callback, Listed) ->
+hears_sys(Pid, Callback, Listed, HibernatesInLoop) ->
     IsChild = Listed =/= [],
     case process_info(Pid, [current_function, current_stacktrace]) of
-        [{_, {erlang, hibernate, _}}, _] -> IsChild;
+        [{_, {erlang, hibernate, _}}, _] -> IsChild orelse HibernatesInLoop;
         [_, {_, Stack}] -> lists:any(fun is_loop/1, Stack) orelse IsChild and is_special(Callback);
         undefined -> false
+    end.
+
+%% Whether it waits in the loop of a behaviour that did not start it. First is the module that did.
+-spec has_entered_loop(pid(), module()) -> boolean().
+has_entered_loop(Pid, First) ->
+    IsOrdinary = lists:member(First, [supervisor, supervisor_bridge, gen_event]),
+    not (IsOrdinary orelse is_behaviour(First)) andalso hears_sys(Pid, First, [], false).
+
+%% A process that hibernates has no stack to look at, so the calls of its module have to tell.
+hibernates_only_in_loop(Module) ->
+    File = is_behaviour(Module) andalso code:which(Module),
+    case is_list(File) andalso beam_lib:chunks(File, [imports]) of
+        {ok, {_, [{imports, Calls}]}} ->
+            lists:keymember(enter_loop, 2, Calls) andalso not lists:keymember(hibernate, 2, Calls);
+        _ ->
+            false
     end.
 
 is_loop({Module, Function, _, _}) ->
     lists:member(Module, [gen_server, gen_statem, gen_fsm]) andalso
         not lists:member(Function, [call, call_clean, call_dirty, multi_call]).
 
+-spec is_behaviour(module()) -> boolean().
 is_behaviour(Module) ->
     is_special(Module) orelse
         exports(Module, [{handle_call, 3}, {callback_mode, 0}, {handle_sync_event, 4}]).

@@ -6,7 +6,7 @@
 
 -include_lib("kernel/include/file.hrl").
 
-%% A beam does not record the parse transforms among its options, nor what a transform calls.
+%% A beam does not record what a parse transform calls.
 -spec is_possible([binary()]) -> boolean().
 is_possible(Files) ->
     HasTransform = fun(File) ->
@@ -44,8 +44,10 @@ compile(Source, Ebins) ->
 
 %% Its options, and what ties it to other files and to the order of the build.
 outline(Beam) ->
-    {ok, {Module, [{debug_info, Info}]}} = beam_lib:chunks(Beam, [debug_info]),
-    {debug_info_v1, erl_abstract_code, {Forms, Options}} = Info,
+    {ok, {Module, [{_, Debug}, {_, Compile}]}} = beam_lib:chunks(Beam, [debug_info, compile_info]),
+    %% The options in debug_info lack the macros that have a value.
+    {debug_info_v1, erl_abstract_code, {Forms, _}} = Debug,
+    {options, Options} = lists:keyfind(options, 1, Compile),
     {Module, Options, lists:uniq(lists:flatmap(fun tie/1, Forms))}.
 
 tie({attribute, _, file, {Path, _Line}}) -> [{file, Path}];

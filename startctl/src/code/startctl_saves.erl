@@ -1,10 +1,8 @@
-%% Notices saves in a checkout, and sees to it that the next build takes them.
-%%
-%% File times count whole seconds, here as in the build tools. So files are known by their content,
-%% and a beam that a build tool would wrongly take for fresh is removed.
+%% Notices saves in a checkout. File times count whole seconds, so files are known by their content.
 -module(startctl_saves).
 
--export([outdate/1, recall/1, await/3, remember/2, settle/3, kind/2, ebins/2]).
+-export([await/3, look/2, written/2, written_since/3, changed/2, doubt/2, kind/2]).
+-export([recall/1, remember/2, record/1, is_source/1, parsers/1]).
 -export_type([files/0]).
 
 -include_lib("kernel/include/file.hrl").
@@ -45,49 +43,52 @@ watched(Files) ->
     All = Infos ++ [{Folder, Info} || Folder <- Folders, {ok, Info} <- [info(Folder)]],
     [Path || {Path, #file_info{mtime = Saved}} <- All, Saved =< Second].
 
--spec outdate(startctl:context()) -> ok.
-outdate(Context) ->
-    Known = recall(Context),
-    settle(Known, look(Context, Known, #{}), Context).
+%% Those that were written to between two looks, even if they are as they were.
+-spec written(files(), files()) -> [binary()].
+written(Old, New) ->
+    Status = fun(File, Files) -> element(1, maps:get(File, Files, {none, none, none})) end,
+    Touched = [File || File <- maps:keys(New), Status(File, Old) =/= Status(File, New)],
+    lists:usort(Touched ++ changed(Old, New)).
 
-%% Removes the beams that a build would wrongly keep, and counts the saves as dealt with.
--spec settle(files(), files(), startctl:context()) -> ok.
-settle(Known, Now, #{root := Root} = Context) ->
-    Ebins = ebins(Root, "default") ++ ebins(Root, "prod"),
-    Stale = [
-        Beam
-     || File <- changed(Known, Now),
-        #{File := {#file_info{mtime = Saved}, _, _}} <- [Now],
-        Source <- built_from(File, Now),
-        Beam <- [filename:join(Ebin, beam_name(Source)) || Ebin <- Ebins],
-        {ok, #file_info{mtime = Built}} <- [info(Beam)],
-        Built =:= Saved orelse Built > Saved andalso is_map_key(File, Known)
+%% Those of the code that were written to after the file Stamp, to a fraction of a second.
+-spec written_since(binary(), files(), startctl:context()) -> [binary()].
+written_since(Stamp, Files, Context) ->
+    Second = os:system_time(second),
+    Code = [
+        File
+     || {File, {#file_info{mtime = Saved}, _, _}} <- maps:to_list(Files),
+        Saved =< Second,
+        kind(File, Context) =:= code
     ],
-    lists:foreach(fun file:delete/1, Stale),
-    remember(Now, Context).
+    startctl_touched:newer(Code, Stamp).
 
-%% Any source may include a header.
-built_from(File, Files) ->
-    Sources =
-        case filename:extension(File) of
-            <<".hrl">> -> maps:keys(Files);
-            _ -> [File]
-        end,
-    [Source || Source <- Sources, lists:member(filename:extension(Source), ?SOURCES)].
+%% Has these files count as saved at the next look.
+-spec doubt([binary()], files()) -> files().
+doubt(Some, Files) ->
+    maps:merge(Files, maps:from_keys(Some, {#file_info{}, <<>>, 0})).
 
-beam_name(Source) -> <<(filename:rootname(filename:basename(Source)))/binary, ".beam">>.
+-spec is_source(binary()) -> boolean().
+is_source(File) -> lists:member(filename:extension(File), ?SOURCES).
 
--spec ebins(binary(), string()) -> [binary()].
-ebins(Root, Profile) ->
-    Build = startctl_paths:build(),
-    Folders = [filename:join([Build, Profile, Folder]) || Folder <- ["lib", "checkouts"]],
-    lists:flatmap(fun(Folder) -> startctl_paths:ebins(Root, Folder) end, Folders).
+%% Where rebar3 may write the module of a grammar: beside it, or at the top of its src.
+-spec parsers(binary()) -> [binary()].
+parsers(File) ->
+    case filename:extension(File) of
+        Type when Type =:= <<".yrl">>; Type =:= <<".xrl">> ->
+            Name = <<(filename:basename(File, Type))/binary, ".erl">>,
+            Folder = filename:dirname(File),
+            Top = re:replace(Folder, "^(.*/src)/.*", "\\1", [{return, binary}]),
+            lists:usort([filename:join(Folder, Name), filename:join(Top, Name)]);
+        _ ->
+            []
+    end.
 
 -spec remember(files(), startctl:context()) -> ok.
 remember(Files, Context) ->
     ok = filelib:ensure_dir(record(Context)),
     ok = file:write_file(record(Context), term_to_binary(Files)).
 
+-spec record(startctl:context()) -> binary().
 record(#{root := Root}) -> filename:join([Root, startctl_paths:build(), "watched"]).
 
 -spec recall(startctl:context()) -> files().
@@ -99,18 +100,24 @@ recall(Context) ->
         error:_ -> #{}
     end.
 
+-spec changed(files(), files()) -> [binary()].
 changed(Old, New) ->
     Sum = fun(File, Files) -> element(2, maps:get(File, Files, {none, none, none})) end,
     [File || File <- maps:keys(maps:merge(Old, New)), Sum(File, Old) =/= Sum(File, New)].
+
+-spec look(files(), startctl:context()) -> files().
+look(Known, Context) -> look(Context, Known, #{}).
 
 %% Those among Untouched are taken to be as they were, if they are still there.
 look(#{root := Root, config := Config} = Context, Known, Untouched) ->
     Second = os:system_time(second),
     Walk = fun(Folder) -> walk(Folder, Context, Untouched, []) end,
-    maps:from_list([
+    Files = maps:from_list([
         {File, fingerprint(File, Info, Second, Known)}
      || {File, Info} <- Walk(Root) ++ Walk(Config)
-    ]).
+    ]),
+    %% What rebar3 makes of a grammar is no source.
+    maps:without(lists:flatmap(fun parsers/1, maps:keys(Files)), Files).
 
 fingerprint(File, untouched, _Second, Known) ->
     maps:get(File, Known);

@@ -7,9 +7,9 @@
 
 %% On the way down it is the newer code that converts a state, so that comes before the load.
 %% With undo, a failure on the way up brings the old code back. Gives the failures that remain,
-%% and the states that the supervisors had.
+%% the states that the supervisors had, and the processes that were reached.
 -spec run([startctl_beams:beam()], startctl_processes:changes(), [binary()], keep | undo) ->
-    {[startctl_processes:failure()], startctl_processes:states()}.
+    {[startctl_processes:failure()], startctl_processes:states(), [pid()]}.
 run(Beams, Changes, Path, OnFailure) ->
     Load = startctl_beams:prepare(Beams),
     Back = way_back(OnFailure, Beams),
@@ -22,7 +22,8 @@ run(Beams, Changes, Path, OnFailure) ->
         startctl_modules:add_to_path(Path),
         {Failed, Specs} = startctl_processes:convert(Supervisors, Changes),
         {More, Late} = startctl_processes:convert(Workers, maps:without(maps:keys(Down), Changes)),
-        {go_back(Failed ++ More, maps:merge(maps:merge(Specs, Late), Early), Back), Specs}
+        Failures = go_back(Failed ++ More, maps:merge(maps:merge(Specs, Late), Early), Back),
+        {Failures, Specs, [Pid || {Pid, _} <- Held]}
     after
         startctl_processes:resume(Held)
     end.

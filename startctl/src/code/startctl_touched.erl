@@ -2,7 +2,7 @@
 %% file's time ten times as cheaply as a VM does, so a shell is asked, again and again.
 -module(startctl_touched).
 
--export([await/2]).
+-export([await/2, newer/2]).
 
 %% The glances take this share of a core, with at least so many milliseconds between them.
 -define(SHARE, 0.014).
@@ -10,16 +10,30 @@
 %% A file that is given an old time goes unnoticed, so the wait ends after this many glances.
 -define(GLANCES, 100).
 -define(GLANCE, "for f; do [ \"$since\" -nt \"$f\" ] || printf '%s\\n' \"$f\"; done; echo\n").
+-define(NEWER, "for f; do [ ! \"$f\" -nt \"$since\" ] || printf '%s\\n' \"$f\"; done; echo\n").
 
 %% Gives the paths that are not older than the file Since, or none if the wait has ended.
 -spec await([binary()], binary()) -> [binary()].
 await(Paths, Since) ->
-    Shell = open_port({spawn_executable, "/bin/sh"}, [binary, eof, {line, 4096}]),
-    Words = [[$\s, startctl_text:quote(Path)] || Path <- Paths],
-    port_command(Shell, ["since=", startctl_text:quote(Since), "; set --", Words, $\n]),
+    Shell = open(Paths, Since),
     Touched = glance(Shell, 0, ?GLANCES),
     port_close(Shell),
     Touched.
+
+%% Gives the paths that are newer than the file Since now.
+-spec newer([binary()], binary()) -> [binary()].
+newer(Paths, Since) ->
+    Shell = open(Paths, Since),
+    port_command(Shell, ?NEWER),
+    Newer = lines(Shell),
+    port_close(Shell),
+    Newer.
+
+open(Paths, Since) ->
+    Shell = open_port({spawn_executable, "/bin/sh"}, [binary, eof, {line, 4096}]),
+    Words = [[$\s, startctl_text:quote(Path)] || Path <- Paths],
+    port_command(Shell, ["since=", startctl_text:quote(Since), "; set --", Words, $\n]),
+    Shell.
 
 glance(_Shell, _Before, 0) ->
     [];

@@ -1,7 +1,7 @@
 %% Takes the applications from one version to another: by their appups, and the rest by a swap.
 -module(startctl_upgrade).
 
--export([prepare/3, run/2]).
+-export([prepare/3, run/3]).
 -export_type([upgrade/0]).
 
 -type version() :: {startctl:context(), startctl_code:code()}.
@@ -65,8 +65,10 @@ loaded_by(Script) ->
     [Module || {load, {Module, _, _}} <- Script].
 
 %% Gives a text on what has failed past the point of no return, if anything has.
--spec run(upgrade(), keep | undo) -> unicode:chardata().
-run(#{beams := Beams, changes := Changes, script := {Checks, Script}} = Upgrade, OnFailure) ->
+%% Commit is called at that point, with the step that passes it.
+-spec run(upgrade(), keep | undo, fun((fun(() -> Result)) -> Result)) -> unicode:chardata().
+run(Upgrade, OnFailure, Commit) ->
+    #{beams := Beams, changes := Changes, script := {Checks, Script}} = Upgrade,
     #{code := #{path := Path, apps := Apps}} = Upgrade,
     case startctl_appup:run(Checks, Changes) of
         {_, []} -> ok;
@@ -74,7 +76,8 @@ run(#{beams := Beams, changes := Changes, script := {Checks, Script}} = Upgrade,
     end,
     Rest = maps:without(loaded_by(Script), Changes),
     Others = [Beam || {Module, _, _} = Beam <- Beams, is_map_key(Module, Rest)],
-    {Failures, Supervisors} = startctl_swap:run(Others, Rest, Path, OnFailure),
+    Swap = fun() -> startctl_swap:run(Others, Rest, Path, OnFailure) end,
+    {Failures, Supervisors, Held} = Commit(Swap),
     lists:foreach(fun update_application/1, Apps),
     {More, Stop} = startctl_appup:run(Script, Changes),
     case [atom_to_list(Module) || {Module, _, _} <- Beams] of
@@ -83,6 +86,7 @@ run(#{beams := Beams, changes := Changes, script := {Checks, Script}} = Upgrade,
         Names -> io:format("Loaded ~ts.~n", [lists:join(", ", Names)])
     end,
     maps:foreach(fun startctl_swap:note_children/2, Supervisors),
+    startctl_passed_over:note(maps:keys(Rest), Held),
     Head = "These kept their old state under the new code:",
     case Failures ++ More of
         [] -> Stop;

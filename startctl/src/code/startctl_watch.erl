@@ -12,7 +12,7 @@ run(Load, Stamp, #{root := Root} = Context) ->
     Known = startctl_saves:recall(Context),
     case Load =/= <<>> andalso startctl_recompile:is_possible(maps:keys(Known)) of
         true ->
-            Ebins = startctl_saves:ebins(Root, "default"),
+            Ebins = startctl_builds:ebins("default", Context),
             ok = file:set_cwd(startctl_text:string(Root)),
             ok = code:add_pathsz(lists:map(fun startctl_text:string/1, Ebins)),
             %% The first compile loads the compiler, so it had better come before the first save.
@@ -25,14 +25,17 @@ run(Load, Stamp, #{root := Root} = Context) ->
 loop(Known, {Load, Stamp, Ebins} = Means, Context) ->
     {Changed, Now} = startctl_saves:await(Known, Stamp, Context),
     Began = erlang:monotonic_time(millisecond),
+    ok = file:write_file(Stamp, <<>>),
     case length(Changed) =< ?MOST_FILES andalso startctl_recompile:run(Changed, Ebins) of
         {ok, Modules} ->
             Said = os:cmd(startctl_text:string(<<Load/binary, " 2>&1">>)),
             report(Modules, Said, erlang:monotonic_time(millisecond) - Began),
-            startctl_saves:remember(Now, Context),
-            loop(Now, Means, Context);
+            %% The compiler may have read what was there for only a moment.
+            Doubted = startctl_saves:doubt(startctl_saves:written_since(Stamp, Now, Context), Now),
+            startctl_saves:remember(Doubted, Context),
+            loop(Doubted, Means, Context);
         _ ->
-            startctl_saves:settle(Known, Now, Context),
+            startctl_builds:outdate(Known, Now, Context),
             Kinds = lists:usort([startctl_saves:kind(File, Context) || File <- Changed]),
             [lists:join($\s, lists:map(fun atom_to_list/1, Kinds)), $\n]
     end.

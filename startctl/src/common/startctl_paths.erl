@@ -37,12 +37,30 @@ prepare(#{root := Root, state := State} = Context) ->
     %% A volume may have gained group bits since the last start.
     _ = file:change_mode(private(Context, "."), 8#700),
     _ = file:change_mode(filename:join(State, "cookie"), 8#600),
+    check_privacy(Context),
     Ignore = filename:join(State, ".gitignore"),
     case startctl_text:exists(Ignore) orelse holds(State, Root) of
         true -> ok;
         false -> write(Ignore, "*\n")
     end,
     link_root(Root, State, private(Context, "links")).
+
+%% erl refuses a cookie that others can read. A drive of Windows', under WSL, keeps no modes.
+check_privacy(#{app := App, state := State} = Context) ->
+    Probe = private(Context, "probe"),
+    done(file:write_file(Probe, <<>>, [raw]), Probe),
+    _ = file:change_mode(Probe, 8#600),
+    #file_info{mode = Mode} = done(file:read_file_info(Probe, [raw, {time, posix}]), Probe),
+    _ = file:delete(Probe),
+    case Mode band 8#077 of
+        0 ->
+            ok;
+        _ ->
+            Rule =
+                "this drive keeps no file modes, so the cookie cannot be private.~n"
+                "Set ~ts_STATE_DIR to a folder on another drive, such as one in your home.",
+            startctl_text:refuse(State, Rule, [string:uppercase(atom_to_list(App))])
+    end.
 
 %% The record tells our links from the user's, so it is written before they are made.
 link_root(Root, State, Record) ->

@@ -2,6 +2,7 @@
 -module(startctl_env).
 
 -export([current/0, flag_variables/0, own/2, read/1, reference/3, note_unfilled/3]).
+-export([mentioned/1, without_messages/1]).
 -export_type([variables/0, entries/0]).
 
 -import(startctl_text, [ensure/4, note/3, refuse/3]).
@@ -121,11 +122,42 @@ reference(Text, Variables, Place) ->
                 {{_, Rest}, {ok, <<_, _/binary>> = Value}} -> {value, Value, Rest};
                 {{Default, Rest}, _} -> {default, Default ++ Rest}
             end;
+        {":?" ++ More, Found} ->
+            case {default(More, 0, Place, []), Found} of
+                {{_, Rest}, {ok, <<_, _/binary>> = Value}} -> {value, Value, Rest};
+                {{Message, _}, _} -> refuse_missing(Name, Message, Place)
+            end;
         _ ->
-            Rule = "${~s stays as it is: only ${NAME} and ${NAME:-default} are filled in.",
+            Rule = "${~s stays as it is: only ${NAME}, ${NAME:-default} and ${NAME:?} count.",
             note(Place, Rule, [Name]),
             none
     end.
+
+-spec refuse_missing(string(), string(), startctl_text:place()) -> no_return().
+refuse_missing(Name, [], Place) ->
+    refuse_missing(Name, "Set it in the environment, or in the file env.", Place);
+refuse_missing(Name, Message, Place) ->
+    %% vm.args is read as bytes, and sys.config as characters.
+    Text =
+        case io_lib:latin1_char_list(Message) of
+            true -> list_to_binary(Message);
+            false -> Message
+        end,
+    refuse(Place, "~s is required, and is unset or empty. ~ts", [Name, Text]).
+
+%% The names of the variables that a file would have filled in.
+-spec mentioned(binary()) -> [binary()].
+mentioned(File) ->
+    Text = startctl_text:decode(startctl_text:read(File, 1 bsl 40, none)),
+    case re:run(Text, "\\${(\\w+)[}:]", [global, {capture, [1], binary}]) of
+        {match, Names} -> lists:usort(lists:append(Names));
+        nomatch -> []
+    end.
+
+%% For a build, which fills nothing in. The message of a required variable may hold any quote.
+-spec without_messages(binary()) -> binary().
+without_messages(Text) ->
+    re:replace(Text, "(\\${\\w+):\\?[^}]*", "\\1", [global, {return, binary}]).
 
 default(_Text, Depth, Place, _Found) when Depth > ?MAX_DEPTH ->
     refuse(Place, "the braces of this default nest more than ~b deep.", [?MAX_DEPTH]);

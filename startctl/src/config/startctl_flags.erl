@@ -37,7 +37,8 @@ read(Sources) ->
 %% The files that one names itself, with its variables left as they are.
 -spec included(binary()) -> [binary()].
 included(File) ->
-    Texts = [Text || #{text := Text} <- startctl_words:split(text(File, none), {File, 1}, none)],
+    Words = startctl_words:split(startctl_env:without_messages(text(File, none)), {File, 1}, none),
+    Texts = [Text || #{text := Text} <- Words],
     [Name || {<<"-args_file">>, Name} <- lists:zip([<<>> | Texts], Texts ++ [<<>>]), Name =/= <<>>].
 
 -spec named([string()], [flag()]) -> [flag()].
@@ -53,6 +54,9 @@ words(Flags) ->
     [Word || #{name := Name, values := Values} <- Flags, Word <- [Name | Values]].
 
 -spec show(flag()) -> binary().
+show(#{name := Name, filled := true}) ->
+    %% The value of a variable may be a secret.
+    <<Name/binary, " ${...}">>;
 show(Flag) ->
     iolist_to_binary(lists:join($\s, words([Flag]))).
 

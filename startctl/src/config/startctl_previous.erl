@@ -1,7 +1,7 @@
 %% What a restart or a deploy takes over from the node that ran before, by that node's plan.
 -module(startctl_previous).
 
--export([plan/1, with_arguments/1, with_variables/1, note_dropped/2]).
+-export([plan/1, with_arguments/1, with_variables/1, for_deploy/1, note_dropped/2]).
 
 %% The script of create-erlang-app 1.0.0 booted from boot.eval, and wrote no plan.
 -spec plan(startctl:context()) -> startctl_plan:plan() | none.
@@ -21,16 +21,34 @@ with_arguments(Context) ->
             Context
     end.
 
+%% relx's restart keeps its own variables, and so does ours.
 -spec with_variables(startctl:context()) -> startctl:context().
 with_variables(#{environment := Environment} = Context) ->
+    Kept = maps:with(startctl_relx:kept_variables(), kept(Context)),
+    Context#{environment := maps:merge(Kept, Environment)}.
+
+%% A deploy also keeps the arguments, and the variables that the settings were filled from.
+-spec for_deploy(startctl:context()) -> startctl:context().
+for_deploy(#{environment := Environment} = Context) ->
+    Carried = maps:without(maps:keys(Environment), kept(Context)),
+    (with_arguments(Context))#{
+        environment := maps:merge(Carried, Environment), carried => maps:keys(Carried)
+    }.
+
+kept(Context) ->
     case plan(Context) of
-        #{sources := #{kept := Kept}} -> Context#{environment := maps:merge(Kept, Environment)};
-        _ -> Context
+        #{sources := #{kept := Kept}} -> Kept;
+        _ -> #{}
     end.
 
-%% Values may be secrets, so only the flag is named. The name and the cookie are kept.
+%% Values may be secrets, so only flags and variables are named. The name and the cookie are kept.
 -spec note_dropped(startctl_sources:sources(), startctl:context()) -> ok.
-note_dropped(#{flags := Flags}, Context) ->
+note_dropped(#{flags := Flags, variables := Variables}, Context) ->
+    Used = maps:keys(kept(Context)) -- startctl_relx:kept_variables(),
+    Lost = [[Name] || Name <- Used, not is_map_key(Name, Variables)],
+    startctl_text:notes("The settings used the variable ~ts, which is not set any more.", Lost),
+    Carried = [[Name] || Name <- maps:get(carried, Context, []), lists:member(Name, Used)],
+    startctl_text:notes("~ts keeps the value that it had in the node.", Carried),
     Key = fun(#{name := Name, values := Values}) -> {Name, lists:sublist(Values, 1)} end,
     Dropped = [
         [Name, Place]

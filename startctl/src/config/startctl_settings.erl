@@ -52,7 +52,8 @@ without_includes(Entries) ->
 %% The files that one includes, as far as can be told before its variables have values.
 -spec included(binary()) -> [binary()].
 included(Path) ->
-    Text = characters(startctl_text:decode(startctl_text:read(Path, ?MAX_BYTES, none)), Path),
+    Bytes = startctl_text:decode(startctl_text:read(Path, ?MAX_BYTES, none)),
+    Text = characters(startctl_env:without_messages(Bytes), Path),
     case erl_scan:string(re:replace(Text, "\\$\\{", "{", [global, unicode, {return, list}])) of
         {ok, Tokens, _} -> outer_strings(Tokens, 0);
         {error, _, _} -> []
@@ -88,7 +89,17 @@ entries(Path, From, Variables) ->
             _ ->
                 startctl_fill:terms(characters(Decoded, Path), Path, Variables)
         end,
-    [entry(Form, place(Form, Path)) || Form <- items(parse(Text, Path), Path)].
+    HasRequired = Variables =/= none andalso binary:match(Decoded, <<":?">>) =/= nomatch,
+    case parse(Text, Path) of
+        {ok, List} -> [entry(Form, place(Form, Path)) || Form <- items(List, Path)];
+        {error, {Line, _, _}} when HasRequired -> refuse_unshown({Path, Line});
+        {error, Error} -> startctl_text:refuse_syntax(Path, Error)
+    end.
+
+%% Erlang's own message would quote a token, which may be a part of a secret.
+-spec refuse_unshown(startctl_text:place()) -> no_return().
+refuse_unshown(Place) ->
+    refuse(Place, "syntax error, once the variables are filled in. Text needs quotes.", []).
 
 characters(Bytes, Path) ->
     Declared =
@@ -104,11 +115,12 @@ characters(Bytes, Path) ->
     end.
 
 parse(Text, Path) ->
-    All =
-        case erl_scan:string(Text, 1, [return_comments]) of
-            {ok, Scanned, _} -> Scanned;
-            {error, Error, _} -> startctl_text:refuse_syntax(Path, Error)
-        end,
+    case erl_scan:string(Text, 1, [return_comments]) of
+        {ok, Tokens, _} -> parse_tokens(Tokens, Path);
+        {error, Error, _} -> {error, Error}
+    end.
+
+parse_tokens(All, Path) ->
     {Comments, Tokens} = lists:partition(fun(Token) -> element(1, Token) =:= comment end, All),
     Check = fun({_, _, Body} = Token) -> startctl_text:check_comment(Body, place(Token, Path)) end,
     lists:foreach(Check, Comments),
@@ -119,9 +131,9 @@ parse(Text, Path) ->
         {_, [_]} -> form(erl_parse:parse_exprs(Tokens), Path)
     end.
 
-form({ok, [Form]}, _Path) -> Form;
+form({ok, [Form]}, _Path) -> {ok, Form};
 form({ok, [_, Next | _]}, Path) -> not_a_list(place(Next, Path));
-form({error, Error}, Path) -> startctl_text:refuse_syntax(Path, Error).
+form({error, Error}, _Path) -> {error, Error}.
 
 items({cons, _, Head, Tail}, Path) -> [Head | items(Tail, Path)];
 items({nil, _}, _Path) -> [];

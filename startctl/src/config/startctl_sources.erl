@@ -11,13 +11,18 @@
     %% The entries of the file env that the real environment leaves in force.
     env := startctl_env:entries(),
     variables := startctl_env:variables(),
-    %% Those of the environment that a restart takes over.
+    %% Those of the environment that a deploy takes over. A restart takes only relx's.
     kept := startctl_env:variables(),
     flags := [startctl_flags:flag()],
     extra := [binary()],
     configs := [startctl_settings:file()],
     other_files := [binary()]
 }.
+
+%% Each version sets these for itself.
+-define(OF_THE_RELEASE, [
+    <<"REL_NAME">>, <<"RELDIR">>, <<"RELEASE_NAME">>, <<"RELEASE_PROG">>, <<"RELEASE_VSN">>
+]).
 
 -spec read(startctl:context()) -> sources().
 read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Context) ->
@@ -44,10 +49,12 @@ read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Co
         {Name, Value}
      || #{name := <<"-env">>, values := [<<"ERL_", _/binary>> = Name, Value | _]} <- Flags
     ],
+    Filled = [File || {File, #{}} <- VmArgs] ++ [File || {File, _, #{}} <- SysConfig],
+    Used = lists:usort(lists:flatmap(fun startctl_env:mentioned/1, Filled)) -- ?OF_THE_RELEASE,
     #{
         env => Env,
         variables => maps:merge(Variables, maps:from_list(ForErl)),
-        kept => maps:with(startctl_relx:kept_variables(), Environment),
+        kept => maps:with(startctl_relx:kept_variables() ++ Used, Environment),
         flags => Flags,
         extra => Extra,
         configs => lists:map(Read, SysConfig ++ Named),
@@ -154,6 +161,9 @@ choose(Name, Given, Context) ->
     end.
 
 add_flag(#{values := []}, Settings) ->
+    Settings;
+add_flag(#{name := Name, values := [_], place := Place, filled := true}, Settings) ->
+    note(Place, "OTP ignores the last word of ~ts, a key that has no value.", [Name]),
     Settings;
 add_flag(#{name := Name, values := [Key], place := Place}, Settings) ->
     note(Place, "OTP ignores ~ts ~ts, which has no value.", [Name, Key]),

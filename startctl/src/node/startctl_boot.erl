@@ -78,8 +78,8 @@ load(#{name := Name, spec := Spec}) ->
 
 start(#{type := Type}, _Plan) when Type =:= none; Type =:= load ->
     ok;
-start(#{name := Name, type := Type}, #{context := #{app := Main}} = Plan) ->
-    case application:start(Name, Type) of
+start(#{name := Name, type := Type}, #{context := #{app := Main} = Context} = Plan) ->
+    case startctl_progress:follow(Name, Context, fun() -> application:start(Name, Type) end) of
         ok ->
             ok;
         {error, {already_started, _}} ->

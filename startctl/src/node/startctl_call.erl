@@ -5,6 +5,7 @@
 -module(startctl_call).
 
 -export([phase/1, eval/2, reload/2, load/2, deploy/2, next/1, capture/1]).
+-export([environment/0, withdraw/2]).
 
 %% A job waits while this much of its output has not been fetched.
 -define(MAX_BYTES, 1000000).
@@ -46,6 +47,12 @@ not_elsewhere(Apps) ->
     Running = proplists:get_value(running, application:info(), []),
     Apps -- [Name || {Name, {distributed, _}} <- Running].
 
+%% The variables that the node was given, in a form that no locale can change.
+-spec environment() -> ok.
+environment() ->
+    #{context := #{environment := Environment}} = startctl_reload:plan(),
+    io:put_chars(binary:encode_hex(term_to_binary(Environment))).
+
 -spec eval(binary(), pos_integer()) -> ok.
 eval(Source, Seconds) ->
     start(fun() -> evaluate(Source) end, Seconds).
@@ -64,6 +71,10 @@ load(Entries, Seconds) ->
 deploy(Entries, Seconds) ->
     {Request, Environment} = request(Entries),
     start(fun() -> startctl_load:run(Request, {deploy, Environment}) end, Seconds).
+
+-spec withdraw(binary(), pos_integer()) -> ok.
+withdraw(_Nothing, Seconds) ->
+    start(fun startctl_hot:withdraw/0, Seconds).
 
 %% The script's own entries have names that no variable has.
 request(Entries) ->

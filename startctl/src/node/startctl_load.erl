@@ -11,7 +11,13 @@
 
 %% A deploy brings its caller's variables. It takes the settings too, and is undone if it fails.
 -spec run(request(), load | {deploy, startctl_env:variables()}) -> ok.
-run(Request, How) ->
+run(Request, load) ->
+    in_turn(Request, load);
+run(Request, Deploy) ->
+    startctl_hot:announce(),
+    in_turn(Request, Deploy).
+
+in_turn(Request, How) ->
     startctl_reload:in_turn(fun() -> load(Request, How, startctl_reload:plan()) end).
 
 load(#{root := Root} = Request, How, #{context := #{root := Root} = Before} = Plan) ->
@@ -30,7 +36,8 @@ load(#{root := Root} = Request, How, #{context := #{root := Root} = Before} = Pl
     Beams = startctl_beams:differing(Ebins, Vital),
     Upgrade = startctl_upgrade:prepare(Beams, {Before, Running}, {Context, Code}),
     Step = fun() ->
-        Outcome = startctl_upgrade:run(Upgrade, on_failure(How)),
+        Commit = fun(Swap) -> commit(Swap, How, Plan#{context := Context}) end,
+        Outcome = startctl_upgrade:run(Upgrade, on_failure(How), Commit),
         name_version(Context),
         Outcome
     end,
@@ -43,6 +50,16 @@ load(#{root := Root} = Request, How, #{context := #{root := Root} = Before} = Pl
     report(Differences, Problems);
 load(_Request, _How, #{context := #{root := Root}}) ->
     refuse("The node runs the code in ~ts. Use the script there, or restart.", [Root]).
+
+%% From the swap on, the node counts as the new version, however long its appup takes.
+commit(Swap, load, _Plan) ->
+    Swap();
+commit(Swap, {deploy, _}, Plan) ->
+    startctl_hot:unless_withdrawn(fun() ->
+        Result = Swap(),
+        startctl_boot:record(Plan),
+        Result
+    end).
 
 name_version(#{version := <<>>}) -> true;
 name_version(#{version := Version}) -> os:putenv("RELEASE_VSN", startctl_text:string(Version)).

@@ -70,6 +70,9 @@ blame(Items, Good, Bad, Output, Plan) ->
     Said = string:slice(hd(binary:split(Output, <<"Usage:">>)), 0, 600),
     BootsBare = Good > 0 orelse boot([], Plan) =:= ok,
     case lists:sublist(Items, Good + 1, Bad - Good) of
+        %% What erl says would repeat the variable's value.
+        [{flag, #{place := Place, filled := true} = Flag}] when BootsBare ->
+            refuse(Place, "erl does not accept ~ts", [startctl_flags:show(Flag)]);
         [{flag, #{place := Place} = Flag}] when BootsBare ->
             refuse(Place, "erl does not accept ~ts~n~ts", [startctl_flags:show(Flag), Said]);
         [{setting, Key, _, Place}] when BootsBare ->

@@ -177,7 +177,7 @@ environment(#{app := App, state := State, caller := Caller} = Context, Sources) 
         <<"HOME">> => State, <<"ERL_CRASH_DUMP">> => filename:join(State, "erl_crash.dump")
     },
     Passed = startctl_env:flag_variables() ++ startctl_relx:kept_variables(),
-    Names = maps:keys(Defaults) ++ maps:keys(Env) ++ Passed,
+    Names = maps:keys(Defaults) ++ maps:keys(Env) ++ Passed ++ maps:get(carried, Context, []),
     Paths = [
         {Name, filename:join(Caller, Value)}
      || Name <- [startctl_env:own(App, Suffix) || Suffix <- ["CONFIG_DIR", "COOKIE_FILE"]],

@@ -108,6 +108,9 @@ outvoted(#{place := Place} = Flag, #{place := Other}) ->
         startctl_flags:show(Flag), startctl_text:where(Other)
     ]).
 
+stray(_Word, #{filled := true, place := Place} = Flag) ->
+    note(Place, "a variable gives a word that is no flag, nor a value. Put it in quotes.", []),
+    Flag;
 stray(Word, #{place := Place} = Flag) ->
     note(Place, "~ts is no flag, nor the value of the one before it.", [Word]),
     Flag.

@@ -80,7 +80,8 @@ listen(Ip, Port) ->
     Protocol = Limits#{
         env => #{dispatch => cowboy_router:compile(Routes)},
         request_timeout => Idle,
-        idle_timeout => Idle
+        %% Cowboy's would also cut off a client that waits for a slow route.
+        idle_timeout => infinity
     },
     case cowboy:start_clear(?MODULE, Transport, Protocol) of
         {error, {already_started, _}} ->

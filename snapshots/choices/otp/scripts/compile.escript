@@ -1,7 +1,7 @@
 #!/usr/bin/env escript
 %%! -kernel start_distribution false -start_epmd false
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 19dc8f22.
+%% Checksum 9a9c193c.
 %% Compiles the Emakefile, and the applications in apps/ and _checkouts/, as rebar3 lays them out.
 %% It adds what erl -make leaves out: an order, grammars, the .app file, and going by content.
 -mode(interpret).
@@ -249,17 +249,23 @@ renew({File, Options, Beam} = Job, Jobs) ->
         true ->
             ok;
         false ->
+            Text = read(File),
             Source = generate(filename:extension(File), File, Record ++ ".erl"),
             Given = [{i, filename:dirname(File)} | Options] -- [{parse_transform, module(File)}],
             Inputs = inputs(Source, Given),
             Files = prepare(Inputs, Jobs),
+            Before = [Text | [read(Path) || Path <- Files]],
             file:delete(Beam),
             Emake = [{Source, [{outdir, filename:dirname(Beam)} | Given]}],
             case make:all([{emake, Emake}]) of
                 up_to_date -> ok;
                 error -> halt(1)
             end,
-            write(Record, term_to_binary({Inputs, sum(Job, Files)}))
+            %% If a file has changed meanwhile, it is not known which version went into the beam.
+            case [read(Path) || Path <- [File | Files]] of
+                Before -> write(Record, term_to_binary({Inputs, sum(Job, Files)}));
+                _ -> file:delete(Record)
+            end
     end.
 
 is_current(Record, Job, Jobs) ->

@@ -11,7 +11,9 @@ start_link() ->
 -spec init([]) -> {ok, {supervisor:sup_flags(), [supervisor:child_spec()]}}.
 init([]) ->
     Flags = #{strategy => one_for_one, intensity => 5, period => 10},
-    Children = [
-        demo_server:child_spec()
-    ],
-    {ok, {Flags, Children}}.
+    Children = [],
+    {ok, {Flags, Children ++ listener()}}.
+
+%% It starts last and stops first, so that no client finds one of the other children missing.
+listener() ->
+    [demo_server:child_spec()].

@@ -11,12 +11,16 @@ start_link() ->
 -spec init([]) -> {ok, {supervisor:sup_flags(), [supervisor:child_spec()]}}.
 init([]) ->
     Flags = #{strategy => one_for_one, intensity => 5, period => 10},
-    Children = [
+    Children = [],
+    {ok, {Flags, Children ++ listener()}}.
+
+%% It starts last and stops first, so that no client finds one of the other children missing.
+listener() ->
+    [
         #{
             id => demo_connection_sup,
             start => {demo_connection_sup, start_link, []},
             type => supervisor
         },
         #{id => demo_server, start => {demo_server, start_link, []}}
-    ],
-    {ok, {Flags, Children}}.
+    ].
