@@ -214,7 +214,8 @@ describe('a curl line', () => {
       'src/shop.app.src': '{application, shop, [{vsn, "1"}, {mod, {shop_web, []}}]}.',
       ...plain(
         'src/shop_web.erl',
-        `start(_, _) -> {ok, spawn_link(fun() -> serve(gen_tcp:listen(${port}, options())) end)}.`,
+        'start(_, _) -> {ok, spawn_link(fun listen_late/0)}.',
+        `listen_late() -> timer:sleep(200), serve(gen_tcp:listen(${port}, options())).`,
         'stop(_) -> ok.',
         'options() -> [{ip, loopback}, {reuseaddr, true}, {active, false}].',
         'serve({error, _}) -> timer:sleep(infinity);',

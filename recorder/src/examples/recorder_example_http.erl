@@ -86,14 +86,26 @@ choose_only(Only, Ports, Moved, Own) ->
     {value, {integer(), binary()}} | {not_run, io_lib:chars()}.
 send(#{port := Port} = Request, #{http := Http, listener := Listener}) ->
     Args = [map_get(Key, Request) || Key <- [method, path, headers, body]],
-    case {Listener, lists:member(Port, held_ports())} of
-        {{only, Port}, _} ->
+    case Listener =:= {only, Port} orelse await_port(Port, 10) of
+        true ->
             answer(apply(Http, request, Args));
-        {_, true} ->
+        held ->
             answer(apply(Http, request, [Port | Args]));
-        {_, false} ->
+        not_held ->
             {not_run,
                 io_lib:format("is for port ~b, where the application does not listen", [Port])}
+    end.
+
+%% A process may open its socket a moment after the application has started.
+await_port(_Port, 0) ->
+    not_held;
+await_port(Port, Tries) ->
+    case lists:member(Port, held_ports()) of
+        true ->
+            held;
+        false ->
+            timer:sleep(100),
+            await_port(Port, Tries - 1)
     end.
 
 answer({Status, _Headers, Body}) ->

@@ -134,10 +134,21 @@ support_function(request, #{http := Http}) ->
     [
         "%% Another program may hold the port, and must never get a test's request.\n",
         "request(Port, Method, Path, Headers, Body) ->\n",
-        "    Sockets = [S || S <- erlang:ports(), erlang:port_info(S, name) =:= {name, \"tcp_inet\"}],\n",
+        "    await_listener(Port, 30),\n",
+        io_lib:format("    ~w:request(Port, Method, Path, Headers, Body).\n", [Http]),
+        "\n",
+        "await_listener(Port, 0) ->\n",
+        "    error({not_listening, Port});\n",
+        "await_listener(Port, Tries) ->\n",
+        "    Tcp = [S || S <- erlang:ports(), erlang:port_info(S, name) =:= {name, \"tcp_inet\"}],\n",
         "    Own = [{ok, {{127, 0, 0, 1}, Port}}, {ok, {{0, 0, 0, 0}, Port}}],\n",
-        "    ?assert(lists:any(fun(Socket) -> lists:member(inet:sockname(Socket), Own) end, Sockets)),\n",
-        io_lib:format("    ~w:request(Port, Method, Path, Headers, Body).\n", [Http])
+        "    case lists:any(fun(Socket) -> lists:member(inet:sockname(Socket), Own) end, Tcp) of\n",
+        "        true ->\n",
+        "            ok;\n",
+        "        false ->\n",
+        "            timer:sleep(100),\n",
+        "            await_listener(Port, Tries - 1)\n",
+        "    end.\n"
     ];
 support_function(missing, _SetUp) ->
     [
