@@ -72,10 +72,9 @@ await(Pids, #{runner := {_, Tag}, steps := Steps} = Settings, Outcome) ->
             await(Pids, Settings, add(Message, Outcome));
         {Tag, _, process, Pid, killed} ->
             await(Pids -- [Pid], Settings, abort(out_of_memory, Pids, Steps, Outcome));
-        {Tag, _, process, Pid, Reason} when
-            Pid =:= hd(Pids), map_get(status, Outcome) =:= running
-        ->
-            error({test_process_failed, Reason});
+        {Tag, _, process, Pid, _} when Pid =:= hd(Pids), map_get(status, Outcome) =:= running ->
+            %% All that their code raises is caught, so the VM has ended it, with whatever reason.
+            await(Pids -- [Pid], Settings, abort(out_of_memory, Pids, Steps, Outcome));
         {Tag, _, process, Pid, _} ->
             await(Pids -- [Pid], Settings, Outcome)
     after 5 ->
