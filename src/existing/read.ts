@@ -1,7 +1,7 @@
 import { quote, Refusal } from '../errors.ts';
 import { dirname, join } from '../paths.ts';
 import { isPlainAtom } from '../project/names.ts';
-import { isPlainFile } from '../render/mark.ts';
+import { isPlainFile } from '../project/plain-file.ts';
 import { itemsOf, keyOf, lookup, textOf } from '../terms/term.ts';
 import { BINARY_BUILDER, ESCRIPT_SETTINGS, readEscript } from './escript.ts';
 import { entriesOf, findFile } from './folders.ts';

@@ -1,4 +1,5 @@
 import { version } from '#built';
+import { isPlainFile } from '../project/plain-file.ts';
 
 /** The start script. It is the same in every project, and takes no edit. */
 export const STARTCTL = 'libexec/startctl';
@@ -28,11 +29,6 @@ export interface Mark {
 
 export function isToolFile(path: string): boolean {
   return TOOL_FILE.test(path);
-}
-
-/** Whether a file says that it came with --plain, which makes it its owner's. */
-export function isPlainFile(text: string): boolean {
-  return /^# This plain file came from create-erlang-app /m.test(text);
 }
 
 export function checksumOf(text: string): string {
