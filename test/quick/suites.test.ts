@@ -67,7 +67,9 @@ test.each([
   ],
   ['a way out of /usr', { 'config/sys.config': '[{shop, [{a, #{b => "/usr/../var"}}]}].' }, true],
 ])('a path that leads out, in %s', async (_where, files, isNamed) => {
-  const report = await rebar3Shop(scratch()).write(files).ok('create-erlang-app add tests');
+  const shop = rebar3Shop(scratch());
+  await shop.ok('rm config/sys.config');
+  const report = await shop.write(files).ok('create-erlang-app add tests');
   expect(report.includes('real data')).toBe(isNamed);
 });
 
