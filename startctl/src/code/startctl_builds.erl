@@ -29,7 +29,7 @@ outdate(Known, Now, Context) ->
         {ok, Built} <- [file:read_file_info(Product, [raw, {time, posix}])],
         passes_for_fresh(Built, Saved, is_map_key(File, Known))
     ],
-    lists:foreach(fun mark_stale/1, Stale),
+    lists:foreach(fun expire/1, Stale),
     startctl_saves:remember(Now, Context).
 
 %% Of a file that we see for the first time, only its status tells that it came after the build.
@@ -52,7 +52,7 @@ review(Context) ->
     ),
     Saved = without_hooks(Written, <<Record/binary, ".written">>),
     Ebins = all_ebins(Context),
-    lists:foreach(fun mark_stale/1, lists:append([products(F, Now, Ebins) || F <- Saved])),
+    lists:foreach(fun expire/1, lists:append([products(F, Now, Ebins) || F <- Saved])),
     %% Any other change, as to the settings, is still to be dealt with.
     Open = startctl_saves:changed(Known, Now) -- Saved,
     Dealt = maps:merge(maps:without(Open, Now), maps:with(Open, Known)),
@@ -83,7 +83,7 @@ products(File, Files, Ebins) ->
         ].
 
 %% A grammar's parser lies among the user's files, so it is not removed.
-mark_stale(Product) ->
+expire(Product) ->
     case filename:extension(Product) of
         <<".beam">> -> file:delete(Product);
         <<".erl">> -> file:change_time(Product, ?LONG_AGO)
