@@ -8,6 +8,7 @@ import { fetchDependency, outsideProject, startDependency } from '../pieces/buil
 import { escript, escriptBuild } from '../pieces/build/escript.ts';
 import { makefileFor } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
+import { escaped, flagsFor, viewOf } from '../pieces/common/view.ts';
 import { those } from '../pieces/piece.ts';
 import { plainMakefile, plainRelease, plainScript } from '../pieces/plain/files.ts';
 import { ci, cloneWarning } from '../pieces/quality/ci.ts';
@@ -19,7 +20,6 @@ import { config, daemon, vmArgs } from '../pieces/run/daemon.ts';
 import { docker, LINKED_CHECKOUTS } from '../pieces/run/docker.ts';
 import { systemd } from '../pieces/run/systemd.ts';
 import type { Starter } from '../pieces/starters/starter.ts';
-import { escaped, flagsFor, viewOf } from '../pieces/view.ts';
 import { namesOf, START_MODES } from '../project/choices.ts';
 import { slipNotes } from '../project/dependencies.ts';
 import type { NewProject } from '../project/project.ts';

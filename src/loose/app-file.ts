@@ -1,4 +1,4 @@
-import { withKey, withListed } from '../pieces/app-file.ts';
+import { withKey, withListed } from '../pieces/common/app-file.ts';
 import type { NewProject } from '../project/project.ts';
 import { erlangAtom } from '../render/escape.ts';
 import { type Change, textFile } from '../render/files.ts';

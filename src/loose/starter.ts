@@ -1,10 +1,10 @@
 import { Refusal } from '../errors.ts';
 import { TEST_FINDER } from '../existing/settings.ts';
-import { applicationFiles } from '../pieces/application-files.ts';
 import { escript } from '../pieces/build/escript.ts';
+import { applicationFiles } from '../pieces/common/application-files.ts';
+import { merged, REBAR_CONFIG } from '../pieces/common/rebar-config.ts';
 import { those } from '../pieces/piece.ts';
 import { appFileTests, newSuite } from '../pieces/quality/tests.ts';
-import { merged, REBAR_CONFIG } from '../pieces/rebar-config.ts';
 import type { Starter } from '../pieces/starters/starter.ts';
 import type { NewProject } from '../project/project.ts';
 import { erlangAtom, erlangString } from '../render/escape.ts';

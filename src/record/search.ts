@@ -3,7 +3,7 @@ import { Refusal } from '../errors.ts';
 import type { ExistingProject } from '../existing/model.ts';
 import { sourcesIn } from '../existing/source/files.ts';
 import { join } from '../paths.ts';
-import { ownModule } from '../pieces/own-module.ts';
+import { ownModule } from '../pieces/common/own-module.ts';
 import { erlangAtom, erlangString } from '../render/escape.ts';
 import { MAX_DOCUMENT_BYTES, MAX_MODULES } from './limits.ts';
 import { askRecorder, erlangList, type Recorder } from './recorder.ts';

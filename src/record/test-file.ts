@@ -1,5 +1,5 @@
 import type { ExistingProject } from '../existing/model.ts';
-import { applicationFiles, checkModules } from '../pieces/application-files.ts';
+import { applicationFiles, checkModules } from '../pieces/common/application-files.ts';
 import type { Layout } from '../project/project.ts';
 import { shellWord } from '../render/escape.ts';
 import type { Output } from '../render/files.ts';

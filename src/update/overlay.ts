@@ -1,4 +1,4 @@
-import { REBAR_CONFIG } from '../pieces/rebar-config.ts';
+import { REBAR_CONFIG } from '../pieces/common/rebar-config.ts';
 import { lineBefore } from '../terms/insert.ts';
 import { parseTerms } from '../terms/parse.ts';
 import { itemsOf, keyOf, type Term, textOf } from '../terms/term.ts';

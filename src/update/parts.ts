@@ -5,13 +5,13 @@ import { binary } from '../pieces/build/binary.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { existingMakefile } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
-import { verdict } from '../pieces/build/verdict.ts';
+import { verdict } from '../pieces/build/test-script.ts';
+import { viewOf } from '../pieces/common/view.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { ci } from '../pieces/quality/ci.ts';
 import { daemon } from '../pieces/run/daemon.ts';
 import { docker } from '../pieces/run/docker.ts';
 import { systemd } from '../pieces/run/systemd.ts';
-import { viewOf } from '../pieces/view.ts';
 import type { Choice, Choices } from '../project/written-for.ts';
 import { type Change, renderFolder } from '../render/files.ts';
 

@@ -5,11 +5,11 @@ import type { Change, Edit } from '../../render/files.ts';
 import { appendItem } from '../../terms/insert.ts';
 import { parseTerms } from '../../terms/parse.ts';
 import { lookup } from '../../terms/term.ts';
-import { editableAppFile } from '../app-file.ts';
-import { applicationFiles, checkModules } from '../application-files.ts';
+import { editableAppFile } from '../common/app-file.ts';
+import { applicationFiles, checkModules } from '../common/application-files.ts';
+import { asList, merged, REBAR_CONFIG, sameSource, sourceOf } from '../common/rebar-config.ts';
 import { MOVE_TO_REBAR3, type Piece, type Request } from '../piece.ts';
 import { testHelper } from '../quality/test-helper.ts';
-import { asList, merged, REBAR_CONFIG, sameSource, sourceOf } from '../rebar-config.ts';
 import { BUILD_COMMANDS } from './commands.ts';
 import { startDependency } from './dep.ts';
 

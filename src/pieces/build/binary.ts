@@ -6,7 +6,7 @@ import { type Change, renderFolder } from '../../render/files.ts';
 import { render, type View } from '../../render/handlebars.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { keepingLf } from '../base/attributes.ts';
-import { oldOtpWarnings } from '../otp-versions.ts';
+import { oldOtpWarnings } from '../common/otp-versions.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 import { hasOurMakefile } from './commands.ts';
 import { escript } from './escript.ts';

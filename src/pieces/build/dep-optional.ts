@@ -7,8 +7,8 @@ import type { Edit } from '../../render/files.ts';
 import { appendItem, insertAt, lineBefore } from '../../terms/insert.ts';
 import { parseTerms } from '../../terms/parse.ts';
 import { atomsIn, itemsOf, keyOf, type List, lookup, type Term } from '../../terms/term.ts';
-import { withListed } from '../app-file.ts';
-import { merged, REBAR_CONFIG } from '../rebar-config.ts';
+import { withListed } from '../common/app-file.ts';
+import { merged, REBAR_CONFIG } from '../common/rebar-config.ts';
 
 const SETTING = 'start_optional';
 

@@ -8,10 +8,16 @@ import type { Change, Edit } from '../../render/files.ts';
 import { appendItem, appendTerm } from '../../terms/insert.ts';
 import { parseTerms } from '../../terms/parse.ts';
 import { keyOf, lookup } from '../../terms/term.ts';
-import { editableAppFile, withKey, withListed } from '../app-file.ts';
+import { editableAppFile, withKey, withListed } from '../common/app-file.ts';
+import {
+  asList,
+  mergeSettings,
+  REBAR_CONFIG,
+  sameSource,
+  sourceOf,
+} from '../common/rebar-config.ts';
 import { type Piece, type Request, those } from '../piece.ts';
 import { cloneWarning, WORKFLOW } from '../quality/ci.ts';
-import { asList, mergeSettings, REBAR_CONFIG, sameSource, sourceOf } from '../rebar-config.ts';
 import { BUILD_COMMANDS } from './commands.ts';
 import { optionalChanges, optionalRemark } from './dep-optional.ts';
 

@@ -3,11 +3,11 @@ import type { ExistingProject } from '../../existing/model.ts';
 import type { Project } from '../../project/project.ts';
 import type { Change, Output } from '../../render/files.ts';
 import { gapIn } from '../../render/layout.ts';
-import { applicationFiles, checkModules } from '../application-files.ts';
-import { oldOtpWarnings } from '../otp-versions.ts';
+import { applicationFiles, checkModules } from '../common/application-files.ts';
+import { oldOtpWarnings } from '../common/otp-versions.ts';
+import { buildStep, merged, REBAR_CONFIG } from '../common/rebar-config.ts';
+import { viewOf } from '../common/view.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
-import { buildStep, merged, REBAR_CONFIG } from '../rebar-config.ts';
-import { viewOf } from '../view.ts';
 import { buildDirLoss, targetAdvice } from './commands.ts';
 import { script } from './script.ts';
 

@@ -8,7 +8,7 @@ import {
 import type { Surrounding } from '../../existing/surroundings.ts';
 import type { Tree } from '../../existing/tree.ts';
 import { dirname } from '../../paths.ts';
-import { OLDEST_OTP } from '../otp-versions.ts';
+import { OLDEST_OTP } from '../common/otp-versions.ts';
 
 export type Break = [path: string, line: number, says: string];
 

@@ -8,14 +8,14 @@ import { makeWord } from '../../render/escape.ts';
 import { type Change, renderFolder } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
 import { keepingLf } from '../base/attributes.ts';
-import { oldOtpWarnings } from '../otp-versions.ts';
+import { oldOtpWarnings } from '../common/otp-versions.ts';
+import { flagsFor, viewOf } from '../common/view.ts';
 import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
 import { plainMakefileFor } from '../plain/makefile.ts';
 import { startctl } from '../run/daemon.ts';
-import { flagsFor, viewOf } from '../view.ts';
 import { binaryView, OUR_BINARY } from './binary.ts';
 import { buildDirLoss, tarArguments } from './commands.ts';
-import { verdict } from './verdict.ts';
+import { verdict } from './test-script.ts';
 
 const OUR_RELEASE = {
   arguments: 'as prod tar',

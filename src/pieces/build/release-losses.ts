@@ -1,8 +1,8 @@
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type Release } from '../../existing/relx.ts';
 import { placesOf, shipsConfigFolder, supplierOf } from '../../existing/shipped.ts';
+import { pluginWarnings } from '../common/unread-settings.ts';
 import { those } from '../piece.ts';
-import { pluginWarnings } from '../unread-settings.ts';
 
 function scriptLosses(project: ExistingProject, release: Release): string[] {
   const { name } = project;

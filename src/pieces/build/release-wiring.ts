@@ -14,8 +14,8 @@ import { erlangAtom, erlangString, shellWord } from '../../render/escape.ts';
 import type { Edit } from '../../render/files.ts';
 import { STARTCTL } from '../../render/mark.ts';
 import { itemsOf, keyOf, type List, type Term } from '../../terms/term.ts';
+import { merged, REBAR_CONFIG } from '../common/rebar-config.ts';
 import { those } from '../piece.ts';
-import { merged, REBAR_CONFIG } from '../rebar-config.ts';
 
 function entry(key: string, items: string[]): string {
   return `{${key}, [\n    ${items.join(',\n').replaceAll('\n', '\n    ')}\n]}`;

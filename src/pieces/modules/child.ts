@@ -10,7 +10,7 @@ import {
 import type { SourceModule } from '../../existing/source/module.ts';
 import type { Edit } from '../../render/files.ts';
 import { appendItem, lineBefore } from '../../terms/insert.ts';
-import { ownModule } from '../own-module.ts';
+import { ownModule } from '../common/own-module.ts';
 import type { Request } from '../piece.ts';
 
 const COLUMNS = 100;

@@ -1,7 +1,7 @@
 import type { ExistingProject } from '../../existing/model.ts';
 import { checkModuleName } from '../../project/names.ts';
 import type { Output } from '../../render/files.ts';
-import { applicationFiles, checkModules } from '../application-files.ts';
+import { applicationFiles, checkModules } from '../common/application-files.ts';
 import { type Piece, those } from '../piece.ts';
 import { testHelper } from '../quality/test-helper.ts';
 import { type ChildKind, mapSpec, placeChild } from './child.ts';

@@ -7,10 +7,10 @@ import { shellWord } from '../../render/escape.ts';
 import type { Change } from '../../render/files.ts';
 import { markOf, STARTCTL } from '../../render/mark.ts';
 import { appendLine } from '../../terms/insert.ts';
-import { oldOtpWarnings } from '../otp-versions.ts';
+import { oldOtpWarnings } from '../common/otp-versions.ts';
+import { pluginWarnings } from '../common/unread-settings.ts';
 import { type Piece, those } from '../piece.ts';
 import { daemon } from '../run/daemon.ts';
-import { pluginWarnings } from '../unread-settings.ts';
 import { plainScript, REFUSED_FLAGS } from './files.ts';
 
 function unreadFiles({ tree, localConfig, shell }: ExistingProject): string[] {

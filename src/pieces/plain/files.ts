@@ -4,9 +4,9 @@ import type { NewProject, Project } from '../../project/project.ts';
 import { type Change, renderFolder } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
 import { keepingLf } from '../base/attributes.ts';
+import { mergeSettings } from '../common/rebar-config.ts';
+import { flagsFor, viewOf } from '../common/view.ts';
 import { those } from '../piece.ts';
-import { mergeSettings } from '../rebar-config.ts';
-import { flagsFor, viewOf } from '../view.ts';
 
 /** The flags of erl that would take the node out of the plain script's reach, as a pattern. */
 export const REFUSED_FLAGS = 's?name|setcookie|detached|heart|args_file|proto_dist|extra';

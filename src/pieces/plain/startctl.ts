@@ -3,10 +3,10 @@ import type { ExistingProject } from '../../existing/model.ts';
 import type { Change, Edit } from '../../render/files.ts';
 import { render } from '../../render/handlebars.ts';
 import { markOf } from '../../render/mark.ts';
+import { merged, REBAR_CONFIG } from '../common/rebar-config.ts';
+import { viewOf } from '../common/view.ts';
 import { type Piece, type Request, those } from '../piece.ts';
-import { merged, REBAR_CONFIG } from '../rebar-config.ts';
 import { daemon } from '../run/daemon.ts';
-import { viewOf } from '../view.ts';
 
 /** The README's list of what the plain script does not do, which is no longer true. */
 function readmeLimits(project: ExistingProject): string {

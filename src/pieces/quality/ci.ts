@@ -2,7 +2,7 @@ import { missingFromClone } from '../../existing/local-dependencies.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
 import { makefile } from '../build/makefile.ts';
-import { allowedOtps, IMAGE_OTP, imageOtp, OLDEST_OTP } from '../otp-versions.ts';
+import { allowedOtps, IMAGE_OTP, imageOtp, OLDEST_OTP } from '../common/otp-versions.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
 
 export const WORKFLOW = '.github/workflows/check.yml';

@@ -6,8 +6,8 @@ import { render } from '../../render/handlebars.ts';
 import { MAX_COLUMNS } from '../../render/layout.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { makefile } from '../build/makefile.ts';
+import { mergeSettings } from '../common/rebar-config.ts';
 import { MOVE_TO_REBAR3, type Piece, type StandardPiece, those } from '../piece.ts';
-import { mergeSettings } from '../rebar-config.ts';
 
 const CODE = '*.{erl,hrl,app.src}';
 

@@ -6,10 +6,10 @@ import { startOf } from '../../existing/source/start.ts';
 import { erlangAtom, erlangString, shellWord } from '../../render/escape.ts';
 import type { Output } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
-import { applicationFiles, checkModules } from '../application-files.ts';
-import { ownModule } from '../own-module.ts';
+import { applicationFiles, checkModules } from '../common/application-files.ts';
+import { ownModule } from '../common/own-module.ts';
+import { flagsFor } from '../common/view.ts';
 import { those } from '../piece.ts';
-import { flagsFor } from '../view.ts';
 import { TEST_COMMANDS } from './test-commands.ts';
 import { testHelper } from './test-helper.ts';
 

@@ -1,10 +1,10 @@
 import type { ExistingProject } from '../../existing/model.ts';
 import type { NewProject, Project } from '../../project/project.ts';
 import type { Change, Output } from '../../render/files.ts';
-import { applicationFiles, checkModules } from '../application-files.ts';
+import { applicationFiles, checkModules } from '../common/application-files.ts';
+import { mergeSettings } from '../common/rebar-config.ts';
+import { flagsFor, viewOf } from '../common/view.ts';
 import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
-import { mergeSettings } from '../rebar-config.ts';
-import { flagsFor, viewOf } from '../view.ts';
 import { testHelper } from './test-helper.ts';
 
 /** What the property of each template calls, as the suffix of a module and a function of it. */

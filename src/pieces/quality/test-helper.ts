@@ -3,8 +3,8 @@ import type { Project } from '../../project/project.ts';
 import { erlangString } from '../../render/escape.ts';
 import { type Output, renderFolder, unlessPresent } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
-import { applicationFiles } from '../application-files.ts';
-import { viewOf } from '../view.ts';
+import { applicationFiles } from '../common/application-files.ts';
+import { viewOf } from '../common/view.ts';
 import { testSettings } from './test-settings.ts';
 
 const FOLDER = 'quality/test-helper';

@@ -11,10 +11,10 @@ import { BUILD_COMMANDS } from '../build/commands.ts';
 import { releaseBreaks } from '../build/release-breaks.ts';
 import { envWarning } from '../build/release-losses.ts';
 import { wiring } from '../build/release-wiring.ts';
-import { oldOtpWarnings } from '../otp-versions.ts';
+import { oldOtpWarnings } from '../common/otp-versions.ts';
+import { unreadSettings } from '../common/unread-settings.ts';
+import { viewOf } from '../common/view.ts';
 import { type Piece, type StandardPiece, those } from '../piece.ts';
-import { unreadSettings } from '../unread-settings.ts';
-import { viewOf } from '../view.ts';
 import {
   checkoutFiles,
   configLosses,

@@ -9,10 +9,10 @@ import { type Output, renderFolder } from '../../render/files.ts';
 import type { Term } from '../../terms/term.ts';
 import { tarArguments } from '../build/commands.ts';
 import { isDone, release } from '../build/release.ts';
-import { IMAGE_OTP, imageOtp } from '../otp-versions.ts';
+import { IMAGE_OTP, imageOtp } from '../common/otp-versions.ts';
+import { viewOf } from '../common/view.ts';
 import { type StandardPiece, those } from '../piece.ts';
 import { WORKFLOW } from '../quality/ci.ts';
-import { viewOf } from '../view.ts';
 
 /** The images of older ones link to an OpenSSL that Debian 13 no longer has. */
 const OLDEST_ON_DEBIAN = 26;

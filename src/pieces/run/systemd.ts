@@ -1,8 +1,8 @@
 import { placesOf } from '../../existing/shipped.ts';
 import type { Project } from '../../project/project.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
+import { viewOf } from '../common/view.ts';
 import { type StandardPiece, those } from '../piece.ts';
-import { viewOf } from '../view.ts';
 import { daemonIfMissing } from './daemon.ts';
 
 function files(project: Project): Output[] {

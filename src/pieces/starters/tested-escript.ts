@@ -1,8 +1,8 @@
 import type { NewProject } from '../../project/project.ts';
 import type { Change } from '../../render/files.ts';
-import { applicationFiles } from '../application-files.ts';
 import { escriptFiles } from '../build/escript.ts';
-import { viewOf } from '../view.ts';
+import { applicationFiles } from '../common/application-files.ts';
+import { viewOf } from '../common/view.ts';
 
 /** The escript with tests that run it, for the templates, whose code is known to be safe to run. */
 export function testedEscript(project: NewProject): Change[] {

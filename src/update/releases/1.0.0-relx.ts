@@ -1,8 +1,8 @@
 import type { ExistingProject } from '../../existing/model.ts';
 import { PACK, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
 import { release as releasePiece } from '../../pieces/build/release.ts';
+import { REBAR_CONFIG, sameSource, sourceOf } from '../../pieces/common/rebar-config.ts';
 import { those } from '../../pieces/piece.ts';
-import { REBAR_CONFIG, sameSource, sourceOf } from '../../pieces/rebar-config.ts';
 import type { Edit } from '../../render/files.ts';
 import { parseTerms } from '../../terms/parse.ts';
 import { itemsOf, keyOf, lookup, type Term } from '../../terms/term.ts';

@@ -1,6 +1,6 @@
 import type { ExistingProject } from '../../existing/model.ts';
+import { flagsFor, viewOf } from '../../pieces/common/view.ts';
 import { those } from '../../pieces/piece.ts';
-import { flagsFor, viewOf } from '../../pieces/view.ts';
 import type { Choices } from '../../project/written-for.ts';
 import type { Edit } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';

@@ -1,10 +1,10 @@
-import { Refusal } from '../errors.ts';
-import { asApplication } from '../existing/application.ts';
-import type { ExistingProject } from '../existing/model.ts';
-import { appendItem } from '../terms/insert.ts';
-import { parseTerms } from '../terms/parse.ts';
-import { keyOf, type List, lookup } from '../terms/term.ts';
-import { MOVE_TO_REBAR3 } from './piece.ts';
+import { Refusal } from '../../errors.ts';
+import { asApplication } from '../../existing/application.ts';
+import type { ExistingProject } from '../../existing/model.ts';
+import { appendItem } from '../../terms/insert.ts';
+import { parseTerms } from '../../terms/parse.ts';
+import { keyOf, type List, lookup } from '../../terms/term.ts';
+import { MOVE_TO_REBAR3 } from '../piece.ts';
 import { asList } from './rebar-config.ts';
 
 function keysOf(text: string, file: string): List {

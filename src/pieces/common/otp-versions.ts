@@ -1,5 +1,5 @@
-import { Refusal } from '../errors.ts';
-import type { ExistingProject } from '../existing/model.ts';
+import { Refusal } from '../../errors.ts';
+import type { ExistingProject } from '../../existing/model.ts';
 
 export const OLDEST_OTP = 25;
 /** The newest whose image is known to have no newer system than debian:trixie-slim. */

@@ -1,5 +1,5 @@
-import type { ExistingProject } from '../existing/model.ts';
-import { those } from './piece.ts';
+import type { ExistingProject } from '../../existing/model.ts';
+import { those } from '../piece.ts';
 
 export function pluginWarnings({ configPlugins }: ExistingProject): string[] {
   return configPlugins.map((plugin) => `only ${plugin} makes settings of your .conf and schemas`);

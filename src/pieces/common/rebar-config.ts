@@ -1,11 +1,11 @@
-import { Refusal } from '../errors.ts';
-import type { Project } from '../project/project.ts';
-import { type Change, type Edit, renderFolder } from '../render/files.ts';
-import { render, type View } from '../render/handlebars.ts';
-import { fingerprint } from '../terms/compare.ts';
-import { appendItem, appendTerm, lineBefore } from '../terms/insert.ts';
-import { parseTerms } from '../terms/parse.ts';
-import { itemsOf, keyOf, type List, type Term } from '../terms/term.ts';
+import { Refusal } from '../../errors.ts';
+import type { Project } from '../../project/project.ts';
+import { type Change, type Edit, renderFolder } from '../../render/files.ts';
+import { render, type View } from '../../render/handlebars.ts';
+import { fingerprint } from '../../terms/compare.ts';
+import { appendItem, appendTerm, lineBefore } from '../../terms/insert.ts';
+import { parseTerms } from '../../terms/parse.ts';
+import { itemsOf, keyOf, type List, type Term } from '../../terms/term.ts';
 
 export const REBAR_CONFIG = 'rebar.config';
 

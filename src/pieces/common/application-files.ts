@@ -1,9 +1,9 @@
-import { Refusal } from '../errors.ts';
-import type { ExistingProject } from '../existing/model.ts';
-import type { Project } from '../project/project.ts';
-import { type Output, renderFolder, textFile } from '../render/files.ts';
-import type { View } from '../render/handlebars.ts';
-import { withSpecs } from '../render/specs.ts';
+import { Refusal } from '../../errors.ts';
+import type { ExistingProject } from '../../existing/model.ts';
+import type { Project } from '../../project/project.ts';
+import { type Output, renderFolder, textFile } from '../../render/files.ts';
+import type { View } from '../../render/handlebars.ts';
+import { withSpecs } from '../../render/specs.ts';
 
 /** The compiler lets its options win over a module's own, so the code itself has to suit them. */
 function suited(code: string, options: string[]): string {

@@ -1,6 +1,6 @@
-import type { Project } from '../project/project.ts';
-import { erlangString, markdownText, systemdText } from '../render/escape.ts';
-import type { View } from '../render/handlebars.ts';
+import type { Project } from '../../project/project.ts';
+import { erlangString, markdownText, systemdText } from '../../render/escape.ts';
+import type { View } from '../../render/handlebars.ts';
 
 /** A template never sees a person's text raw: it has to say which format it writes. */
 export function escaped(text: string): View {

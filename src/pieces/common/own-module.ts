@@ -1,7 +1,7 @@
-import { nearest, quote, Refusal } from '../errors.ts';
-import type { ExistingProject } from '../existing/model.ts';
-import type { SourceModule } from '../existing/source/module.ts';
-import { basename } from '../paths.ts';
+import { nearest, quote, Refusal } from '../../errors.ts';
+import type { ExistingProject } from '../../existing/model.ts';
+import type { SourceModule } from '../../existing/source/module.ts';
+import { basename } from '../../paths.ts';
 
 /** A module may be named by its file, as a shell completes it. */
 export function moduleNameIn(typed: string): string {
