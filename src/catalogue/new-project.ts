@@ -1,3 +1,4 @@
+import { compact } from '../compact.ts';
 import type { ChosenProject } from '../loose/adoption.ts';
 import { markingScripts } from '../pieces/base/attributes.ts';
 import { besideClone } from '../pieces/base/clone.ts';
@@ -9,7 +10,6 @@ import { escript, escriptBuild } from '../pieces/build/escript.ts';
 import { makefileFor } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
 import { escaped, flagsFor, viewOf } from '../pieces/common/view.ts';
-import { those } from '../pieces/piece.ts';
 import { plainMakefile, plainRelease, plainScript } from '../pieces/plain/files.ts';
 import { ci, cloneWarning } from '../pieces/quality/ci.ts';
 import { format, withFormatTargets } from '../pieces/quality/format.ts';
@@ -128,7 +128,7 @@ export function newProjectChanges(project: ChosenProject): Change[] {
 export function newProjectNotes(project: NewProject): string[] {
   const { clone, license: id } = project;
   const kept = clone?.license;
-  return those(
+  return compact(
     ...(TEMPLATES[project.template as TemplateName].notes?.(project) ?? []),
     project.pieces.includes('deb') && packageNameNote(project.name),
     kept &&
@@ -143,9 +143,9 @@ export function newProjectNotes(project: NewProject): string[] {
 }
 
 /** What its owner has to do or to check. */
-export function newProjectActions(project: NewProject): string[] {
+export function newProjectWarnings(project: NewProject): string[] {
   const dependencies = [...project.dependencies, ...project.optionalDependencies];
-  return those(
+  return compact(
     project.clone?.gitignore === 'UTF-16' &&
       '.gitignore is saved as UTF-16, which git cannot read: save it as UTF-8.',
     project.pieces.includes('docker') &&

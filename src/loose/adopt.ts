@@ -160,7 +160,7 @@ export function adopt(code: LooseCode, choices: Choices): [Adoption, Build, Need
     hasEbin: tree.has('ebin') || /\bebin\b/.test(emakefile ?? ''),
     config: configOf(code),
     fileNames: fileNamesIn(code),
-    actions: [...compileProblems(code, asked), ...terminalWarnings(code, entry)],
+    warnings: [...compileProblems(code, asked), ...terminalWarnings(code, entry)],
     findings: findings(code, entry, found),
     notes: [
       ...(obstacle && !choices.build ? [`It is built with --build otp, since ${obstacle}.`] : []),

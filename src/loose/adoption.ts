@@ -48,7 +48,7 @@ export interface Adoption {
   findings: [string, string][];
   notes: string[];
   /** What its owner has to act on. */
-  actions: string[];
+  warnings: string[];
 }
 
 /** A new project, with what it takes over if its template is `existing`. */

@@ -1,6 +1,6 @@
+import { compact } from '../compact.ts';
 import { entriesOf } from '../existing/folders.ts';
 import { join, parse } from '../paths.ts';
-import { those } from '../pieces/piece.ts';
 import type { Build } from '../project/choices.ts';
 import { type Entry, entryText } from './adoption.ts';
 import { few, type LooseCode, type LooseModule } from './code.ts';
@@ -108,7 +108,7 @@ export function adoptionNotes(
     (name) => !grammars.all.some((file) => parse(file).name === name),
   );
   const scripts = nearbyEscripts(tree);
-  return those(
+  return compact(
     ...tree.warnings,
     scripts.length > 0 && `The build leaves these escripts as they are: ${few(scripts)}.`,
     ...doubtful

@@ -1,4 +1,4 @@
-import { those } from '../pieces/piece.ts';
+import { compact } from '../compact.ts';
 import { otpOwnerOf } from '../project/otp.ts';
 import type { ChosenProject } from './adoption.ts';
 import { few, type LooseCode } from './code.ts';
@@ -24,7 +24,7 @@ export function compileProblems({ modules }: LooseCode, asked: string[]): string
     return lacks.length > 0 ? { file, lacks, library } : [];
   });
   const rest = problems.slice(MOST_NAMED).map(({ file }) => file);
-  return those(
+  return compact(
     ...problems.slice(0, MOST_NAMED).map(({ file, lacks, library }) => {
       const wayOut = library
         ? `, or add its library:  create-erlang-app add dep ${library}`

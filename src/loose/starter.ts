@@ -1,9 +1,9 @@
+import { compact } from '../compact.ts';
 import { Refusal } from '../errors.ts';
 import { TEST_FINDER } from '../existing/settings.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { applicationFiles } from '../pieces/common/application-files.ts';
 import { merged, REBAR_CONFIG } from '../pieces/common/rebar-config.ts';
-import { those } from '../pieces/piece.ts';
 import { appFileTests, newSuite } from '../pieces/quality/tests.ts';
 import type { Starter } from '../pieces/starters/starter.ts';
 import type { NewProject } from '../project/project.ts';
@@ -72,7 +72,7 @@ function rebar3Changes(project: Adopted, all: View): Change[] {
   const edit = (text: string): string => {
     const { start = 0, end = 0 } =
       parseTerms(text, REBAR_CONFIG).find((term) => keyOf(term) === 'erl_opts') ?? {};
-    const ours = those(`${erlOpts}.`, plain.trim()).join('\n\n');
+    const ours = compact(`${erlOpts}.`, plain.trim()).join('\n\n');
     return merged(text.slice(0, start) + ours + text.slice(end + 1), REBAR_CONFIG, hooks ?? '');
   };
   return [
@@ -138,7 +138,7 @@ function adapt(project: Adopted, common: Change[], all: View): Change[] {
 function notes({ name, adoption, optionalDependencies }: Adopted): string[] {
   const { entry, untestable, hasMain } = adoption;
   const optional = optionalDependencies.map(({ app }) => app).join(', ');
-  return those(
+  return compact(
     ...adoption.notes,
     appFileNote(name, adoption),
     adoption.exportsAll &&

@@ -15,7 +15,7 @@ export interface Request {
 
 export interface Standalone {
   outputs: Output[];
-  advice: string;
+  nextStep: string;
 }
 
 /** A part that `add` can give to a project that exists. */
@@ -51,8 +51,8 @@ export interface Piece {
   /** Where the result does something else than the project's owner may expect. */
   notes?(project: ExistingProject, request: Request): string[];
   /** What is left for the owner to do or to check, which comes last, even if no file changes. */
-  remarks?(project: ExistingProject, request: Request): string[];
-  advice(project: ExistingProject, request: Request): string;
+  warnings?(project: ExistingProject, request: Request): string[];
+  nextStep(project: ExistingProject, request: Request): string;
 }
 
 /** A piece that a new project may have from the start. */
@@ -62,8 +62,3 @@ export interface StandardPiece<Subject extends Project = Project> extends Piece 
 
 export const MOVE_TO_REBAR3 =
   'Give it src/NAME.app.src and a rebar.config, and it builds with rebar3.';
-
-/** The sentences that apply, out of `condition && sentence` for each. */
-export function those(...sentences: (string | false | undefined)[]): string[] {
-  return sentences.filter((sentence): sentence is string => Boolean(sentence));
-}

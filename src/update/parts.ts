@@ -5,7 +5,7 @@ import { binary } from '../pieces/build/binary.ts';
 import { escript } from '../pieces/build/escript.ts';
 import { existingMakefile } from '../pieces/build/makefile.ts';
 import { release } from '../pieces/build/release.ts';
-import { verdict } from '../pieces/build/test-script.ts';
+import { testScript } from '../pieces/build/test-script.ts';
 import { viewOf } from '../pieces/common/view.ts';
 import type { Piece } from '../pieces/piece.ts';
 import { ci } from '../pieces/quality/ci.ts';
@@ -61,7 +61,7 @@ function buildScripts(existing: ExistingProject): Change[] {
   const { tree, has } = project;
   return [
     ...renderFolder('build/otp', viewOf(project)),
-    ...verdict(project),
+    ...testScript(project),
     ...(tree.has('scripts/escriptize.escript') ? escript.files(project) : []),
     // It packs libexec/, which comes with our start script.
     ...(tree.has('scripts/release.escript') && has.daemon ? release.files(project) : []),

@@ -17,7 +17,7 @@ const withRelease = (files: Record<string, string | Buffer>, relx = '') =>
   shopWithConfig(scratch(), `{relx, [${RELEASE}${relx}]}.`).write(files);
 
 /** The output's last part, with what the owner has to act on. */
-async function actions(project: Folder, args = 'add release') {
+async function warnings(project: Folder, args = 'add release') {
   return (await project.ok(`create-erlang-app ${args}`)).split(ATTENTION)[1] ?? '';
 }
 
@@ -127,7 +127,7 @@ describe('add release names', () => {
   ])('%s', async (_what, files, said) => {
     const shop = withRelease(files);
     const before = shop.tree();
-    expect(await actions(shop)).toMatch(said);
+    expect(await warnings(shop)).toMatch(said);
     for (const path of Object.keys(files)) expect(shop.tree()[path]).toBe(before[path]);
   });
 
@@ -172,7 +172,7 @@ describe('add release names', () => {
     ['is too large', { 'a.sh': `bin/shop upgrade 2\n${' '.repeat(MAX_SURROUNDING_BYTES)}` }],
     ['lies too deep', { [`${'a/'.repeat(MAX_SURROUNDING_DEPTH)}a.sh`]: 'bin/shop upgrade 2\n' }],
   ])('nothing in a file that %s', async (_what, files) => {
-    expect(await actions(withRelease(files))).toBe('');
+    expect(await warnings(withRelease(files))).toBe('');
   });
 
   test('the limits that the manual has', () => {
@@ -232,7 +232,7 @@ describe('the output', () => {
     'of add %s ends with the same warning',
     async (piece) => {
       const shop = shopWithConfig(scratch(), '{project_plugins, [rebar3_cuttlefish]}.');
-      expect(await actions(shop, `add ${piece}`)).toMatch(
+      expect(await warnings(shop, `add ${piece}`)).toMatch(
         /^Note: .*only rebar3_cuttlefish makes[^\n]*$/,
       );
     },
@@ -255,14 +255,14 @@ describe('the output', () => {
     ['#!/bin/sh\nexec ./shop stop\n', 'See whether'],
   ])('on a shipped script %j is %j', async (text, said) => {
     const shop = withRelease({ 'bin/tool': text }, ', {overlay, [{copy, "bin/tool", "bin/"}]}');
-    expect((await actions(shop)).slice(6, 17)).toBe(said);
+    expect((await warnings(shop)).slice(6, 17)).toBe(said);
   });
 
   test.each(['daemon', 'release', 'docker', 'escript', 'binary', 'tests', 'makefile', 'ci'])(
     'of add %s ends with the one warning of an old OTP',
     async (piece) => {
       const shop = shopWithConfig(scratch(), '{minimum_otp_vsn, "23"}.');
-      expect(await actions(shop, `add ${piece}`)).toBe(
+      expect(await warnings(shop, `add ${piece}`)).toBe(
         'Note: What this adds needs OTP 25, where minimum_otp_vsn allows 23.',
       );
     },
@@ -274,17 +274,17 @@ describe('the output', () => {
     ['systemd', `{relx, [${RELEASE}]}.`, {}, /add release$/],
     ['ci', '', { Makefile: 'all:\n' }, /give your Makefile that target/],
   ])('of add %s ends with what is left to do', async (piece, config, files, said) => {
-    expect(await actions(shopWithConfig(scratch(), config, files), `add ${piece}`)).toMatch(said);
+    expect(await warnings(shopWithConfig(scratch(), config, files), `add ${piece}`)).toMatch(said);
   });
 
   test('for Docker warns only of a checkout that lies outside, as for a new project', async () => {
     const folder = scratch().write({ 'near/src/near.app.src': '{application, near, []}.' });
-    const warning = await actions(folder, 'demo --no-git --deps ./near --with docker');
+    const warning = await warnings(folder, 'demo --no-git --deps ./near --with docker');
     expect(warning).toContain('_checkouts');
     const demo = folder.at('demo');
-    expect(await actions(demo, 'add docker')).toBe(warning);
+    expect(await warnings(demo, 'add docker')).toBe(warning);
     await demo.ok('rm _checkouts/near && cp -R ../near _checkouts/');
-    expect(await actions(demo, 'add docker')).toBe('');
+    expect(await warnings(demo, 'add docker')).toBe('');
   });
 
   test('for Docker follows base_dir', async () => {

@@ -1,7 +1,7 @@
+import { compact } from '../../compact.ts';
 import { Cancelled, Refusal, UsageError } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Flags } from '../../options/options.ts';
-import { those } from '../../pieces/piece.ts';
 import { type Document, readDocuments } from '../../record/examples/documents.ts';
 import {
   helpersFor,
@@ -36,7 +36,7 @@ async function list(project: ExistingProject, documents: Document[]): Promise<Li
   if (documents.every(({ blocks }) => blocks.length === 0)) throw nothingToRun(documents);
   const listing = await withRecorder((recorder) => listExamples(recorder, project, documents));
   const hasSome = listing.toRun.length > 0;
-  print(`${those(refusedText(listing), hasSome && toRunText(listing)).join('\n\n')}\n`);
+  print(`${compact(refusedText(listing), hasSome && toRunText(listing)).join('\n\n')}\n`);
   if (!hasSome) throw nothingToRun(documents);
   return listing;
 }

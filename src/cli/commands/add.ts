@@ -1,4 +1,5 @@
 import { FULL_ONLY_PIECES, PIECES, type PieceName } from '../../catalogue/catalogue.ts';
+import { compact } from '../../compact.ts';
 import { oneOf, quote, Refusal, UsageError } from '../../errors.ts';
 import { applicationLocator } from '../../existing/application.ts';
 import { findWorkspace, workspaceAround } from '../../existing/find.ts';
@@ -9,7 +10,6 @@ import { nodeCount } from '../../options/nodes.ts';
 import type { Flags } from '../../options/options.ts';
 import { currentFolder } from '../../paths.ts';
 import type { Piece, Standalone } from '../../pieces/piece.ts';
-import { those } from '../../pieces/piece.ts';
 import { plainDaemon } from '../../pieces/plain/daemon.ts';
 import { namesOf } from '../../project/choices.ts';
 import { shellWord } from '../../render/escape.ts';
@@ -18,7 +18,7 @@ import type { Invocation } from '../arguments.ts';
 import { chooseAppDir, chooseRelease } from '../prompts/choose.ts';
 import { askChoice, askText } from '../prompts/prompts.ts';
 import { piecesText } from '../reports/help.ts';
-import { actionsText, forApplication, fromHere, notesText } from '../reports/notes.ts';
+import { forApplication, fromHere, notesText, warningsText } from '../reports/notes.ts';
 import { npmForceHint, stepsText } from '../reports/steps.ts';
 import { canAsk, paint, print } from '../terminal.ts';
 import { alongside } from './alongside.ts';
@@ -125,14 +125,14 @@ export function acceptedLosses(
   );
 }
 
-async function addAlone({ outputs, advice }: Standalone, flags: Flags): Promise<void> {
+async function addAlone({ outputs, nextStep }: Standalone, flags: Flags): Promise<void> {
   const steps = await deliver(currentFolder(), outputs, flags);
   if (!steps) return;
   const isSame = steps.every(({ action }) => action === 'same');
   print(
     isSame
       ? 'Nothing to change: this is here already.'
-      : `Added to ${currentFolder()}\n${stepsText(steps)}\n\n${advice}`,
+      : `Added to ${currentFolder()}\n${stepsText(steps)}\n\n${nextStep}`,
   );
 }
 
@@ -211,8 +211,8 @@ export async function add({
       ...pieces.flatMap((one) => one.notes?.(project, request) ?? []),
     ]),
   );
-  const actions = actionsText(
-    about([...along.actions, ...pieces.flatMap((one) => one.remarks?.(project, request) ?? [])]),
+  const warnings = warningsText(
+    about([...along.warnings, ...pieces.flatMap((one) => one.warnings?.(project, request) ?? [])]),
   );
   const outputs = assembleIn(root, along.around(changesFor(argument)));
 
@@ -221,14 +221,14 @@ export async function add({
   const steps = await deliver(root, outputs, flags);
   const subject = paint('bold', project.name);
   const say = (...parts: string[]): void => {
-    if (parts.some(Boolean)) print(those(...parts).join('\n\n'));
+    if (parts.some(Boolean)) print(compact(...parts).join('\n\n'));
   };
   if (!steps) {
-    say(notes, actions);
+    say(notes, warnings);
   } else if (steps.every(({ action }) => action === 'same' || action === 'keep')) {
-    say(`Nothing to change: ${subject} has this already.`, actions);
+    say(`Nothing to change: ${subject} has this already.`, warnings);
   } else {
-    const [advice = ''] = about([fromHere(piece.advice(project, request), root)]);
-    say(`Added ${name} to ${subject} in ${root}\n${stepsText(steps)}`, notes, advice, actions);
+    const [nextStep = ''] = about([fromHere(piece.nextStep(project, request), root)]);
+    say(`Added ${name} to ${subject} in ${root}\n${stepsText(steps)}`, notes, nextStep, warnings);
   }
 }

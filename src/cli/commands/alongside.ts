@@ -1,9 +1,10 @@
 import { version } from '#built';
+import { compact } from '../../compact.ts';
 import { Makefile } from '../../existing/makefile.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Workspace } from '../../existing/workspace.ts';
 import { markingScripts } from '../../pieces/base/attributes.ts';
-import { type Piece, those } from '../../pieces/piece.ts';
+import type { Piece } from '../../pieces/piece.ts';
 import type { Change } from '../../render/files.ts';
 import { gainsTargets, updateAlong } from '../../update/along.ts';
 import { backupsFor } from '../../update/backups.ts';
@@ -14,7 +15,7 @@ export interface Alongside {
   around(changes: Change[]): Change[];
   notes: string[];
   /** What the owner has to act on. */
-  actions: string[];
+  warnings: string[];
   /** The targets that the Makefile has afterwards. */
   makeTargets: string[] | undefined;
 }
@@ -32,14 +33,14 @@ export function alongside(
 ): Alongside {
   const alone = { around: withMarks, makeTargets: project.makeTargets };
   const along = updateAlong(workspace, project, pieces);
-  if (!along) return { ...alone, notes: [], actions: [] };
+  if (!along) return { ...alone, notes: [], warnings: [] };
   const { update, isNeeded } = along;
   const refusal = conflictsRefusal(update);
   if (refusal && isNeeded && !force) throw refusal;
   if (refusal && !isNeeded) {
     const files = [...update.conflicts.keys()].join(', ');
     const note = `The Makefile lacks the targets of this piece, since your edits of ${files} do not merge with them.`;
-    return { ...alone, notes: [], actions: those(gainsTargets(update) && note) };
+    return { ...alone, notes: [], warnings: compact(gainsTargets(update) && note) };
   }
   const backups = backupsFor(workspace.root, update);
   const outputs = update.renewals.map(({ output }) => output);
@@ -55,12 +56,12 @@ export function alongside(
         ...changes,
         ...outputs.filter((one) => one !== makefile || !isReplaced(changes)),
       ]),
-    notes: those(
+    notes: compact(
       update.parts.size > 0 &&
         `This needs the tool's files of ${version}, so they come as --update would bring them:` +
           update.differences.map((line) => `\n  - ${line}`).join(''),
     ).map((note) => note.replace(/:$/, '.')),
-    actions: those(
+    warnings: compact(
       backups.length > 0 && 'Make the edits of each .orig file again, then delete it.',
     ),
     makeTargets:

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import {
-  newProjectActions,
   newProjectChanges,
   newProjectNotes,
+  newProjectWarnings,
 } from '../../catalogue/new-project.ts';
+import { compact } from '../../compact.ts';
 import { gitInit, gitUser, insideRepository } from '../../disk/git.ts';
 import type { Step } from '../../disk/plan.ts';
 import { Refusal, UsageError } from '../../errors.ts';
@@ -18,14 +19,13 @@ import { newProject } from '../../options/new-project.ts';
 import type { Flags } from '../../options/options.ts';
 import { basename, currentFolder, join, resolve } from '../../paths.ts';
 import { GIT_ATTRIBUTES } from '../../pieces/base/attributes.ts';
-import { those } from '../../pieces/piece.ts';
 import { layoutNote } from '../../pieces/quality/format.ts';
 import { assemble, type Output } from '../../render/files.ts';
 import { readTextFile } from '../../terms/file.ts';
 import { addHint, type Invocation, meansPiece } from '../arguments.ts';
 import { askTemplate, DEFAULT_NAME, interview } from '../prompts/interview.ts';
 import { nextStepsText } from '../reports/next-steps.ts';
-import { actionsText, notesText } from '../reports/notes.ts';
+import { notesText, warningsText } from '../reports/notes.ts';
 import { stepsText } from '../reports/steps.ts';
 import { canAsk, paint, print, table } from '../terminal.ts';
 import { createFromOwn } from './create-own.ts';
@@ -123,7 +123,7 @@ function notesOn(project: ChosenProject, target: Target, asked: boolean): string
   const { folder, isLoose, takesOver } = target;
   const ignoresCode =
     isLoose && !asked && !takesOver && folder !== undefined && !isErlangProject(project.root);
-  return those(
+  return compact(
     ...newProjectNotes(project),
     ignoresCode &&
       `This folder has .erl files, which the ${project.template} template does not start. To make a project of ` +
@@ -131,12 +131,12 @@ function notesOn(project: ChosenProject, target: Target, asked: boolean): string
   );
 }
 
-function actionsOn(project: ChosenProject, outputs: Output[]): string[] {
+function warningsOn(project: ChosenProject, outputs: Output[]): string[] {
   const paths = outputs.map(({ path }) => path);
   return [
-    ...newProjectActions(project),
-    ...those(layoutNote(project, outputs)),
-    ...(project.adoption?.actions ?? []),
+    ...newProjectWarnings(project),
+    ...compact(layoutNote(project, outputs)),
+    ...(project.adoption?.warnings ?? []),
     ...nameClashes(project, paths),
   ];
 }
@@ -151,18 +151,18 @@ interface Outcome {
   /** None after a dry run. */
   steps: Step[] | undefined;
   notes: string[];
-  actions: string[];
+  warnings: string[];
 }
 
 function report(project: ChosenProject, folder: string, flags: Flags, outcome: Outcome): void {
   const { name, root, adoption } = project;
-  const { steps, notes, actions } = outcome;
-  const parts = those(
+  const { steps, notes, warnings } = outcome;
+  const parts = compact(
     steps && `Created the application ${paint('bold', name)} in ${root}\n${stepsText(steps)}`,
     adoption && `${paint('bold', 'Found:')}\n${table(adoption.findings)}`,
     notesText(notes),
     steps && nextStepsText(folder, flags, project),
-    actionsText(actions),
+    warningsText(warnings),
   );
   if (parts.length > 0) print(parts.join('\n\n'));
 }
@@ -190,7 +190,7 @@ export async function create(invocation: Invocation): Promise<void> {
   const outputs = filesOf(project);
   if (!flags.force) checkMakefile(project.root);
   const notes = notesOn(project, target, asks);
-  const actions = actionsOn(project, outputs);
+  const warnings = warningsOn(project, outputs);
   const steps = await write(project.root, outputs, flags);
-  report(project, folderFor(target, flags), flags, { steps, notes, actions });
+  report(project, folderFor(target, flags), flags, { steps, notes, warnings });
 }

@@ -1,6 +1,6 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Flags } from '../../options/options.ts';
-import { those } from '../../pieces/piece.ts';
 import { testCommand } from '../../record/test-file.ts';
 import type { Output } from '../../render/files.ts';
 import { fromHere } from '../reports/notes.ts';
@@ -22,7 +22,7 @@ export async function deliverTests(
   flags: Flags,
 ): Promise<void> {
   const { root, name } = project;
-  const say = (...parts: (string | false)[]): void => print(those(...parts).join('\n\n'));
+  const say = (...parts: (string | false)[]): void => print(compact(...parts).join('\n\n'));
   if (modules.length === 0) {
     say(...report, 'No test came of this, so nothing was written.');
     return;

@@ -30,7 +30,7 @@ function added(stage: string, name: PieceName, app: string, force: true | undefi
   const notes = [
     ...acceptedLosses(name, pieces, project, force),
     ...pieces.flatMap((one) => one.notes?.(project, NO_ARGUMENT) ?? []),
-    ...pieces.flatMap((one) => one.remarks?.(project, NO_ARGUMENT) ?? []),
+    ...pieces.flatMap((one) => one.warnings?.(project, NO_ARGUMENT) ?? []),
   ];
   const changes = pieces.flatMap((one) => one.changes(project, NO_ARGUMENT));
   const outputs = assembleIn(stage, alongside(workspace, project, pieces, force).around(changes));

@@ -8,17 +8,17 @@ export function notesText(notes: string[]): string {
 }
 
 /** What the owner has to act on. It ends the output, where it is seen. */
-export function actionsText(actions: string[]): string {
-  if (actions.length === 0) return '';
-  return `${paint(['bold', 'yellow'], 'This needs your attention:')}\n${printable(notesText(actions))}`;
+export function warningsText(warnings: string[]): string {
+  if (warnings.length === 0) return '';
+  return `${paint(['bold', 'yellow'], 'This needs your attention:')}\n${printable(notesText(warnings))}`;
 }
 
-/** Has the command that ends a line of advice work from where its reader is. */
-export function fromHere(advice: string, root: string): string {
+/** Has the command that ends a next step work from where its reader is. */
+export function fromHere(nextStep: string, root: string): string {
   const way = relative(currentFolder(), root);
   return way
-    ? advice.replace(/: {2}(?!create-erlang-app )/, () => `:  cd ${shellWord(way)} && `)
-    : advice;
+    ? nextStep.replace(/: {2}(?!create-erlang-app )/, () => `:  cd ${shellWord(way)} && `)
+    : nextStep;
 }
 
 /** Among several applications, a further add has to be told which one is meant, as --under does. */

@@ -1,6 +1,6 @@
 import { version } from '#built';
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
-import { those } from '../../pieces/piece.ts';
 import type { Clash } from '../../update/merge.ts';
 import type { Update } from '../../update/project.ts';
 import { printable } from '../commands/own-template.ts';
@@ -15,7 +15,7 @@ function excerpt(sign: string, lines: string[]): string[] {
   const more = lines.length - MOST_LINES;
   return [
     ...lines.slice(0, MOST_LINES).map((line) => `    ${sign} ${printable(line.slice(0, 200))}`),
-    ...those(more > 0 && `      (and ${more} more lines)`),
+    ...compact(more > 0 && `      (and ${more} more lines)`),
   ];
 }
 
@@ -35,7 +35,9 @@ export function conflictsRefusal({ conflicts }: Update): Refusal | undefined {
   if (conflicts.size === 0) return undefined;
   const texts = [...conflicts].flatMap(([path, clashes]) => [
     ...clashes.slice(0, MOST_CLASHES).map((clash) => clashText(path, clash)),
-    ...those(clashes.length > MOST_CLASHES && `${path} has ${clashes.length - MOST_CLASHES} more.`),
+    ...compact(
+      clashes.length > MOST_CLASHES && `${path} has ${clashes.length - MOST_CLASHES} more.`,
+    ),
   ]);
   return new Refusal(
     `Your edits do not merge with the files of ${version}, so nothing was written.\n\n${texts.join('\n\n')}\n\n` +
@@ -65,7 +67,7 @@ function list(heading: string, items: string[]): string | false {
 }
 
 export function differencesText({ differences, leftAlone, projects }: Update): string[] {
-  return those(
+  return compact(
     list('What is different now:', differences),
     list('Left alone, since these files are yours:', leftAlone),
     notesText([...(projects[0]?.tree.warnings ?? [])]),
@@ -74,10 +76,10 @@ export function differencesText({ differences, leftAlone, projects }: Update): s
 
 export function nextText({ parts, renewals, projects }: Update, hasBackups: boolean): string[] {
   const scripts = projects.filter(({ has }) => has.daemon).map(({ name }) => `bin/${name} restart`);
-  return those(
+  return compact(
     list(
       'Next:',
-      those(
+      compact(
         hasBackups && 'Make the edits of each .orig file again in the new one, then delete it.',
         renewals.some(({ way }) => way === 'merge') &&
           'Read what was merged: your edits are in it, but nothing was run.',

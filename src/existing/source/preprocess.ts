@@ -26,7 +26,7 @@ export interface Form {
 }
 
 /** Whether a part is compiled: undefined where that is not known. */
-type Verdict = boolean | undefined;
+type Truth = boolean | undefined;
 
 /** The headers of a project, each scanned once however many modules include it. */
 export class Headers {
@@ -59,7 +59,7 @@ export class Preprocessor {
   private readonly macros: Macros;
   private readonly uncertainMacros = new Set<string>();
   /** For each open condition: whether this branch counts, and whether one of it has so far. */
-  private readonly conditions: { outer: Verdict; now: Verdict; taken: Verdict }[] = [];
+  private readonly conditions: { outer: Truth; now: Truth; taken: Truth }[] = [];
 
   constructor(
     private readonly headers: Headers,
@@ -89,7 +89,7 @@ export class Preprocessor {
     }
   }
 
-  private counts(): Verdict {
+  private counts(): Truth {
     const last = this.conditions.at(-1);
     return last ? both(last.outer, last.now) : true;
   }
@@ -101,12 +101,12 @@ export class Preprocessor {
     if (!this.counts()) this.uncertainMacros.add(name);
   }
 
-  private isDefined(name = ''): Verdict {
+  private isDefined(name = ''): Truth {
     if (this.uncertainMacros.has(name)) return undefined;
     return this.macros.has(name) || PREDEFINED.includes(name);
   }
 
-  private holds(attribute: string, form: Token[]): Verdict {
+  private holds(attribute: string, form: Token[]): Truth {
     if (attribute === 'else') return true;
     if (attribute === 'ifdef') return this.isDefined(form[3]?.text);
     if (attribute === 'ifndef') return not(this.isDefined(form[3]?.text));
@@ -150,10 +150,10 @@ export class Preprocessor {
   }
 }
 
-function not(verdict: Verdict): Verdict {
-  return verdict === undefined ? undefined : !verdict;
+function not(truth: Truth): Truth {
+  return truth === undefined ? undefined : !truth;
 }
 
-function both(one: Verdict, other: Verdict): Verdict {
+function both(one: Truth, other: Truth): Truth {
   return one === false || other === false ? false : one && other;
 }

@@ -96,7 +96,7 @@ export const app: Piece = {
   notes: (project, request) => [
     `${project.name} lists ${nameOf(request)} under applications, and so starts after it.`,
   ],
-  advice: ({ layout }, request) => {
+  nextStep: ({ layout }, request) => {
     const name = nameOf(request);
     return (
       `Build it with:  ${BUILD_COMMANDS[layout]}\n` +

@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
 import { BINARY_BUILDER, type EscriptBuild } from '../../existing/escript.ts';
 import type { ExistingProject } from '../../existing/model.ts';
@@ -7,7 +8,7 @@ import { render, type View } from '../../render/handlebars.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { oldOtpWarnings } from '../common/otp-versions.ts';
-import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
 import { hasOurMakefile } from './commands.ts';
 import { escript } from './escript.ts';
 
@@ -88,7 +89,7 @@ function changes(project: ExistingProject): Change[] {
   ];
 }
 
-function advice(project: ExistingProject): string {
+function nextStep(project: ExistingProject): string {
   const hasTarget = project.makeTargets?.includes('binary') && !isTaken(project);
   const { build, pack } = binaryCommands(project, 'rebar3', shellWord);
   const steps = `${build || 'make escript'} && ${pack}`;
@@ -103,7 +104,7 @@ export const binary: StandardPiece = {
   files,
   changes,
   notes: (project) =>
-    those(isTaken(project) && 'Your Makefile has its own "binary", so it is left as it is.'),
-  remarks: oldOtpWarnings,
-  advice,
+    compact(isTaken(project) && 'Your Makefile has its own "binary", so it is left as it is.'),
+  warnings: oldOtpWarnings,
+  nextStep,
 };

@@ -8,7 +8,7 @@ export const BUILD_COMMANDS: Record<Layout, string> = {
   bare: 'erlc -o ebin src/*.erl',
 };
 
-export function targetAdvice(
+export function targetStep(
   project: ExistingProject,
   target: string,
   rebar3Command: string,

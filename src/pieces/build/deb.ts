@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { quote, Refusal } from '../../errors.ts';
 import { readMaintainer } from '../../existing/maintainer.ts';
 import type { ExistingProject } from '../../existing/model.ts';
@@ -9,7 +10,7 @@ import { STARTCTL } from '../../render/mark.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { viewOf } from '../common/view.ts';
-import { MOVE_TO_REBAR3, type Piece, type StandardPiece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type Piece, type StandardPiece } from '../piece.ts';
 import { systemd } from '../run/systemd.ts';
 import { binary, binaryCommands } from './binary.ts';
 import { hasOurMakefile, tarArguments } from './commands.ts';
@@ -147,7 +148,7 @@ function brings(project: ExistingProject): Piece[] {
   }
   return [
     ...(isDone(project) ? [] : [...(release.brings?.(project) ?? []), release]),
-    ...(has.systemd ? [] : [{ ...systemd, remarks: () => [] }]),
+    ...(has.systemd ? [] : [{ ...systemd, warnings: () => [] }]),
     ...(makeTargets ? [] : [makefileWith({ daemon: true, release: true })]),
   ];
 }
@@ -168,9 +169,9 @@ export const deb: StandardPiece<NewProject> = {
   files,
   changes,
   notes: (project) =>
-    those(
+    compact(
       packageNameNote(project.name),
       isTaken(project) && 'Your Makefile has its own "deb", so it is left as it is.',
     ),
-  advice: (project) => `Build it with:  ${isTaken(project) ? `sh ${BUILDER}` : 'make deb'}`,
+  nextStep: (project) => `Build it with:  ${isTaken(project) ? `sh ${BUILDER}` : 'make deb'}`,
 };

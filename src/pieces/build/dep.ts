@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { isInside } from '../../existing/tree.ts';
@@ -16,7 +17,7 @@ import {
   sameSource,
   sourceOf,
 } from '../common/rebar-config.ts';
-import { type Piece, type Request, those } from '../piece.ts';
+import type { Piece, Request } from '../piece.ts';
 import { cloneWarning, WORKFLOW } from '../quality/ci.ts';
 import { BUILD_COMMANDS } from './commands.ts';
 import { optionalChanges, optionalRemark } from './dep-optional.ts';
@@ -125,9 +126,9 @@ function changes(project: ExistingProject, request: Request): Change[] {
   });
 }
 
-function remarks(project: ExistingProject, request: Request): string[] {
+function warnings(project: ExistingProject, request: Request): string[] {
   const dependencies = dependenciesOf(project, request);
-  return those(
+  return compact(
     ...slipNotes(dependencies),
     project.tree.has(WORKFLOW) && cloneWarning(outsideProject(dependencies)),
     request.optional && optionalRemark(project, dependencies),
@@ -143,6 +144,6 @@ export const dep: Piece = {
   },
   takes: ['optional'],
   changes,
-  remarks,
-  advice: ({ layout }) => `Build it with:  ${BUILD_COMMANDS[layout]}`,
+  warnings,
+  nextStep: ({ layout }) => `Build it with:  ${BUILD_COMMANDS[layout]}`,
 };

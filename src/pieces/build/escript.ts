@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Project } from '../../project/project.ts';
@@ -7,8 +8,8 @@ import { applicationFiles, checkModules } from '../common/application-files.ts';
 import { oldOtpWarnings } from '../common/otp-versions.ts';
 import { buildStep, merged, REBAR_CONFIG } from '../common/rebar-config.ts';
 import { viewOf } from '../common/view.ts';
-import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
-import { buildDirLoss, targetAdvice } from './commands.ts';
+import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
+import { buildDirLoss, targetStep } from './commands.ts';
 import { script } from './script.ts';
 
 /** What the README of a project says while its escript has no I/O server. */
@@ -20,7 +21,7 @@ function code(project: Project, ioServer: boolean): Output[] {
     ioServer,
     isService: project.supervised && !project.wrapsMain,
   };
-  return those(
+  return compact(
     project.supervised ? 'build/escript/service' : 'starters/cli',
     ioServer && 'build/escript/common',
   ).flatMap((folder) => applicationFiles(project, folder, view));
@@ -96,7 +97,7 @@ function losses(project: ExistingProject): string[] {
   const { name, layout, tree } = project;
   if (project.has.escript) return [];
   const module = `${project.sourceDir}${name}.erl`;
-  return those(
+  return compact(
     layout === 'rebar3' &&
       /^main\(/m.test(tree.text(module) ?? '') &&
       `rebar3 escriptize runs main in ${module}, and would run ${name}_cli in its place`,
@@ -118,7 +119,7 @@ function notes({
     .filter((goal) => goal.starts && goal.name !== name && goal.name !== 'sasl')
     .map((goal) => goal.name);
   const [settings, flags] = [localConfig['sys.config'], localConfig['vm.args']];
-  return those(
+  return compact(
     settings &&
       `The escript reads no ${settings} by itself. It takes a plain file of settings as --config FILE.`,
     flags && `It takes its flags from escript_emu_args, and not from ${flags}.`,
@@ -147,6 +148,6 @@ export const escript: StandardPiece = {
   losses,
   changes,
   notes,
-  remarks: oldOtpWarnings,
-  advice: (project) => targetAdvice(project, 'escript', 'rebar3 escriptize'),
+  warnings: oldOtpWarnings,
+  nextStep: (project) => targetStep(project, 'escript', 'rebar3 escriptize'),
 };

@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { hasMadeUpCookie, shipsConfigFolder } from '../../existing/shipped.ts';
 import { namesOf, START_MODES, type StartMode } from '../../project/choices.ts';
@@ -10,12 +11,12 @@ import type { View } from '../../render/handlebars.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { oldOtpWarnings } from '../common/otp-versions.ts';
 import { flagsFor, viewOf } from '../common/view.ts';
-import { MOVE_TO_REBAR3, type Piece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type Piece } from '../piece.ts';
 import { plainMakefileFor } from '../plain/makefile.ts';
 import { startctl } from '../run/daemon.ts';
 import { binaryView, OUR_BINARY } from './binary.ts';
 import { buildDirLoss, tarArguments } from './commands.ts';
-import { verdict } from './test-script.ts';
+import { testScript } from './test-script.ts';
 
 const OUR_RELEASE = {
   arguments: 'as prod tar',
@@ -37,7 +38,7 @@ function shellFlags(project: Project): string[] | false {
     applications.filter((goal) => goal.starts === starts).map(({ name }) => name);
   const [loaded, started] = [names(false), names(true)];
   const file = config && makeWord(config);
-  return those(
+  return compact(
     nodeFlags.map(makeWord).join(' '),
     file && (configIsMissing ? `$$([ ! -e ${file} ] || echo -config ${file})` : `-config ${file}`),
     loaded.length > 0 && `-eval 'lists:foreach(fun application:load/1, [${loaded.join(', ')}])'`,
@@ -72,7 +73,7 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
   const lacksRelease = choices.release && choices.lacksRelease;
   const planned = { ...project.has, ...choices };
   const installs = planned.release || start === 'escript';
-  const targets = those(
+  const targets = compact(
     'all test check',
     planned.escript && 'escript',
     planned.release && 'release',
@@ -116,7 +117,7 @@ function rendered(project: Project, choices: Choices, theirs: View = {}): Change
     release: { ...release, path: based(release.folder) },
     binary: { ...binary, pack: based(binary.pack) },
   });
-  return [...makefile, ...verdict(project), keepingLf('Makefile')];
+  return [...makefile, ...testScript(project), keepingLf('Makefile')];
 }
 
 export function makefileFor(project: Project, start: StartMode): Change[] {
@@ -173,7 +174,7 @@ export const makefile: Piece = {
   needsRelease: true,
   needsStartctl: ({ has }) => has.release || has.daemon,
   losses: (project) =>
-    those(
+    compact(
       buildDirLoss(project, 'the Makefile'),
       ['GNUmakefile', 'makefile']
         .filter((file) => project.tree.text(file) !== project.tree.text('Makefile'))
@@ -182,15 +183,15 @@ export const makefile: Piece = {
     ),
   changes,
   notes: (project) =>
-    those(
+    compact(
       !shellFlags(project) &&
         'Your shell settings need rebar3, so make shell runs rebar3 shell, and ARGS go to that.',
     ),
-  remarks: (project) =>
-    those(
+  warnings: (project) =>
+    compact(
       ...oldOtpWarnings(project),
       project.makeTestFlags().length > 0 &&
         `make test no longer passes these, so put them in rebar.config: ${project.makeTestFlags().join('; ')}`,
     ),
-  advice: () => 'See its targets with:  make help',
+  nextStep: () => 'See its targets with:  make help',
 };

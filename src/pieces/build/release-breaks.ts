@@ -1,8 +1,8 @@
+import { compact } from '../../compact.ts';
 import { instructionsOf } from '../../existing/dockerfile.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { isDockerfile, type Surrounding } from '../../existing/surroundings.ts';
 import { literal } from '../../existing/wildcard.ts';
-import { those } from '../piece.ts';
 import { type Break, imageBreaks } from './image-breaks.ts';
 
 const MOST_LINES = 20;
@@ -116,6 +116,6 @@ export function releaseBreaks(project: ExistingProject, change: Switch): string[
   const more = texts.length - MOST_LINES;
   return [
     ...texts.slice(0, MOST_LINES),
-    ...those(more > 0 && `${more} more lines are like these.`),
+    ...compact(more > 0 && `${more} more lines are like these.`),
   ];
 }

@@ -1,8 +1,8 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type Release } from '../../existing/relx.ts';
 import { placesOf, shipsConfigFolder, supplierOf } from '../../existing/shipped.ts';
 import { pluginWarnings } from '../common/unread-settings.ts';
-import { those } from '../piece.ts';
 
 function scriptLosses(project: ExistingProject, release: Release): string[] {
   const { name } = project;
@@ -11,7 +11,7 @@ function scriptLosses(project: ExistingProject, release: Release): string[] {
     const isOurs = own === `bin/${name}` && project.script !== 'theirs';
     return own && !isOurs && `its bin/${script} is your own ${own}, which ours would replace`;
   });
-  return those(
+  return compact(
     ...replaced,
     ...release.scriptSettings.map((key) => `only relx's script runs its ${key}`),
   );
@@ -54,7 +54,7 @@ export function envWarning(project: ExistingProject): string | undefined {
 export function releaseLosses(project: ExistingProject, release: Release): string[] {
   const builds = project.relx.builds().filter(({ name }) => name === release.name);
   const upgradeParts = project.upgradeParts();
-  return those(
+  return compact(
     ...[release, ...builds].flatMap((build) => [
       ...scriptLosses(project, build),
       ...configLosses(project, build),

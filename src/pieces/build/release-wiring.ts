@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Release } from '../../existing/relx.ts';
@@ -15,7 +16,6 @@ import type { Edit } from '../../render/files.ts';
 import { STARTCTL } from '../../render/mark.ts';
 import { itemsOf, keyOf, type List, type Term } from '../../terms/term.ts';
 import { merged, REBAR_CONFIG } from '../common/rebar-config.ts';
-import { those } from '../piece.ts';
 
 function entry(key: string, items: string[]): string {
   return `{${key}, [\n    ${items.join(',\n').replaceAll('\n', '\n    ')}\n]}`;
@@ -83,7 +83,7 @@ export function wiring(
   const script = `bin/${project.name}`;
   const overlay = entry(
     'overlay',
-    those(
+    compact(
       ...scripts.map((name) => copy(script, `bin/${name}`)),
       copy(`${PACK}/libexec`, 'libexec'),
       shipsConfigFolder(project, release) && copy(`${PACK}/config`, 'config'),

@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { inConfigFolder } from '../../existing/config-folder.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type Release } from '../../existing/relx.ts';
@@ -16,17 +17,17 @@ import { oldOtpWarnings } from '../common/otp-versions.ts';
 import { buildStep } from '../common/rebar-config.ts';
 import { unreadSettings } from '../common/unread-settings.ts';
 import { viewOf } from '../common/view.ts';
-import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
 import { daemon } from '../run/daemon.ts';
 import { isLocalName, localNodeText } from '../run/daemon-config.ts';
-import { tarArguments, targetAdvice } from './commands.ts';
+import { tarArguments, targetStep } from './commands.ts';
 import { releaseBreaks } from './release-breaks.ts';
 import { envWarning, releaseLosses } from './release-losses.ts';
 import { includingFiles, wiring } from './release-wiring.ts';
 
 /** relx cannot read a .app.src, so a script tells it. */
 function versionIn(name: string, appFile?: string): string {
-  const words = those(name, appFile !== `src/${name}.app.src` && appFile).map(shellWord);
+  const words = compact(name, appFile !== `src/${name}.app.src` && appFile).map(shellWord);
   return `{cmd, ${erlangString(`sh ${STARTCTL} version ${words.join(' ')}`)}}`;
 }
 
@@ -90,7 +91,7 @@ function changes(project: ExistingProject): Change[] {
   if (isDone(project)) return [];
   const release = theirs(project);
   if (!release) return files(project, versionTerm(project));
-  const settings = those(
+  const settings = compact(
     !project.release && releaseEntry(project, versionTerm(project)),
     project.releases.length <= 1 && !release.choosesScripts && '{generate_start_script, false}',
   );
@@ -101,7 +102,7 @@ function losses(project: ExistingProject): string[] {
   if (isDone(project)) return [];
   const release = theirs(project);
   const { releaseScript } = project;
-  return those(
+  return compact(
     releaseScript && `${releaseScript} may set up releases, and what it does is not known here`,
     ...(release ? releaseLosses(project, release) : []),
   );
@@ -124,14 +125,14 @@ function newReleaseNotes(project: ExistingProject): string[] {
 /** What an operator who knew relx's script will find different. */
 function replacementNotes(project: ExistingProject, release: Release): string[] {
   const NAME = project.name.toUpperCase();
-  const own = those(...CONFIG_FILES.map((file) => release.config[file].path));
+  const own = compact(...CONFIG_FILES.map((file) => release.config[file].path));
   const flags = project.tree.text(release.config['vm.args'].path ?? '')?.replace(/#.*/g, '');
   // Where the checkout has the same flags, the notes of the daemon have just said this.
   const isTold =
     project.script !== 'current' &&
     !!flags &&
     project.localConfig['vm.args'] === release.config['vm.args'].path;
-  const differences = those(
+  const differences = compact(
     `it runs the node in _run (${NAME}_STATE_DIR), where logs and new data go; ` +
       'data that is in the release already is used where it lies',
     'verbs find the node by that folder and not by its name, so give each the variables of the start',
@@ -147,7 +148,7 @@ function replacementNotes(project: ExistingProject, release: Release): string[] 
       'it loads your modules at the start and the rest on demand, unless CODE_LOADING_MODE=embedded',
     !release.includesErts && "without ERTS, code:root_dir() is the host's Erlang",
   );
-  return those(
+  return compact(
     `bin/${release.name} in your release is now our script in place of relx's script:` +
       differences.map((line) => `\n  - ${line}`).join(''),
     own.length > 0 &&
@@ -166,7 +167,7 @@ function mayCallScript({ tree, release }: ExistingProject, file: string): boolea
   return isNamed || !/^#!.*\bescript\b/.test(tree.text(file) ?? '');
 }
 
-function remarks(project: ExistingProject): string[] {
+function warnings(project: ExistingProject): string[] {
   if (isDone(project)) return [];
   const { name, tree } = project;
   const release = theirs(project);
@@ -176,14 +177,14 @@ function remarks(project: ExistingProject): string[] {
     .filter(({ to, from }) => /^bin(\/|$)/.test(to) && from !== `bin/${name}`)
     .map(({ from }) => from)
     .filter((file) => !tree.hasFile(file) || mayCallScript(project, file));
-  return those(
+  return compact(
     // Of a plugin for settings, the refusal has spoken.
     ...unreadSettings({ ...project, configPlugins: [] }),
     otherScripts.length > 0 && `See whether ${otherScripts.join(', ')} relies on relx's script.`,
     ...oldOtpWarnings(project),
     replaced && !tree.hasFile('config/env') && envWarning(project),
     ...releaseBreaks(project, {
-      needed: [`bin/${name}`, STARTCTL, ...those(!release && settings)],
+      needed: [`bin/${name}`, STARTCTL, ...compact(!release && settings)],
       scripts: replaced ? scriptNames(project, replaced) : [],
     }),
   );
@@ -193,7 +194,7 @@ function notes(project: ExistingProject): string[] {
   if (isDone(project)) return [];
   const release = theirs(project);
   const replaces = release && !shipsConfigFolder(project, release);
-  return those(
+  return compact(
     !project.supervised &&
       project.escript &&
       'A release runs a node, and not your escript. For the escript as one file that needs no ' +
@@ -213,7 +214,7 @@ export const release: StandardPiece = {
   losses,
   changes,
   notes,
-  remarks,
-  advice: (project) =>
-    targetAdvice(project, 'release', `rebar3 ${tarArguments(project, shellWord)}`),
+  warnings,
+  nextStep: (project) =>
+    targetStep(project, 'release', `rebar3 ${tarArguments(project, shellWord)}`),
 };

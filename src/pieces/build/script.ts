@@ -36,7 +36,7 @@ export const script: Piece = {
   summary: 'one executable source file, which needs no build',
   alone: (name) => ({
     outputs: [scriptFile('', name, { app: false })],
-    advice: `Try it:  ./${name} --help`,
+    nextStep: `Try it:  ./${name} --help`,
   }),
   changes: (project, { argument }) => {
     if (OUR_SCRIPTS.test(argument)) {
@@ -52,6 +52,6 @@ export const script: Piece = {
     };
     return [scriptFile('scripts/', argument, view), keepingLf(`scripts/${argument}`)];
   },
-  advice: (project, { argument }) =>
+  nextStep: (project, { argument }) =>
     `Try it:  ${buildCommand(project)} && scripts/${argument} --version`,
 };

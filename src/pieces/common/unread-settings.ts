@@ -1,5 +1,5 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
-import { those } from '../piece.ts';
 
 export function pluginWarnings({ configPlugins }: ExistingProject): string[] {
   return configPlugins.map((plugin) => `only ${plugin} makes settings of your .conf and schemas`);
@@ -12,7 +12,7 @@ export function unreadSettings(project: ExistingProject): string[] {
   const files = ['sys.config', 'app.config', 'vm.args']
     .map((name) => `${reltool?.replace('reltool.config', '')}files/${name}`)
     .filter((file) => tree.hasFile(file));
-  return those(
+  return compact(
     ...pluginWarnings(project).map(
       (warning) =>
         `The application starts without some settings: ${warning}. Put them in config/sys.config.`,

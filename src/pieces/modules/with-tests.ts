@@ -1,8 +1,9 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { checkModuleName } from '../../project/names.ts';
 import type { Output } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../common/application-files.ts';
-import { type Piece, those } from '../piece.ts';
+import type { Piece } from '../piece.ts';
 import { testHelper } from '../quality/test-helper.ts';
 import { type ChildKind, mapSpec, placeChild } from './child.ts';
 
@@ -30,7 +31,7 @@ export function moduleWithTests(kind: Kind): Piece {
   const { child, summary } = kind;
   const argument = { label: 'NAME', question: 'Module name', example: 'shop_cart' };
   const changes: Piece['changes'] = (project, request) => files(project, kind, request.argument);
-  if (!child) return { summary, argument, changes, advice: () => '' };
+  if (!child) return { summary, argument, changes, nextStep: () => '' };
   return {
     summary,
     argument,
@@ -41,8 +42,8 @@ export function moduleWithTests(kind: Kind): Piece {
       ...testHelper(project),
       ...placeChild(project, request, child).edits,
     ],
-    remarks: (project, request) => those(placeChild(project, request, child).leftToDo),
-    advice: (_project, { argument: module, under }) =>
+    warnings: (project, request) => compact(placeChild(project, request, child).leftToDo),
+    nextStep: (_project, { argument: module, under }) =>
       under === undefined
         ? `To have it supervised, add this child to a supervisor:\n  ${mapSpec(module, child)}`
         : '',

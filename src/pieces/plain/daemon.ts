@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES } from '../../existing/relx.ts';
@@ -9,14 +10,16 @@ import { markOf, STARTCTL } from '../../render/mark.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { oldOtpWarnings } from '../common/otp-versions.ts';
 import { pluginWarnings } from '../common/unread-settings.ts';
-import { type Piece, those } from '../piece.ts';
+import type { Piece } from '../piece.ts';
 import { daemon } from '../run/daemon.ts';
 import { plainScript, REFUSED_FLAGS } from './files.ts';
 
 function unreadFiles({ tree, localConfig, shell }: ExistingProject): string[] {
   const usual = CONFIG_FILES.map((file) => `config/${file}`);
   const others = [
-    ...those(...Object.values(localConfig), shell().config).filter((file) => !usual.includes(file)),
+    ...compact(...Object.values(localConfig), shell().config).filter(
+      (file) => !usual.includes(file),
+    ),
     ...['config/sys.config.src', 'config/vm.args.src', 'config/env'],
     ...['rel/reltool.config', 'reltool.config'],
   ];
@@ -28,7 +31,7 @@ function unreadFiles({ tree, localConfig, shell }: ExistingProject): string[] {
 function misreadFiles({ tree, localConfig }: ExistingProject): string[] {
   const flags = tree.text('config/vm.args')?.replace(/#.*/g, '') ?? '';
   const [refused] = new RegExp(`(?<!\\w)-(${REFUSED_FLAGS})\\b`).exec(flags) ?? [];
-  return those(
+  return compact(
     refused && `it does not take ${refused}, which config/vm.args has`,
     ...CONFIG_FILES.flatMap((file) => [
       /^[^#%\n]*(\$\{\w+|\{\{\s*\w+\s*\}\})/m.test(tree.text(`config/${file}`) ?? '') &&
@@ -58,7 +61,7 @@ function missedStarts(project: ExistingProject): string[] {
   const others = [...applications, ...(project.releases[0]?.applications ?? [])]
     .filter(({ name, starts }) => starts && name !== 'sasl' && !needed.has(name))
     .map(({ name }) => name);
-  return those(
+  return compact(
     others.length > 0 && `it would not start ${[...new Set(others)].join(', ')}`,
     nodeFlags.length > 0 && "it does not take the node's name and cookie from rebar.config",
   );
@@ -109,10 +112,10 @@ export const plainDaemon: Piece = {
   losses,
   changes,
   notes: ({ name, releases }) =>
-    those(
+    compact(
       `The node runs in _run, so relative paths lead there. bin/${name} is yours to edit.`,
       releases.length > 0 && "It is for the checkout: your release keeps relx's script.",
     ),
-  remarks: oldOtpWarnings,
-  advice: daemon.advice,
+  warnings: oldOtpWarnings,
+  nextStep: daemon.nextStep,
 };

@@ -1,4 +1,5 @@
 import { version } from '#built';
+import { compact } from '../../compact.ts';
 import { namesOf, START_MODES, type StartMode } from '../../project/choices.ts';
 import type { NewProject, Project } from '../../project/project.ts';
 import { type Change, renderFolder } from '../../render/files.ts';
@@ -6,7 +7,6 @@ import type { View } from '../../render/handlebars.ts';
 import { keepingLf } from '../base/attributes.ts';
 import { mergeSettings } from '../common/rebar-config.ts';
 import { flagsFor, viewOf } from '../common/view.ts';
-import { those } from '../piece.ts';
 
 /** The flags of erl that would take the node out of the plain script's reach, as a pattern. */
 export const REFUSED_FLAGS = 's?name|setcookie|detached|heart|args_file|proto_dist|extra';
@@ -30,7 +30,7 @@ export function plainMakefile(
   emptiesMnesia: boolean,
 ): Change[] {
   const { has } = project;
-  const targets = those(
+  const targets = compact(
     'all test check',
     has.escript && 'escript',
     has.release && 'release',

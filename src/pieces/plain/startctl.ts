@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Change, Edit } from '../../render/files.ts';
@@ -5,7 +6,7 @@ import { render } from '../../render/handlebars.ts';
 import { markOf } from '../../render/mark.ts';
 import { merged, REBAR_CONFIG } from '../common/rebar-config.ts';
 import { viewOf } from '../common/view.ts';
-import { type Piece, type Request, those } from '../piece.ts';
+import type { Piece, Request } from '../piece.ts';
 import { daemon } from '../run/daemon.ts';
 
 /** The README's list of what the plain script does not do, which is no longer true. */
@@ -44,11 +45,11 @@ export const startctl: Piece = {
   leavesPlain: true,
   changes,
   notes: ({ name, script }) =>
-    those(
+    compact(
       script === 'plain' &&
         `bin/${name} can call and stop a node that is running. For load and reload, restart it once.`,
     ),
-  advice: ({ name, script }) =>
+  nextStep: ({ name, script }) =>
     script === 'plain'
       ? `See the new verbs with:  bin/${name} help`
       : 'See the targets with:  make help',

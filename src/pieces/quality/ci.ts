@@ -1,9 +1,10 @@
+import { compact } from '../../compact.ts';
 import { missingFromClone } from '../../existing/local-dependencies.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
 import { makefile } from '../build/makefile.ts';
 import { allowedOtps, IMAGE_OTP, imageOtp, OLDEST_OTP } from '../common/otp-versions.ts';
-import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
 
 export const WORKFLOW = '.github/workflows/check.yml';
 const NEWEST = 29;
@@ -35,10 +36,10 @@ export function cloneWarning(dependencies: string[]): string | false {
   );
 }
 
-function remarks(project: ExistingProject): string[] {
+function warnings(project: ExistingProject): string[] {
   const { tree } = project;
   const shipped = Number(/^[^#\n]*\berlang:(\d\d)\b/m.exec(tree.text('Dockerfile') ?? '')?.[1]);
-  return those(
+  return compact(
     !hasCheck(project) && 'The workflow runs "make check", so give your Makefile that target.',
     cloneWarning(missingFromClone(tree)),
     shipped >= OLDEST_OTP &&
@@ -60,6 +61,6 @@ export const ci: StandardPiece = {
   notes: (project) => [
     `The workflow tests on OTP ${[...new Set(versionsFor(project))].join(', ')}.`,
   ],
-  remarks,
-  advice: (project) => (hasCheck(project) ? 'Try what it runs:  make check' : ''),
+  warnings,
+  nextStep: (project) => (hasCheck(project) ? 'Try what it runs:  make check' : ''),
 };

@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { NewProject } from '../../project/project.ts';
 import { erlangString } from '../../render/escape.ts';
@@ -7,7 +8,7 @@ import { MAX_COLUMNS } from '../../render/layout.ts';
 import { appendLine } from '../../terms/insert.ts';
 import { makefile } from '../build/makefile.ts';
 import { mergeSettings } from '../common/rebar-config.ts';
-import { MOVE_TO_REBAR3, type Piece, type StandardPiece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type Piece, type StandardPiece } from '../piece.ts';
 
 const CODE = '*.{erl,hrl,app.src}';
 
@@ -38,7 +39,7 @@ function isTheirs(project: ExistingProject): boolean {
 export function withFormatTargets(makefileText: string): string {
   if (/^(format|layout) *:/m.test(makefileText)) return makefileText;
   const checksLayout = /^check *:(?![:=])/m.test(makefileText);
-  const blocks = those(
+  const blocks = compact(
     !/^REBAR3 *[?:]?=/m.test(makefileText) && 'REBAR3 ?= rebar3',
     render('partials/make-format', { checksLayout }).trimEnd(),
   );
@@ -94,11 +95,11 @@ export const format: StandardPiece<NewProject> = {
   targets: { format: true },
   changes,
   notes: (project) =>
-    those(
+    compact(
       isTheirs(project) &&
         `Your Makefile has its own "${takenTargets(project)[0]}", so it is left as it is.`,
     ),
-  advice: (project) =>
+  nextStep: (project) =>
     'Commit your work, then lay it out with:  ' +
     (isTheirs(project) ? 'rebar3 as format fmt --write' : 'make format'),
 };

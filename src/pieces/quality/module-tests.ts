@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { Refusal } from '../../errors.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { type Behaviour, behaviourOf, isCallback } from '../../existing/source/behaviour.ts';
@@ -9,7 +10,6 @@ import type { View } from '../../render/handlebars.ts';
 import { applicationFiles, checkModules } from '../common/application-files.ts';
 import { ownModule } from '../common/own-module.ts';
 import { flagsFor } from '../common/view.ts';
-import { those } from '../piece.ts';
 import { TEST_COMMANDS } from './test-commands.ts';
 import { testHelper } from './test-helper.ts';
 
@@ -113,7 +113,7 @@ export function moduleAdvice(project: ExistingProject, typed: string): string {
   const [output] = outputs;
   const lines = output && 'content' in output ? `${output.content}`.split('\n') : [];
   const command = `rebar3 eunit --module ${shellWord(`${module.name}_tests`)}`;
-  return those(
+  return compact(
     module.doubt && `Note: Cannot tell all that ${module.file} exports: ${module.doubt}.`,
     trial?.lacksArguments &&
       `The arguments of ${trial.start.text} are not known. Fill in line ` +

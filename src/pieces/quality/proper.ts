@@ -1,10 +1,11 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { NewProject, Project } from '../../project/project.ts';
 import type { Change, Output } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../common/application-files.ts';
 import { mergeSettings } from '../common/rebar-config.ts';
 import { flagsFor, viewOf } from '../common/view.ts';
-import { MOVE_TO_REBAR3, type StandardPiece, those } from '../piece.ts';
+import { MOVE_TO_REBAR3, type StandardPiece } from '../piece.ts';
 import { testHelper } from './test-helper.ts';
 
 /** What the property of each template calls, as the suffix of a module and a function of it. */
@@ -73,14 +74,14 @@ export const proper: StandardPiece<NewProject> = {
   ],
   changes,
   notes: (project) =>
-    those(
+    compact(
       subjectOf(project) === 'unknown' &&
         `The property in prop_${project.name}.erl is only an example, and calls none of your code yet.`,
     ),
-  remarks: (project) =>
-    those(
+  warnings: (project) =>
+    compact(
       project.tests().listsUnits &&
         `Only what eunit_tests lists is run, so add prop_${project.name} there.`,
     ),
-  advice: ({ name }) => `Run it with:  rebar3 eunit --module prop_${name}`,
+  nextStep: ({ name }) => `Run it with:  rebar3 eunit --module prop_${name}`,
 };

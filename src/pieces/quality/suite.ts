@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { basename } from '../../paths.ts';
 import { checkModuleName } from '../../project/names.ts';
@@ -5,7 +6,7 @@ import { shellWord } from '../../render/escape.ts';
 import type { Output } from '../../render/files.ts';
 import { applicationFiles, checkModules } from '../common/application-files.ts';
 import { oldOtpWarnings } from '../common/otp-versions.ts';
-import { type Piece, type Request, those } from '../piece.ts';
+import type { Piece, Request } from '../piece.ts';
 import { outsidePathWarnings } from './outside-paths.ts';
 import { suiteDir, TEST_COMMANDS } from './test-commands.ts';
 import { httpHelper, nodesHelper, servesHttp, testHelper } from './test-helper.ts';
@@ -31,7 +32,7 @@ function changes(project: ExistingProject, request: Request): Output[] {
   ];
 }
 
-function advice(project: ExistingProject, request: Request): string {
+function nextStep(project: ExistingProject, request: Request): string {
   const module = moduleOf(project, request);
   const command = {
     rebar3: `rebar3 ct --suite ${shellWord(suiteDir(project) + module)}`,
@@ -47,12 +48,12 @@ export const suite: Piece = {
   argument: { label: 'SUITE', question: 'Name of the suite', example: 'checkout' },
   takes: ['nodes'],
   changes,
-  remarks: (project, request) =>
-    those(
+  warnings: (project, request) =>
+    compact(
       ...outsidePathWarnings(project),
       ...oldOtpWarnings(project),
       project.tests().listsSuites &&
         `Only the suites that you list are run, so add ${moduleOf(project, request)} there.`,
     ),
-  advice,
+  nextStep,
 };

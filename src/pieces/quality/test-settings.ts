@@ -1,6 +1,6 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { dirname, relative } from '../../paths.ts';
-import { those } from '../piece.ts';
 
 /** Where the tests of a project that exists get their settings. */
 export interface TestSettings {
@@ -24,7 +24,7 @@ export function testSettings(project: ExistingProject): TestSettings {
   const { appliedConfig, appliesToUnits, intendedConfig, usualConfig } = project.tests();
   const developers = developersFile(project);
   const files =
-    [appliedConfig, intendedConfig].find((some) => some.length > 0) ?? those(developers);
+    [appliedConfig, intendedConfig].find((some) => some.length > 0) ?? compact(developers);
   const applied = appliedConfig.length === 0 ? 'none' : appliesToUnits ? 'all' : 'suites';
   const last = files.at(-1);
   // The developer's file may have gained the ending .src since the build was set up.

@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { NewProject, Project } from '../../project/project.ts';
 import { erlangString, shellWord } from '../../render/escape.ts';
@@ -7,7 +8,7 @@ import { oldOtpWarnings } from '../common/otp-versions.ts';
 import { moduleNameIn } from '../common/own-module.ts';
 import { unreadSettings } from '../common/unread-settings.ts';
 import { viewOf } from '../common/view.ts';
-import { type StandardPiece, those } from '../piece.ts';
+import type { StandardPiece } from '../piece.ts';
 import { moduleAdvice, moduleTests } from './module-tests.ts';
 import { outsidePathWarnings } from './outside-paths.ts';
 import { suiteDir, TEST_COMMANDS } from './test-commands.ts';
@@ -61,7 +62,7 @@ function changes(project: ExistingProject): Output[] {
 }
 
 function notes(project: ExistingProject): string[] {
-  return those(
+  return compact(
     starts(project) &&
       `The suite starts ${project.name} in a scratch folder, with the settings of ` +
         `${testSettings(project).files.join(', ') || 'its application file alone'}. ` +
@@ -69,10 +70,10 @@ function notes(project: ExistingProject): string[] {
   );
 }
 
-function remarks(project: ExistingProject): string[] {
+function warnings(project: ExistingProject): string[] {
   const { name } = project;
   const { listsSuites, listsUnits } = project.tests();
-  return those(
+  return compact(
     ...(starts(project) ? outsidePathWarnings(project) : []),
     ...unreadSettings(project),
     ...oldOtpWarnings(project),
@@ -81,7 +82,7 @@ function remarks(project: ExistingProject): string[] {
   );
 }
 
-function advice(project: ExistingProject): string {
+function nextStep(project: ExistingProject): string {
   const { name, layout } = project;
   const { listsSuites, listsUnits } = project.tests();
   const suite = shellWord(`${suiteDir(project)}${name}_app_SUITE`);
@@ -100,6 +101,8 @@ export const tests: StandardPiece<NewProject> = {
   changes: (project, { argument }) =>
     argument ? moduleTests(project, argument) : changes(project),
   notes: (project, { argument }) => (argument ? [] : notes(project)),
-  remarks: (project, { argument }) => (argument ? outsidePathWarnings(project) : remarks(project)),
-  advice: (project, { argument }) => (argument ? moduleAdvice(project, argument) : advice(project)),
+  warnings: (project, { argument }) =>
+    argument ? outsidePathWarnings(project) : warnings(project),
+  nextStep: (project, { argument }) =>
+    argument ? moduleAdvice(project, argument) : nextStep(project),
 };

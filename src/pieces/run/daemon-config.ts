@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { inConfigFolder } from '../../existing/config-folder.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { CONFIG_FILES, type ConfigFile, type Release } from '../../existing/relx.ts';
@@ -5,7 +6,6 @@ import { hasMadeUpCookie, PACK, placesOf, shipsConfigFolder } from '../../existi
 import { basename, join } from '../../paths.ts';
 import { shellWord } from '../../render/escape.ts';
 import { type Output, unlessPresent } from '../../render/files.ts';
-import { those } from '../piece.ts';
 
 /** How the start script comes by one file of its configuration in a checkout. */
 interface Arrangement {
@@ -106,7 +106,7 @@ function nodeNotes(
   const NAME = name.toUpperCase();
   const flags = (file && tree.text(file)?.replace(/#.*/g, '')) ?? '';
   const [, kind, node] = NAME_FLAG.exec(flags) ?? [];
-  return those(
+  return compact(
     isLocalName(flags) && `Under the -${kind} of ${file}, ${localNodeText(NAME, flags)}.`,
     node &&
       !flags.includes('-setcookie') &&
@@ -130,7 +130,7 @@ export function overlayNotes(project: ExistingProject): string[] {
       ({ from, to }) =>
         from !== to && !from.startsWith(PACK) && !/^(bin|releases)\/|sys\.config|vm\.args/.test(to),
     );
-  return those(
+  return compact(
     moved.length > 0 &&
       `The checkout lacks what only an overlay puts in place: ${moved.map(({ to }) => to).join(', ')}.`,
   );
@@ -144,11 +144,11 @@ export function configNotes(project: ExistingProject): string[] {
     const shipped = production?.config[file].path;
     const template = production?.overlays.find(({ to }) => basename(to) === file)?.from;
     const shell = file === 'sys.config' ? project.shell().config : undefined;
-    const others = those(
+    const others = compact(
       (template ?? shipped ?? read) !== read && `your release has ${template ?? shipped}`,
       shell !== read && shell && tree.hasFile(shell) && `rebar3 shell reads ${shell}`,
     );
-    return those(
+    return compact(
       (others.length > 0 || way === 'named') &&
         `In the checkout, bin/${name} reads ${read ?? `no ${file}`}` +
           `${others.length > 0 ? `, where ${others.join(' and ')}` : ''}.`,

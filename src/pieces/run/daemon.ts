@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { inConfigFolder } from '../../existing/config-folder.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Release } from '../../existing/relx.ts';
@@ -14,7 +15,7 @@ import { wiring } from '../build/release-wiring.ts';
 import { oldOtpWarnings } from '../common/otp-versions.ts';
 import { unreadSettings } from '../common/unread-settings.ts';
 import { viewOf } from '../common/view.ts';
-import { type Piece, type StandardPiece, those } from '../piece.ts';
+import type { Piece, StandardPiece } from '../piece.ts';
 import {
   checkoutFiles,
   configLosses,
@@ -86,7 +87,7 @@ function changes(project: ExistingProject): Change[] {
 
 function losses(project: ExistingProject): string[] {
   if (project.has.daemon) return [];
-  return those(
+  return compact(
     ...configLosses(project),
     ...(project.script ? [] : lackingLibexec(project)).map(
       ({ name }) =>
@@ -97,14 +98,14 @@ function losses(project: ExistingProject): string[] {
 
 function notes(project: ExistingProject): string[] {
   const { name, tree, script } = project;
-  return those(
+  return compact(
     ...configNotes(project),
     ...overlayNotes(project),
     !script && tree.hasFile('config/env') && `bin/${name} reads config/env as lines of KEY=value.`,
   );
 }
 
-function remarks(project: ExistingProject): string[] {
+function warnings(project: ExistingProject): string[] {
   if (project.has.daemon && project.script === 'current') return [];
   const needed = lackingLibexec(project).length > 0 ? [STARTCTL] : [];
   const settings = inConfigFolder(project.tree, 'sys.config') ?? 'config/sys.config';
@@ -112,7 +113,7 @@ function remarks(project: ExistingProject): string[] {
     const { path = 'config/sys.config' } = release.config['sys.config'];
     return shipsConfigFolder(project, release) && !path.startsWith('config/sys.config') ? path : [];
   });
-  return those(
+  return compact(
     ...unreadSettings(project),
     ...oldOtpWarnings(project),
     ...hidden.map((path) => `Your release ships ${settings}, which wins over ${path}.`),
@@ -121,7 +122,7 @@ function remarks(project: ExistingProject): string[] {
   );
 }
 
-function advice(project: ExistingProject): string {
+function nextStep(project: ExistingProject): string {
   const { name, layout, isBuiltInPlace } = project;
   const isBuilt = isBuiltInPlace && (layout === 'bare' || layout === 'rebar3');
   return `Try it:  ${isBuilt ? '' : `${BUILD_COMMANDS[layout]} && `}bin/${name} start`;
@@ -136,8 +137,8 @@ export const daemon: StandardPiece = {
   losses,
   changes,
   notes,
-  remarks,
-  advice,
+  warnings,
+  nextStep,
 };
 
 export function daemonIfMissing(project: ExistingProject): Piece[] {

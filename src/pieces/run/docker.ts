@@ -1,3 +1,4 @@
+import { compact } from '../../compact.ts';
 import { inConfigFolder } from '../../existing/config-folder.ts';
 import { linkedFromOutside } from '../../existing/local-dependencies.ts';
 import type { ExistingProject } from '../../existing/model.ts';
@@ -11,7 +12,7 @@ import { tarArguments } from '../build/commands.ts';
 import { isDone, release } from '../build/release.ts';
 import { IMAGE_OTP, imageOtp } from '../common/otp-versions.ts';
 import { viewOf } from '../common/view.ts';
-import { type StandardPiece, those } from '../piece.ts';
+import type { StandardPiece } from '../piece.ts';
 import { WORKFLOW } from '../quality/ci.ts';
 
 /** The images of older ones link to an OpenSSL that Debian 13 no longer has. */
@@ -22,7 +23,7 @@ function listenerOf(project: ExistingProject): { port: string | undefined } | un
   const { name, sourceDir, tree, appFile, release: theirs } = project;
   if (!tree.text(`${sourceDir}${name}_config.erl`)?.includes('_IP"')) return undefined;
   const shipped = theirs?.config['sys.config'].path ?? inConfigFolder(tree, 'sys.config');
-  const settings = settingValues(tree, those(appFile), those(shipped));
+  const settings = settingValues(tree, compact(appFile), compact(shipped));
   const setting = (key: string): Term | undefined =>
     settings.find((one) => one.app === name && one.key === key)?.value;
   if (!setting('ip') && !setting('idle_timeout')) return undefined;
@@ -100,18 +101,18 @@ function prebuiltLibraries({ tree, appDir }: ExistingProject): string[] {
 }
 
 function notes(project: ExistingProject): string[] {
-  return those(
+  return compact(
     project.supervised &&
       !listenerOf(project) &&
       'A server in a container is reached only if it listens on 0.0.0.0, not on loopback.',
   );
 }
 
-function remarks(project: ExistingProject): string[] {
+function warnings(project: ExistingProject): string[] {
   const { layout, makeTargets, tree } = project;
   const otp = imageOtp(project);
   const workflow = tree.text(WORKFLOW);
-  return those(
+  return compact(
     linkedFromOutside(tree).length > 0 && LINKED_CHECKOUTS,
     ...prebuiltLibraries(project).map(
       (file) =>
@@ -134,6 +135,6 @@ export const docker: StandardPiece = {
   files,
   changes,
   notes,
-  remarks,
-  advice: ({ name }) => `Build it with:  docker build -t ${imageName(name)} .`,
+  warnings,
+  nextStep: ({ name }) => `Build it with:  docker build -t ${imageName(name)} .`,
 };

@@ -1,8 +1,9 @@
+import { compact } from '../../compact.ts';
 import { placesOf } from '../../existing/shipped.ts';
 import type { Project } from '../../project/project.ts';
 import { type Output, renderFolder } from '../../render/files.ts';
 import { viewOf } from '../common/view.ts';
-import { type StandardPiece, those } from '../piece.ts';
+import type { StandardPiece } from '../piece.ts';
 import { daemonIfMissing } from './daemon.ts';
 
 function files(project: Project): Output[] {
@@ -15,14 +16,14 @@ export const systemd: StandardPiece = {
   files,
   brings: daemonIfMissing,
   changes: files,
-  remarks: ({ name, layout, releases }) =>
-    those(
+  warnings: ({ name, layout, releases }) =>
+    compact(
       layout === 'rebar3' &&
         releases.length > 0 &&
         releases.every((release) => placesOf(release, `bin/${name}`).length === 0) &&
         "The unit cannot run relx's script. For your release, first:  create-erlang-app add release",
     ),
-  advice: ({ name, has, makeTargets, tree }) =>
+  nextStep: ({ name, has, makeTargets, tree }) =>
     // An install of their own knows nothing of this unit.
     has.release && makeTargets?.includes('install') && /^APP := /m.test(tree.text('Makefile') ?? '')
       ? `Install it with:  sudo make install && sudo systemctl enable --now ${name}`

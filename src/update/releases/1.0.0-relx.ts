@@ -1,8 +1,8 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { PACK, shipsConfigFolder, shipsLibexec } from '../../existing/shipped.ts';
 import { release as releasePiece } from '../../pieces/build/release.ts';
 import { REBAR_CONFIG, sameSource, sourceOf } from '../../pieces/common/rebar-config.ts';
-import { those } from '../../pieces/piece.ts';
 import type { Edit } from '../../render/files.ts';
 import { parseTerms } from '../../terms/parse.ts';
 import { itemsOf, keyOf, lookup, type Term } from '../../terms/term.ts';
@@ -67,7 +67,7 @@ export function versionDifferences(project: ExistingProject): string[] {
   if (hasFirstEntry(project)) {
     return [`The release takes its version from ${appFile}, and holds runtime_tools.`];
   }
-  return those(
+  return compact(
     literal &&
       `A new project's release takes its version from the .app.src. Yours keeps the ${literal} ` +
         'that stands under relx.',

@@ -1,6 +1,6 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import { flagsFor, viewOf } from '../../pieces/common/view.ts';
-import { those } from '../../pieces/piece.ts';
 import type { Choices } from '../../project/written-for.ts';
 import type { Edit } from '../../render/files.ts';
 import type { View } from '../../render/handlebars.ts';
@@ -23,7 +23,7 @@ function view(project: ExistingProject, choices: Choices): View {
   const { name } = project;
   const { layout, start, supervised, lacksScript, lacksEscript, releaseName, ...has } = choices;
   const installs = has.release || start === 'escript';
-  const targets = those(
+  const targets = compact(
     'all test check',
     has.escript && 'escript',
     has.release && 'release',
@@ -53,7 +53,7 @@ function scriptDifferences(project: ExistingProject): string[] {
   const others = (releases.find(project.starts)?.applications ?? [])
     .filter((goal) => goal.starts && goal.name !== name)
     .map((goal) => goal.name);
-  return those(
+  return compact(
     ...sources.map(
       (file) => `${file}.src is now read, and wins over ${file}. 1.0.0 passed it over.`,
     ),
@@ -71,7 +71,7 @@ function scriptDifferences(project: ExistingProject): string[] {
 
 function differences(project: ExistingProject, part: PartName): string[] {
   if (part === 'script') return scriptDifferences(project);
-  return those(
+  return compact(
     part === 'unit' && 'systemd restarts a failed node every 5 seconds, and never gives up.',
   );
 }

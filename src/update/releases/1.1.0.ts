@@ -1,7 +1,7 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
 import type { Release } from '../../existing/relx.ts';
 import { placesOf } from '../../existing/shipped.ts';
-import { those } from '../../pieces/piece.ts';
 import type { Choices } from '../../project/written-for.ts';
 import { makeWord } from '../../render/escape.ts';
 import type { Edit } from '../../render/files.ts';
@@ -40,7 +40,7 @@ function edits({ tree }: ExistingProject, part: PartName): Edit[] {
 }
 
 function differences({ name, script }: ExistingProject, part: PartName): string[] {
-  return those(
+  return compact(
     part === 'makefile' &&
       'make test fails if a suite or a test module does not run to its end, and takes ONLY=MODULE:CASE.',
     part === 'script' &&

@@ -1,11 +1,11 @@
+import { compact } from '../../compact.ts';
 import type { ExistingProject } from '../../existing/model.ts';
-import { those } from '../../pieces/piece.ts';
 import type { PartName } from '../parts.ts';
 import { faults } from './1.2.0-faults.ts';
 import type { EarlierRelease } from './release.ts';
 
 function differences({ tree }: ExistingProject, part: PartName): string[] {
-  return those(
+  return compact(
     part === 'script' &&
       'restart now refuses a node in the foreground: restart it by systemctl, or where it was started.',
     part === 'makefile' &&
