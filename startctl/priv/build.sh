@@ -29,7 +29,7 @@ watch() {
     trap 'rm -f "$saves"; kill -KILL "${watcher:-}" 2>/dev/null' EXIT
     trap 'exit 130' INT
     trap 'exit 0' TERM HUP
-    outdate && echo code >"$saves"
+    mark_stale && echo code >"$saves"
     while :; do
         read -r kinds <"$saves"
         case $kinds in *code*)
@@ -55,4 +55,4 @@ become_watcher() {
     become_startctl watch "$1" "$saves"
 }
 
-outdate() { mkdir -p "$build" && find_libexec && startctl outdate; }
+mark_stale() { mkdir -p "$build" && find_libexec && startctl mark_stale; }

@@ -90,11 +90,11 @@ on_node() {
     [ -n "$via" ] || { find_libexec && request="code:add_pathz(unicode:characters_to_list(
         $(printf %s "$libexec" | as_binary), file:native_name_encoding())), $request"; }
     while :; do
-        { verdict=$(call "$((eval_timeout + 3))" "$request" | {
+        { outcome=$(call "$((eval_timeout + 3))" "$request" | {
             read -r head && if [ "$head" = failed ]; then cat >&2; else cat >&3; fi && echo "$head"
         }); } 3>&1
-        case $verdict in
-        more*) request="startctl_call:next(\"${verdict#* }\")" ;;
+        case $outcome in
+        more*) request="startctl_call:next(\"${outcome#* }\")" ;;
         ok) return ;;
         failed) exit 1 ;;
         *) fail 1 'No answer: the call died, or ran out of time.' ;;

@@ -60,7 +60,7 @@ raise_open_files() {
     esac
 }
 
-# become_vm MODE OCCASION [ERL_ARGUMENT...]: the shell execs the VM, so the lock names the VM.
+# become_vm MODE REASON [ERL_ARGUMENT...]: the shell execs the VM, so the lock names the VM.
 become_vm() {
     [ "$1" != attached ] || exec 2<>"$private/reason"
     hold_state
@@ -123,10 +123,10 @@ close_and_run='for fd in /dev/fd/??*; do
     [ -e "$fd" ] && (eval "exec ${fd##*/}>&-") && eval "exec ${fd##*/}>&-"
 done; exec "$@" 3>&- 4>&- 5>&- 6>&- 7>&- 8>&- 9>&-'
 
-# start OCCASION [--attachable] [ERL_ARGUMENT...]
+# start REASON [--attachable] [ERL_ARGUMENT...]
 start() {
     hand_over _handed_over "$@"
-    occasion=$1 mode=daemon
+    start_reason=$1 mode=daemon
     shift
     if [ "${1:-}" = --attachable ]; then mode=attached && shift; fi
     await_phase
@@ -147,7 +147,7 @@ start() {
     elif ! running; then
         # A VM that dies of a flag does not say where that flag stands.
         if ! grep -Eqv '^(Note: | *$)' "$private/reason"; then
-            problem=$(startctl check "$occasion" "$@" 2>&1) || fail 1 "$problem"
+            problem=$(startctl check "$start_reason" "$@" 2>&1) || fail 1 "$problem"
         fi
         wait "$child"
         failed "failed to start (exit status $?)"
@@ -157,7 +157,7 @@ start() {
 }
 
 launch() {
-    set -- "$bindir" "$boot" "$libexec" "$mode" "$occasion" "$@"
+    set -- "$bindir" "$boot" "$libexec" "$mode" "$start_reason" "$@"
     set -- sh -c "$resume" "$script" _launched "$@"
     if [ "$mode" = attached ]; then
         set -- env TERM=xterm "$bindir/run_erl" "$state/pipe" "$state/log" "$(as_command "$@")"
@@ -233,7 +233,7 @@ If you do want a daemon, run: $0 stop && $0 start" ;;
 
 restart() {
     refuse_in_foreground
-    if running; then occasion=restart; else occasion=start; fi
-    problem=$(sh -c "$resume" "$script" _check "$occasion" "$@" 2>&1) || fail 1 "$problem"
-    stop && start "$occasion" "$@"
+    if running; then start_reason=restart; else start_reason=start; fi
+    problem=$(sh -c "$resume" "$script" _check "$start_reason" "$@" 2>&1) || fail 1 "$problem"
+    stop && start "$start_reason" "$@"
 }

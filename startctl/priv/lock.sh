@@ -86,18 +86,18 @@ running() {
 # named after a dead owner, so only one succeeds that owner, however many try at once.
 claim() {
     is_held "$1" && return
-    lock=$state/$1 heir=$owner
-    while [ -L "$lock.$heir" ] && next=$(readlink "$lock.$heir") && gone "$next"; do
-        heir=$next
+    lock=$state/$1 successor=$owner
+    while [ -L "$lock.$successor" ] && next=$(readlink "$lock.$successor") && gone "$next"; do
+        successor=$next
     done
-    identify $$ && ln -s "$identity" "$lock.$heir" 2>/dev/null || return
+    identify $$ && ln -s "$identity" "$lock.$successor" 2>/dev/null || return
     if [ "$(readlink "$lock")" != "$owner" ]; then
-        rm -f "$lock.$heir"
+        rm -f "$lock.$successor"
         return 1
     fi
     [ "$1" != lock ] || rm -f "$state/node" "$private/held.$owner"
-    mv -f "$lock.$heir" "$lock" || return
-    [ "$heir" = "$owner" ] || rm -f "$lock".*:* "$lock."
+    mv -f "$lock.$successor" "$lock" || return
+    [ "$successor" = "$owner" ] || rm -f "$lock".*:* "$lock."
     owner=$identity pid=$$
 }
 

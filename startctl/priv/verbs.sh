@@ -100,8 +100,8 @@ run_verb() {
     _launched:*) bindir=$1 boot=$2 libexec=$3 && shift 3 && become_vm "$@" ;;
     # The Makefile calls these.
     _watch:2:*) watch "$@" ;;
-    _build:1:*) refuse_profile && outdate && build_until_quiet "$1" ;;
-    _outdate:0:) outdate ;;
+    _build:1:*) refuse_profile && mark_stale && build_until_quiet "$1" ;;
+    _outdate:0:) mark_stale ;;
     *) refuse_relx_verb "$verb"; fail 2 "Not understood: $0 $verb $*
 $(usage)" ;;
     esac

@@ -94,15 +94,15 @@ run(<<"plan">>, [Mode, <<"deploy">> | _], Context) ->
     startctl_plan:write(binary_to_atom(Mode), restart, startctl_previous:for_deploy(Context));
 run(<<"check">>, [<<"deploy">> | _], Context) ->
     startctl_plan:check(restart, startctl_previous:for_deploy(Context));
-run(<<"plan">>, [Mode, Occasion | Arguments], Context) ->
+run(<<"plan">>, [Mode, StartReason | Arguments], Context) ->
     startctl_plan:write(
-        binary_to_atom(Mode), binary_to_atom(Occasion), Context#{arguments := Arguments}
+        binary_to_atom(Mode), binary_to_atom(StartReason), Context#{arguments := Arguments}
     );
-run(<<"check">>, [Occasion | Arguments], Context) ->
-    startctl_plan:check(binary_to_atom(Occasion), Context#{arguments := Arguments});
-run(<<"trial">>, [Occasion], Context) ->
+run(<<"check">>, [StartReason | Arguments], Context) ->
+    startctl_plan:check(binary_to_atom(StartReason), Context#{arguments := Arguments});
+run(<<"trial">>, [StartReason], Context) ->
     startctl_dry_run:code(Context),
-    Check = [binary:replace(Occasion, <<"restart">>, <<"deploy">>)],
+    Check = [binary:replace(StartReason, <<"restart">>, <<"deploy">>)],
     run(<<"check">>, Check, in_environment_of_node(Context));
 run(<<"deploy">>, [Tarball, Work], #{caller := Caller} = Context) ->
     startctl_deploy:deploy(filename:join(Caller, Tarball), Work, Context);
@@ -124,8 +124,8 @@ run(<<"shell-flags">>, [], Context) ->
     [[$\s, startctl_text:quote(Word)] || Word <- Words];
 run(<<"watch">>, [Load, Stamp], Context) ->
     startctl_watch:run(Load, Stamp, Context);
-run(<<"outdate">>, [], Context) ->
-    ok = startctl_builds:outdate(Context),
+run(<<"mark_stale">>, [], Context) ->
+    ok = startctl_builds:mark_stale(Context),
     [];
 run(<<"changed-in-build">>, [], Context) ->
     Files = startctl_builds:review(Context),

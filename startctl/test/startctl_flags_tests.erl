@@ -57,8 +57,8 @@ mistakes_test_() ->
 agrees_with_erl_test_() ->
     ?patient(fun() ->
         rand:seed(exsss, 9),
-        Verdicts = [agree() || _ <- lists:seq(1, 400)],
-        ?assert(length([x || taken <- Verdicts]) >= 200)
+        Outcomes = [agree() || _ <- lists:seq(1, 400)],
+        ?assert(length([x || taken <- Outcomes]) >= 200)
     end).
 
 agree() ->

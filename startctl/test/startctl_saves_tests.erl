@@ -42,7 +42,7 @@ noticed(Name, Save) ->
     In = fun(File) -> filename:join(Root, File) end,
     ok = file:change_time(In("src/future.erl"), {{2037, 1, 1}, {0, 0, 0}}),
     Context = #{root => Root, config => In("config"), state => In("_run")},
-    ok = startctl_builds:outdate(Context),
+    ok = startctl_builds:mark_stale(Context),
     Known = startctl_saves:recall(Context),
     spawn_link(fun Wait() ->
         timer:sleep(100),

@@ -82,9 +82,9 @@ included_test() ->
 agrees_with_otp_test_() ->
     ?patient(fun() ->
         rand:seed(exsss, 9),
-        Verdicts = [agree(random_files()) || _ <- lists:seq(1, 60)],
-        ?assert(length([x || taken <- Verdicts]) >= 15),
-        ?assert(length([x || refused <- Verdicts]) >= 15)
+        Outcomes = [agree(random_files()) || _ <- lists:seq(1, 60)],
+        ?assert(length([x || taken <- Outcomes]) >= 15),
+        ?assert(length([x || refused <- Outcomes]) >= 15)
     end).
 
 agree(Files) ->

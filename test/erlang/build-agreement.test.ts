@@ -118,7 +118,7 @@ function beams(demo: Folder) {
 const samples = fc.sample(project, { seed: SEED, numRuns: PROJECTS });
 
 test.each(samples.map((sample, index) => [index, sample] as const))(
-  'both builds give the beams of a clean one, and the planted verdict, for project %i',
+  'both builds give the beams of a clean one, and the planted test result, for project %i',
   async (index, { names, before, after, fault }) => {
     const [first, edited] = [filesOf(names, before), filesOf(names, after)];
     const planted = /^(unit|generator)/.test(fault) ? 'planted_tests' : 'planted_SUITE';

@@ -98,7 +98,7 @@ clean(_) -> false = persistent_term:get(leak, false).
     expect(report.split('\n').length).toBeLessThan(45);
   });
 
-  test('make test is not taken in by a suite that prints a verdict and runs nothing', async () => {
+  test('make test is not taken in by a suite that prints a test result and runs nothing', async () => {
     const demo = await built(flags);
     await demo.ok('rm test/*');
     demo.write({

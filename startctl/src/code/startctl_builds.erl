@@ -4,7 +4,7 @@
 %% marked as stale before a build, and so is all that came from a file which changed during one.
 -module(startctl_builds).
 
--export([outdate/1, outdate/3, review/1, ebins/2]).
+-export([mark_stale/1, mark_stale/3, review/1, ebins/2]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -12,14 +12,14 @@
 -define(IN_A_ROW, 3).
 -define(LONG_AGO, {{1970, 1, 3}, {0, 0, 0}}).
 
--spec outdate(startctl:context()) -> ok.
-outdate(Context) ->
+-spec mark_stale(startctl:context()) -> ok.
+mark_stale(Context) ->
     Known = startctl_saves:recall(Context),
-    outdate(Known, startctl_saves:look(Known, Context), Context).
+    mark_stale(Known, startctl_saves:look(Known, Context), Context).
 
 %% Before a build. The saves then count as dealt with.
--spec outdate(startctl_saves:files(), startctl_saves:files(), startctl:context()) -> ok.
-outdate(Known, Now, Context) ->
+-spec mark_stale(startctl_saves:files(), startctl_saves:files(), startctl:context()) -> ok.
+mark_stale(Known, Now, Context) ->
     Ebins = all_ebins(Context),
     Stale = [
         Product

@@ -4,19 +4,19 @@
 
 -export([await/2, newer/2]).
 
-%% The glances take this share of a core, with at least so many milliseconds between them.
+%% The polls take this share of a core, with at least so many milliseconds between them.
 -define(SHARE, 0.014).
 -define(LEAST_PAUSE, 40).
-%% A file that is given an old time goes unnoticed, so the wait ends after this many glances.
--define(GLANCES, 100).
--define(GLANCE, "for f; do [ \"$since\" -nt \"$f\" ] || printf '%s\\n' \"$f\"; done; echo\n").
+%% A file that is given an old time goes unnoticed, so the wait ends after this many polls.
+-define(POLLS, 100).
+-define(POLL, "for f; do [ \"$since\" -nt \"$f\" ] || printf '%s\\n' \"$f\"; done; echo\n").
 -define(NEWER, "for f; do [ ! \"$f\" -nt \"$since\" ] || printf '%s\\n' \"$f\"; done; echo\n").
 
 %% Gives the paths that are not older than the file Since, or none if the wait has ended.
 -spec await([binary()], binary()) -> [binary()].
 await(Paths, Since) ->
     Shell = open(Paths, Since),
-    Touched = glance(Shell, 0, ?GLANCES),
+    Touched = poll(Shell, 0, ?POLLS),
     port_close(Shell),
     Touched.
 
@@ -35,15 +35,15 @@ open(Paths, Since) ->
     port_command(Shell, ["since=", startctl_text:quote(Since), "; set --", Words, $\n]),
     Shell.
 
-glance(_Shell, _Before, 0) ->
+poll(_Shell, _Before, 0) ->
     [];
-glance(Shell, Before, Left) ->
-    port_command(Shell, ?GLANCE),
+poll(Shell, Before, Left) ->
+    port_command(Shell, ?POLL),
     case timer:tc(fun() -> lines(Shell) end) of
         {Microseconds, []} ->
-            %% One glance that the machine held up makes no long pause.
+            %% One poll that the machine held up makes no long pause.
             timer:sleep(max(?LEAST_PAUSE, round(min(Microseconds, Before) / 1000 / ?SHARE))),
-            glance(Shell, Microseconds, Left - 1);
+            poll(Shell, Microseconds, Left - 1);
         {_, Touched} ->
             Touched
     end.

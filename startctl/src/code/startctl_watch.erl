@@ -35,7 +35,7 @@ loop(Known, {Load, Stamp, Ebins} = Means, Context) ->
             startctl_saves:remember(Doubted, Context),
             loop(Doubted, Means, Context);
         _ ->
-            startctl_builds:outdate(Known, Now, Context),
+            startctl_builds:mark_stale(Known, Now, Context),
             Kinds = lists:usort([startctl_saves:kind(File, Context) || File <- Changed]),
             [lists:join($\s, lists:map(fun atom_to_list/1, Kinds)), $\n]
     end.

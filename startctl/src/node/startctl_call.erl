@@ -15,7 +15,7 @@
 -record(relay, {
     job :: pid(),
     output = <<>> :: binary(),
-    verdict = running :: running | ok | {failed, binary()},
+    outcome = running :: running | ok | {failed, binary()},
     %% The printers that wait for room.
     held = [] :: [{pid(), term()}],
     reader = none :: none | pid(),
@@ -85,11 +85,11 @@ request(Entries) ->
 
 -spec next(string()) -> ok.
 next(Relay) ->
-    {Verdict, Text} = fetch(list_to_pid(Relay)),
+    {Outcome, Text} = fetch(list_to_pid(Relay)),
     Head =
-        case Verdict of
+        case Outcome of
             more -> ["more ", Relay];
-            _ -> atom_to_list(Verdict)
+            _ -> atom_to_list(Outcome)
         end,
     io:put_chars([Head, $\n, Text]).
 
@@ -101,7 +101,7 @@ capture(Job) ->
 gather(Relay, Before) ->
     case fetch(Relay) of
         {more, Text} -> gather(Relay, <<Before/binary, Text/binary>>);
-        {Verdict, Text} -> {Verdict, <<Before/binary, Text/binary>>}
+        {Outcome, Text} -> {Outcome, <<Before/binary, Text/binary>>}
     end.
 
 start(Job, Seconds) ->
@@ -121,7 +121,7 @@ fetch(Relay) ->
 relay(Job, Seconds) ->
     Relay = self(),
     group_leader(Relay, Relay),
-    {Pid, _} = spawn_monitor(fun() -> Relay ! {verdict, run(Job)} end),
+    {Pid, _} = spawn_monitor(fun() -> Relay ! {outcome, run(Job)} end),
     erlang:send_after(Seconds * 1000, Relay, deadline),
     #relay{held = Held} = loop(#relay{job = Pid}),
     %% What the job has spawned may go on printing.
@@ -138,10 +138,10 @@ run(Job) ->
             {failed, unicode:characters_to_binary([startctl_text:explain(Kind, Why, Stack), $\n])}
     end.
 
-loop(#relay{reader = Reader, output = Output, verdict = Verdict} = Relay) when
-    is_pid(Reader), Relay#relay.due orelse Verdict =/= running
+loop(#relay{reader = Reader, output = Output, outcome = Outcome} = Relay) when
+    is_pid(Reader), Relay#relay.due orelse Outcome =/= running
 ->
-    case Verdict of
+    case Outcome of
         ok ->
             Reader ! {self(), {ok, Output}},
             Relay;
@@ -153,7 +153,7 @@ loop(#relay{reader = Reader, output = Output, verdict = Verdict} = Relay) when
             release(Relay#relay.held),
             loop(Relay#relay{reader = none, output = <<>>, held = [], due = false})
     end;
-loop(#relay{job = Job, output = Output, verdict = Verdict, held = Held} = Relay) ->
+loop(#relay{job = Job, output = Output, outcome = Outcome, held = Held} = Relay) ->
     receive
         {io_request, From, Tag, Request} ->
             {Reply, Bytes} = startctl_device:answer(Request),
@@ -171,11 +171,11 @@ loop(#relay{job = Job, output = Output, verdict = Verdict, held = Held} = Relay)
             loop(Relay#relay{reader = Reader});
         due ->
             loop(Relay#relay{due = Output =/= <<>>});
-        {verdict, Final} ->
-            loop(Relay#relay{verdict = Final});
-        {'DOWN', _, _, Job, Why} when Verdict =:= running ->
+        {outcome, Final} ->
+            loop(Relay#relay{outcome = Final});
+        {'DOWN', _, _, Job, Why} when Outcome =:= running ->
             Reason = io_lib:format("No answer: the call died with ~tP~n", [Why, 30]),
-            loop(Relay#relay{verdict = {failed, unicode:characters_to_binary(Reason)}});
+            loop(Relay#relay{outcome = {failed, unicode:characters_to_binary(Reason)}});
         deadline ->
             Relay;
         _ ->

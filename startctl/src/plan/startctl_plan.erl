@@ -8,7 +8,7 @@
 
 -type mode() :: daemon | attached | foreground | console.
 %% At a restart, the node that runs has a say in the name and the cookie.
--type occasion() :: start | restart.
+-type start_reason() :: start | restart.
 -type plan() :: #{
     context := startctl:context(),
     sources := startctl_sources:sources(),
@@ -22,16 +22,16 @@
 }.
 
 %% Gives the report of the verb check.
--spec check(occasion(), startctl:context()) -> iodata().
-check(Occasion, #{config := Folder} = Context) ->
+-spec check(start_reason(), startctl:context()) -> iodata().
+check(StartReason, #{config := Folder} = Context) ->
     Before =
-        case Occasion of
+        case StartReason of
             start -> #{};
             restart -> startctl_name:running(Context)
         end,
-    #{sources := Sources} = Plan = make(Occasion, Context, Before),
+    #{sources := Sources} = Plan = make(StartReason, Context, Before),
     startctl_dry_run:run(Plan),
-    case Occasion of
+    case StartReason of
         start -> ok;
         restart -> startctl_paths:write(private(Context, "kept"), term_to_binary(Before))
     end,
@@ -41,10 +41,10 @@ check(Occasion, #{config := Folder} = Context) ->
     [Head, [" none" || Files =:= []], $\n, Files].
 
 %% Writes the plan to the state folder. Gives what must be on erl's own command line, for the shell.
--spec write(mode(), occasion(), startctl:context()) -> iodata().
-write(Mode, Occasion, #{state := State} = Context) ->
+-spec write(mode(), start_reason(), startctl:context()) -> iodata().
+write(Mode, StartReason, #{state := State} = Context) ->
     startctl_paths:prepare(Context),
-    Plan = with_named_folder((make(Occasion, Context, kept(Occasion, Context)))#{mode => Mode}),
+    Plan = with_named_folder((make(StartReason, Context, kept(StartReason, Context)))#{mode => Mode}),
     case Mode of
         %% No script waits for these two, to look for the cause afterwards.
         foreground -> startctl_dry_run:run(Plan);
@@ -52,7 +52,7 @@ write(Mode, Occasion, #{state := State} = Context) ->
         _ -> ok
     end,
     #{cookie := {Cookie, NewFiles}, network := #{peer := Peer}, sources := Sources} = Plan,
-    case Occasion of
+    case StartReason of
         start -> ok;
         restart -> startctl_validate:restart(Sources, Context)
     end,
@@ -73,9 +73,9 @@ write(Mode, Occasion, #{state := State} = Context) ->
         #{extra := Extra} -> [[$\s, startctl_text:quote(Word)] || Word <- [<<"-extra">> | Extra]]
     end.
 
-kept(Occasion, Context) ->
+kept(StartReason, Context) ->
     case file:read_file(private(Context, "kept")) of
-        {ok, Bytes} when Occasion =:= restart -> binary_to_term(Bytes);
+        {ok, Bytes} when StartReason =:= restart -> binary_to_term(Bytes);
         _ -> #{}
     end.
 
