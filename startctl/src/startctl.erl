@@ -20,6 +20,8 @@
     startctl_validate,
     startctl_settings,
     startctl_sources,
+    startctl_files,
+    startctl_messages,
     startctl_text,
     startctl_words
 ]).
@@ -52,7 +54,7 @@ main() ->
         halt(0)
     catch
         Kind:Why:Stack ->
-            io:format("~ts~n", [startctl_text:explain(Kind, Why, Stack)]),
+            io:format("~ts~n", [startctl_messages:explain(Kind, Why, Stack)]),
             halt(1)
     end.
 
@@ -139,6 +141,8 @@ in_environment_of_node(#{environment := Environment} = Context) ->
         <<>> ->
             Context;
         Hex ->
-            startctl_text:note("This check has the node's variables, and not this shell's.", []),
+            startctl_messages:note(
+                "This check has the node's variables, and not this shell's.", []
+            ),
             Context#{environment := binary_to_term(binary:decode_hex(Hex))}
     end.

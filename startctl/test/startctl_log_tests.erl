@@ -34,7 +34,7 @@ rotates_and_leaves_archives_alone_test_() ->
                 {<<"a.log.1.gz">>, <<"z">>},
                 {<<"a.log.4">>, <<"4">>}
             ] =:=
-                [{Name, read(Folder, Name)} || Name <- startctl_text:list(Folder)]
+                [{Name, read(Folder, Name)} || Name <- startctl_files:list(Folder)]
         )
     end).
 

@@ -135,7 +135,7 @@ links_follow_the_root_test() ->
         ok = startctl_paths:prepare(Context),
         [
             Name
-         || Name <- startctl_text:list(State),
+         || Name <- startctl_files:list(State),
             element(1, file:read_link(filename:join(State, Name))) =:= ok
         ]
     end,

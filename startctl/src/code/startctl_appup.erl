@@ -8,7 +8,7 @@
 -export([direction/1, script/4, install/2, run/2]).
 -export_type([script/0]).
 
--import(startctl_text, [refuse/3]).
+-import(startctl_messages, [refuse/3]).
 
 -type script() :: [tuple() | atom()].
 
@@ -47,11 +47,11 @@ script(#{name := Name, ebin := Was} = Old, #{ebin := Ebin} = New, Versions, #{pa
     Direction = direction(Versions),
     Newer = maps:get(Direction, #{up => New, down => Old}),
     File = filename:join(maps:get(ebin, Newer), <<(atom_to_binary(Name))/binary, ".appup">>),
-    case From =/= To andalso startctl_text:exists(File) of
+    case From =/= To andalso startctl_files:exists(File) of
         true when Ebin =:= Was ->
             refuse(File, "it cannot be followed, since the build replaced ~ts. Restart.", [From]);
         true ->
-            check_head(startctl_text:consult(File), startctl_code:vsn(Newer), File),
+            check_head(startctl_files:consult(File), startctl_code:vsn(Newer), File),
             startctl_modules:borrow(release_handler, Path),
             check_script(translate(Direction, Name, To, filename:dirname(Ebin)), From, To, File);
         false ->
@@ -92,11 +92,11 @@ install(Root, Version) ->
     Shipped = filename:join([Root, "releases", Version, "shipped", "ebin"]),
     Moves = [
         {filename:join(Shipped, Name), filename:join([Root, "lib", Folder, "ebin", Name])}
-     || Name <- startctl_text:list(Shipped),
+     || Name <- startctl_files:list(Shipped),
         Folder <- startctl_release:libraries(Root, Version),
         hd(binary:split(Folder, <<"-">>)) =:= filename:rootname(Name)
     ],
-    Missing = [Move || {_, To} = Move <- Moves, not startctl_text:exists(To)],
+    Missing = [Move || {_, To} = Move <- Moves, not startctl_files:exists(To)],
     lists:foreach(fun({From, To}) -> startctl_tree:copy(From, To) end, Missing).
 
 %% Gives the processes that kept their old state, and a text if an instruction has ended the script.
@@ -113,7 +113,7 @@ run([Instruction | Rest], State, []) ->
         Next -> run(Rest, Next, [])
     catch
         Kind:Why:Stack ->
-            Reason = startctl_text:explain(Kind, Why, Stack),
+            Reason = startctl_messages:explain(Kind, Why, Stack),
             Text = io_lib:format("The appup stopped at ~0tP:~n~ts~n", [Instruction, 20, Reason]),
             run([], State, Text)
     end.

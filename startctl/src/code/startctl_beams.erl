@@ -4,7 +4,7 @@
 -export([differing/2, prepare/1, previous/1, version/1, versions/1, exports/1, other_mode/1]).
 -export_type([beam/0]).
 
--import(startctl_text, [refuse/2, refuse/3]).
+-import(startctl_messages, [refuse/2, refuse/3]).
 
 %% How long a process gets to leave older code, as one does at the end of a request.
 -define(PURGE_WAIT, 1000).

@@ -4,11 +4,11 @@
 -export([read/1, base_dir/1]).
 
 -import(proplists, [get_value/3]).
--import(startctl_text, [note_if/4]).
+-import(startctl_messages, [note_if/4]).
 
 -spec read(startctl:context()) -> startctl_code:project().
 read(#{app := App, root := Root} = Context) ->
-    Has = fun(Name) -> startctl_text:exists(filename:join(Root, Name)) end,
+    Has = fun(Name) -> startctl_files:exists(filename:join(Root, Name)) end,
     Terms = fun(Name) -> terms(filename:join(Root, Name)) end,
     Rebar =
         case Has("erlang.mk") of
@@ -31,8 +31,8 @@ read(#{app := App, root := Root} = Context) ->
     }.
 
 terms(File) ->
-    case startctl_text:exists(File) of
-        true -> startctl_text:consult(File);
+    case startctl_files:exists(File) of
+        true -> startctl_files:consult(File);
         false -> []
     end.
 
@@ -60,10 +60,12 @@ ebins(#{app := App, root := Root} = Context, Has, Rebar) ->
             false -> [InPlace ++ Built]
         end,
     File = <<(atom_to_binary(App))/binary, ".app">>,
-    Holds = fun(Ebin) -> startctl_text:exists(filename:join(Ebin, File)) end,
+    Holds = fun(Ebin) -> startctl_files:exists(filename:join(Ebin, File)) end,
     case [Ebins || Ebins <- Order, lists:any(Holds, Ebins)] of
-        [Ebins | _] -> Ebins;
-        [] -> startctl_text:refuse("~tp is not built. Run '~s' in ~ts", [App, command(Has), Root])
+        [Ebins | _] ->
+            Ebins;
+        [] ->
+            startctl_messages:refuse("~tp is not built. Run '~s' in ~ts", [App, command(Has), Root])
     end.
 
 command(Has) ->

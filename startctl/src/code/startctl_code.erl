@@ -4,7 +4,8 @@
 -export([project/1, find/3, version/1, vsn/1, is_started/1]).
 -export_type([code/0, app/0, project/0, start_type/0]).
 
--import(startctl_text, [exists/1, note/2, refuse/2]).
+-import(startctl_files, [exists/1]).
+-import(startctl_messages, [note/2, refuse/2]).
 
 -type start_type() :: permanent | transient | temporary | load | none.
 %% What a release or a checkout says. A release's boot script has its own application files.
@@ -27,7 +28,7 @@ find(Main, #{ebins := Ebins, goals := Goals} = Project, Sources) ->
     #{flags := Flags, variables := Variables} = Sources,
     Given = fun(Name) ->
         [
-            startctl_text:find(Value, Folders)
+            startctl_files:find(Value, Folders)
          || #{values := Values, folders := Folders} <- startctl_flags:named([Name], Flags),
             Value <- Values
         ]
@@ -55,7 +56,7 @@ index(Ebins) ->
     maps:from_list([
         {filename:rootname(Name), Ebin}
      || Ebin <- lists:reverse(Ebins),
-        Name <- startctl_text:list(Ebin),
+        Name <- startctl_files:list(Ebin),
         binary:longest_common_suffix([Name, <<".app">>]) =:= 4
     ]).
 
@@ -128,7 +129,7 @@ read(App, Ebin, Specs) ->
     end.
 
 spec(App, File) ->
-    case startctl_text:consult(File) of
+    case startctl_files:consult(File) of
         [{application, App, Spec}] when is_list(Spec) -> Spec;
-        _ -> startctl_text:refuse(File, "expected {application, ~tp, [...]}.", [App])
+        _ -> startctl_messages:refuse(File, "expected {application, ~tp, [...]}.", [App])
     end.

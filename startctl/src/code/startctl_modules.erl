@@ -24,7 +24,7 @@ load(#{context := Context, code := #{path := Path, apps := Apps} = Code} = Plan)
         {error, Failures} ->
             case [Failure || {Module, _} = Failure <- Failures, lists:member(Module, Vital)] of
                 [] -> startctl_output:tell(["Note: ", describe(Failures)], Plan);
-                Fatal -> startctl_text:refuse("~ts", [describe(Fatal)])
+                Fatal -> startctl_messages:refuse("~ts", [describe(Fatal)])
             end
     end.
 
@@ -75,7 +75,7 @@ in(Ebins) ->
     [
         list_to_atom(startctl_text:string(filename:rootname(Name)))
      || Ebin <- Ebins,
-        <<First, _/binary>> = Name <- startctl_text:list(Ebin),
+        <<First, _/binary>> = Name <- startctl_files:list(Ebin),
         First =/= $.,
         binary:longest_common_suffix([Name, <<".beam">>]) =:= 5
     ].
@@ -96,7 +96,7 @@ keep_spare(Ebin, Context) ->
     Name = filename:basename(filename:dirname(Ebin)),
     [App | _] = binary:split(Name, <<"-">>),
     Spare = startctl_paths:private(Context, <<"spare/", App/binary, "/of_", Name/binary>>),
-    case startctl_text:exists(Spare) of
+    case startctl_files:exists(Spare) of
         true -> ok;
         false -> copy(Ebin, Spare)
     end,
@@ -112,8 +112,8 @@ copy(Ebin, Spare) ->
     _ = file:del_dir_r(filename:dirname(Spare)),
     try
         ok = filelib:ensure_path(Partial),
-        lists:foreach(Copy, startctl_text:list(Ebin)),
+        lists:foreach(Copy, startctl_files:list(Ebin)),
         ok = file:rename(Partial, Spare)
     catch
-        error:{badmatch, _} -> startctl_text:attempt(fun() -> file:del_dir_r(Partial) end)
+        error:{badmatch, _} -> startctl_messages:attempt(fun() -> file:del_dir_r(Partial) end)
     end.

@@ -11,10 +11,10 @@ remember() ->
 -spec check([binary()]) -> ok.
 check(Ebins) ->
     Check = fun(Module, Old) ->
-        Beam = startctl_text:find(<<(atom_to_binary(Module))/binary, ".beam">>, Ebins),
-        case startctl_text:exists(Beam) andalso beside(startctl_text:string(Beam)) =/= Old of
+        Beam = startctl_files:find(<<(atom_to_binary(Module))/binary, ".beam">>, Ebins),
+        case startctl_files:exists(Beam) andalso beside(startctl_text:string(Beam)) =/= Old of
             true ->
-                startctl_text:refuse("The NIF of ~tp has changed. To run it, restart.", [Module]);
+                startctl_messages:refuse("The NIF of ~tp has changed. To run it, restart.", [Module]);
             false ->
                 ok
         end

@@ -16,7 +16,7 @@ note(Modules, Reached) ->
         Pids ->
             Names = lists:map(fun startctl_processes:name/1, lists:sublist(Pids, ?SHOWN)),
             Text = "Processes that run a changed module, and were not converted: ~b (~ts).",
-            startctl_text:note(Text, [length(Pids), lists:join(", ", Names)])
+            startctl_messages:note(Text, [length(Pids), lists:join(", ", Names)])
     end.
 
 runs(Pid, Changed) ->

@@ -54,7 +54,7 @@ suspend(Find, Seen, Earlier, [Patience | Later]) ->
 %% Waits for no answer: one that is busy finds this behind the request to suspend.
 -spec resume([target()]) -> ok.
 resume(Targets) ->
-    Resume = fun({Pid, _}) -> startctl_text:attempt(fun() -> sys:resume(Pid, 0) end) end,
+    Resume = fun({Pid, _}) -> startctl_messages:attempt(fun() -> sys:resume(Pid, 0) end) end,
     lists:foreach(Resume, Targets).
 
 %% Gives the processes that kept their old state, and the states from before.
@@ -211,7 +211,7 @@ ask_all(Question, Pids) ->
 -spec refuse_busy([pid()]) -> no_return().
 refuse_busy(Pids) ->
     Names = lists:join(", ", lists:map(fun name/1, lists:sublist(Pids, 10))),
-    startctl_text:refuse("Nothing was loaded, since these are too busy to answer: ~ts", [Names]).
+    startctl_messages:refuse("Nothing was loaded, since these are too busy to answer: ~ts", [Names]).
 
 %% Gives the answers so far once all are in, or once none has come for Patience milliseconds.
 -spec ask(fun((Item) -> term()), [Item], timeout()) -> #{Item => {ok | error, term()}}.

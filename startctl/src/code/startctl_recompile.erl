@@ -32,7 +32,7 @@ run(Sources, Ebins) ->
 
 compile(Source, Ebins) ->
     Name = <<(filename:basename(Source, ".erl"))/binary, ".beam">>,
-    [Beam] = lists:filter(fun startctl_text:exists/1, [filename:join(E, Name) || E <- Ebins]),
+    [Beam] = lists:filter(fun startctl_files:exists/1, [filename:join(E, Name) || E <- Ebins]),
     {ok, Old} = file:read_file(Beam),
     {Module, Options, [{file, Path} | _] = Ties} = outline(Old),
     true = startctl_paths:same(startctl_text:bytes(Path), Source),

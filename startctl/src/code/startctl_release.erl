@@ -70,7 +70,7 @@ redirect(File, Places) ->
     end,
     {script, Id, Steps} = script(File),
     Bytes = term_to_binary({script, Id, lists:map(Step, Steps)}),
-    startctl_text:done(file:write_file(File, Bytes), File).
+    startctl_messages:done(file:write_file(File, Bytes), File).
 
 -spec script(binary(), binary()) -> {script, {string(), string()}, [tuple()]}.
 script(Root, Version) ->
@@ -78,11 +78,12 @@ script(Root, Version) ->
 
 -spec script(binary()) -> {script, {string(), string()}, [tuple()]}.
 script(File) ->
-    Bytes = startctl_text:read(File, ?MAX_BYTES, none),
+    Bytes = startctl_files:read(File, ?MAX_BYTES, none),
     try
         {script, {_, _}, [_ | _]} = binary_to_term(Bytes)
     catch
-        error:_ -> startctl_text:refuse(File, "not a boot script. Unpack the release again.", [])
+        error:_ ->
+            startctl_messages:refuse(File, "not a boot script. Unpack the release again.", [])
     end.
 
 paths(Steps) ->
@@ -96,10 +97,10 @@ ebin(Parts, Root) ->
     Folder = folder(Parts),
     [Name | _] = binary:split(Folder, <<"-">>),
     Libraries = [filename:join(Root, "lib"), startctl_text:bytes(code:lib_dir())],
-    Ebin = startctl_text:find(filename:join(Folder, "ebin"), Libraries),
+    Ebin = startctl_files:find(filename:join(Folder, "ebin"), Libraries),
     Host = code:lib_dir(binary_to_atom(Name)),
     IsBase = Name =:= <<"kernel">> orelse Name =:= <<"stdlib">>,
-    case not IsBase andalso startctl_text:exists(Ebin) of
+    case not IsBase andalso startctl_files:exists(Ebin) of
         true ->
             [Ebin];
         false when is_list(Host), IsBase orelse hd(Parts) =/= "$ROOT" ->
@@ -107,9 +108,11 @@ ebin(Parts, Root) ->
                 Folder ->
                     ok;
                 Other ->
-                    startctl_text:note("The release names ~ts, and runs on ~ts.", [Folder, Other])
+                    startctl_messages:note("The release names ~ts, and runs on ~ts.", [
+                        Folder, Other
+                    ])
             end,
             [];
         false ->
-            startctl_text:refuse(Ebin, "missing. Unpack the release again.", [])
+            startctl_messages:refuse(Ebin, "missing. Unpack the release again.", [])
     end.

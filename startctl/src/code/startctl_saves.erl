@@ -146,7 +146,7 @@ walk(Folder, #{state := State} = Context, Untouched, Above) ->
             _ ->
                 []
         end
-     || <<First, _/binary>> = Name <- startctl_text:list(Folder) -- ?NOT_WATCHED,
+     || <<First, _/binary>> = Name <- startctl_files:list(Folder) -- ?NOT_WATCHED,
         First =/= $.,
         Path <- [<<Folder/binary, $/, Name/binary>>],
         length(Above) < 2 orelse filename:extension(Name) =:= <<>> orelse

@@ -3,7 +3,7 @@
 
 -export([run/4, check_modes/1, describe/1, note_children/2]).
 
--import(startctl_text, [refuse/2]).
+-import(startctl_messages, [refuse/2]).
 
 %% On the way down it is the newer code that converts a state, so that comes before the load.
 %% With undo, a failure on the way up brings the old code back. Gives the failures that remain,
@@ -99,7 +99,7 @@ describe(Failures) ->
 %% A supervisor does not tell what init/1 gave it, but its state has the argument after the module.
 -spec note_children(pid(), term()) -> ok.
 note_children(Supervisor, State) ->
-    startctl_text:attempt(fun() ->
+    startctl_messages:attempt(fun() ->
         {supervisor, Module, _} = proc_lib:translate_initial_call(Supervisor),
         Fields = lists:reverse(tuple_to_list(State)),
         Argument = lists:last([Module | lists:takewhile(fun(F) -> F =/= Module end, Fields)]),
@@ -117,4 +117,4 @@ id(#{id := Id}) -> Id;
 id(Spec) -> element(1, Spec).
 
 note(_Module, _What, []) -> ok;
-note(Module, What, Ids) -> startctl_text:note("~tp ~s: ~0tp", [Module, What, Ids]).
+note(Module, What, Ids) -> startctl_messages:note("~tp ~s: ~0tp", [Module, What, Ids]).

@@ -72,7 +72,7 @@ run(Upgrade, OnFailure, Commit) ->
     #{code := #{path := Path, apps := Apps}} = Upgrade,
     case startctl_appup:run(Checks, Changes) of
         {_, []} -> ok;
-        {_, Why} -> startctl_text:refuse("Nothing was loaded. ~ts", [Why])
+        {_, Why} -> startctl_messages:refuse("Nothing was loaded. ~ts", [Why])
     end,
     Rest = maps:without(loaded_by(Script), Changes),
     Others = [Beam || {Module, _, _} = Beam <- Beams, is_map_key(Module, Rest)],
@@ -103,7 +103,7 @@ update_application(#{name := Name, spec := [_ | _] = Spec} = App) ->
             New = setelement(6, setelement(3, Old, Data), startctl_code:vsn(App)),
             ets:insert(ac_tab, {Key, New});
         {{ok, _}, _} ->
-            startctl_text:note("On this OTP, ~tp shows its old version until a restart.", [Name]);
+            startctl_messages:note("On this OTP, ~tp shows its old version until a restart.", [Name]);
         {undefined, _} ->
             ok
     end;

@@ -3,7 +3,7 @@
 
 -export([build/0, private/2, prepare/1, write/2, beside/1, same/2, ebins/2]).
 
--import(startctl_text, [done/2]).
+-import(startctl_messages, [done/2]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -39,7 +39,7 @@ prepare(#{root := Root, state := State} = Context) ->
     _ = file:change_mode(filename:join(State, "cookie"), 8#600),
     check_privacy(Context),
     Ignore = filename:join(State, ".gitignore"),
-    case startctl_text:exists(Ignore) orelse holds(State, Root) of
+    case startctl_files:exists(Ignore) orelse holds(State, Root) of
         true -> ok;
         false -> write(Ignore, "*\n")
     end,
@@ -59,7 +59,7 @@ check_privacy(#{app := App, state := State} = Context) ->
             Rule =
                 "this drive keeps no file modes, so the cookie cannot be private.~n"
                 "Set ~ts_STATE_DIR to a folder on another drive, such as one in your home.",
-            startctl_text:refuse(State, Rule, [string:uppercase(atom_to_list(App))])
+            startctl_messages:refuse(State, Rule, [string:uppercase(atom_to_list(App))])
     end.
 
 %% The record tells our links from the user's, so it is written before they are made.
@@ -71,7 +71,7 @@ link_root(Root, State, Record) ->
         end,
     Link = fun(Name) -> filename:join(State, Name) end,
     Ours = [Pair || {Name, Target} = Pair <- Old, target(Link(Name)) =:= Target],
-    All = [{Name, filename:join(Root, Name)} || Name <- startctl_text:list(Root) -- ?RESERVED],
+    All = [{Name, filename:join(Root, Name)} || Name <- startctl_files:list(Root) -- ?RESERVED],
     Wanted = [
         {Name, Target}
      || {Name, Target} <- All,
@@ -109,13 +109,13 @@ same(One, Other) ->
 -spec ebins(binary(), file:filename_all()) -> [binary()].
 ebins(Root, Below) ->
     Folder = filename:join(Root, Below),
-    Ebins = [filename:join([Folder, Name, "ebin"]) || Name <- startctl_text:list(Folder)],
-    lists:filter(fun startctl_text:exists/1, Ebins).
+    Ebins = [filename:join([Folder, Name, "ebin"]) || Name <- startctl_files:list(Folder)],
+    lists:filter(fun startctl_files:exists/1, Ebins).
 
 holds(Folder, Path) ->
     Above = filename:join(Path, ".."),
     same(Folder, Path) orelse
-        (startctl_text:exists(Above) andalso not same(Above, Path) andalso holds(Folder, Above)).
+        (startctl_files:exists(Above) andalso not same(Above, Path) andalso holds(Folder, Above)).
 
 identity(Path) ->
     case file:read_file_info(Path, [raw, {time, posix}]) of

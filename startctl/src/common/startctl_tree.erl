@@ -4,7 +4,7 @@
 -export([files/1, contents/1, sums/1, write/3, move/2, copy/2, folder/1]).
 -export([reset_modes/1, settle/2]).
 
--import(startctl_text, [done/2]).
+-import(startctl_messages, [done/2]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -18,7 +18,7 @@ files(Folder) ->
             _ -> [Name]
         end
     end,
-    lists:flatmap(Below, startctl_text:list(Folder)).
+    lists:flatmap(Below, startctl_files:list(Folder)).
 
 -spec contents(binary()) -> #{binary() => binary()}.
 contents(Folder) ->
@@ -48,7 +48,7 @@ move(From, To) ->
 -spec copy(binary(), binary()) -> ok.
 copy(From, To) ->
     {ok, #file_info{mode = Mode}} = file:read_file_info(From),
-    write(To, startctl_text:read(From, 1 bsl 40, none), Mode).
+    write(To, startctl_files:read(From, 1 bsl 40, none), Mode).
 
 %% Whatever the umask, the node's user has to get in.
 -spec folder(binary()) -> ok.
@@ -97,7 +97,7 @@ walk(Visit, Path) ->
     case Info of
         #file_info{type = directory} ->
             Each = fun(Name) -> walk(Visit, filename:join(Path, Name)) end,
-            lists:foreach(Each, startctl_text:list(Path));
+            lists:foreach(Each, startctl_files:list(Path));
         #file_info{} ->
             ok
     end.

@@ -5,10 +5,10 @@
 -export([mentioned/1, without_messages/1]).
 -export_type([variables/0, entries/0]).
 
--import(startctl_text, [ensure/4, note/3, refuse/3]).
+-import(startctl_messages, [ensure/4, note/3, refuse/3]).
 
 -type variables() :: #{binary() => binary()}.
--type entries() :: #{binary() => {binary(), startctl_text:place()}}.
+-type entries() :: #{binary() => {binary(), startctl_messages:place()}}.
 
 -define(MAX_BYTES, 1000000).
 -define(MAX_DEPTH, 20).
@@ -41,7 +41,7 @@ upper(C) -> C.
 
 -spec read(binary()) -> entries().
 read(File) ->
-    Bytes = startctl_text:decode(startctl_text:read(File, ?MAX_BYTES, none)),
+    Bytes = startctl_text:decode(startctl_files:read(File, ?MAX_BYTES, none)),
     Text = binary:replace(Bytes, [<<"\r\n">>, <<"\r">>], <<"\n">>, [global]),
     IsText = binary:match(Text, <<0>>) =:= nomatch,
     ensure(IsText, {File, 1}, "it holds a zero byte, which no variable can. Save it as UTF-8.", []),
@@ -105,7 +105,7 @@ note_unfilled(Text, File, Variables) ->
     end.
 
 %% Reads what follows "${". A default is given back as text of the file, to be read as such.
--spec reference(list(), variables(), startctl_text:place()) ->
+-spec reference(list(), variables(), startctl_messages:place()) ->
     {value, binary(), list()} | {default, list()} | none.
 reference(Text, Variables, Place) ->
     {Name, AfterName} = name(Text),
@@ -133,7 +133,7 @@ reference(Text, Variables, Place) ->
             none
     end.
 
--spec refuse_missing(string(), string(), startctl_text:place()) -> no_return().
+-spec refuse_missing(string(), string(), startctl_messages:place()) -> no_return().
 refuse_missing(Name, [], Place) ->
     refuse_missing(Name, "Set it in the environment, or in the file env.", Place);
 refuse_missing(Name, Message, Place) ->
@@ -148,7 +148,7 @@ refuse_missing(Name, Message, Place) ->
 %% The names of the variables that a file would have filled in.
 -spec mentioned(binary()) -> [binary()].
 mentioned(File) ->
-    Text = startctl_text:decode(startctl_text:read(File, 1 bsl 40, none)),
+    Text = startctl_text:decode(startctl_files:read(File, 1 bsl 40, none)),
     case re:run(Text, "\\${(\\w+)[}:]", [global, {capture, [1], binary}]) of
         {match, Names} -> lists:usort(lists:append(Names));
         nomatch -> []

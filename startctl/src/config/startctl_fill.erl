@@ -43,13 +43,13 @@ next(_, Within) -> Within.
 escape(Value, Within, Place) ->
     case {unicode:characters_to_list(Value), Within} of
         {{_, _, _}, _} ->
-            startctl_text:refuse(Place, "the value of the variable here is not UTF-8.", []);
+            startctl_messages:refuse(Place, "the value of the variable here is not UTF-8.", []);
         {Text, {quoted, Quote}} ->
             lists:flatmap(fun(C) -> escape(C, Quote) end, Text);
         {Text, code} ->
             Text;
         _ ->
-            startctl_text:refuse(Place, "a value cannot stay text here. Use \"${NAME}\".", [])
+            startctl_messages:refuse(Place, "a value cannot stay text here. Use \"${NAME}\".", [])
     end.
 
 escape($\n, _Quote) -> "\\n";

@@ -4,7 +4,7 @@
 -export([read/1, included/1, named/2, values/2, words/1, show/1]).
 -export_type([source/0, flag/0, flags/0]).
 
--import(startctl_text, [ensure/4]).
+-import(startctl_messages, [ensure/4]).
 
 %% The folders are those in which a file that the source names is looked for.
 -type source() ::
@@ -14,7 +14,7 @@
 -type flag() :: #{
     name := binary(),
     values := [binary()],
-    place := startctl_text:place(),
+    place := startctl_messages:place(),
     folders := [binary(), ...],
     filled := boolean()
 }.
@@ -75,7 +75,7 @@ file(File, From, Variables, Folders, Within, Found) ->
     expand(Words, startctl_paths:beside(File) ++ Folders, [File | Within], Found).
 
 text(File, From) ->
-    Text = startctl_text:decode(startctl_text:read(File, ?MAX_BYTES, From)),
+    Text = startctl_text:decode(startctl_files:read(File, ?MAX_BYTES, From)),
     IsText = binary:match(Text, <<0>>) =:= nomatch,
     ensure(IsText, {File, 1}, "erl reads nothing after a zero byte. Save the file as UTF-8.", []),
     Text.
@@ -97,7 +97,7 @@ expand([#{text := <<"-extra">>} | Rest], _Folders, _Within, #{extra := Extra} = 
     Found#{extra := lists:reverse([Text || #{text := Text} <- Rest], Extra)};
 expand([#{text := <<"-args_file">>, place := Place} = Word | More], Folders, Within, Found) ->
     {[#{text := Name}], Rest} = take(1, Word, More),
-    File = startctl_text:find(Name, Folders),
+    File = startctl_files:find(Name, Folders),
     #{includes := Includes} = Found,
     Loops = lists:any(fun(Outer) -> startctl_paths:same(Outer, File) end, Within),
     ensure(not Loops, Place, "-args_file ~ts makes a loop: that file includes this one.", [Name]),

@@ -5,10 +5,10 @@
 -export_type([identity/0, offer/0]).
 
 -import(startctl_env, [own/2]).
--import(startctl_text, [ensure/4, note/2, note_if/4, refuse/3, where/1]).
+-import(startctl_messages, [ensure/4, note/2, note_if/4, refuse/3, where/1]).
 
 %% variable is NAME_NODE, which joins a cluster, and text a cookie that was given as such.
--type offer() :: {variable | long | short | file | text, binary(), startctl_text:place()}.
+-type offer() :: {variable | long | short | file | text, binary(), startctl_messages:place()}.
 %% For each: what is in use, and what the files alone would give.
 -type identity() :: #{name | cookie => {offer() | none, offer() | none}}.
 
@@ -124,14 +124,14 @@ first_release(#{app := App, root := Root, state := State}) ->
 cookie(#{cookie := {{text, Cookie, Place}, _}}, _Context) ->
     {valid(Cookie, Place), []};
 cookie(#{cookie := {{file, File, Place}, _}}, _Context) ->
-    HasFolder = startctl_text:exists(filename:dirname(File)),
+    HasFolder = startctl_files:exists(filename:dirname(File)),
     ensure(HasFolder, Place, "there is no folder for the cookie file ~ts.", [File]),
     cookie_file(File);
 cookie(#{cookie := {none, _}}, #{state := State}) ->
     cookie_file(filename:join(State, "cookie")).
 
 cookie_file(File) ->
-    case startctl_text:exists(File) andalso startctl_text:read(File, 10000, none) of
+    case startctl_files:exists(File) andalso startctl_files:read(File, 10000, none) of
         <<_, _/binary>> = Bytes ->
             Lines = binary:split(startctl_text:decode(Bytes), [<<"\r">>, <<"\n">>], [global]),
             {valid(iolist_to_binary(Lines), {File, 1}), []};

@@ -5,7 +5,7 @@
 -export_type([network/0]).
 
 -import(startctl_flags, [named/2]).
--import(startctl_text, [ensure/4, note_if/4]).
+-import(startctl_messages, [ensure/4, note_if/4]).
 
 %% peer holds the flags without which no other VM reaches this one, nor erl_call at all.
 -type network() :: #{
@@ -13,7 +13,7 @@
     flags := [binary()],
     peer := [binary()],
     interface := inet:ip_address() | any,
-    place := startctl_text:place()
+    place := startctl_messages:place()
 }.
 
 -spec choose(

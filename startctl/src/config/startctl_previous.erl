@@ -6,7 +6,7 @@
 %% The script of create-erlang-app 1.0.0 booted from boot.eval, and wrote no plan.
 -spec plan(startctl:context()) -> startctl_plan:plan() | none.
 plan(#{state := State} = Context) ->
-    IsFirst = startctl_text:exists(filename:join(State, "boot.eval")),
+    IsFirst = startctl_files:exists(filename:join(State, "boot.eval")),
     case file:read_file(startctl_paths:private(Context, "plan")) of
         {ok, Bytes} when not IsFirst -> binary_to_term(Bytes);
         _ -> none
@@ -46,9 +46,9 @@ kept(Context) ->
 note_dropped(#{flags := Flags, variables := Variables}, Context) ->
     Used = maps:keys(kept(Context)) -- startctl_relx:kept_variables(),
     Lost = [[Name] || Name <- Used, not is_map_key(Name, Variables)],
-    startctl_text:notes("The settings used the variable ~ts, which is not set any more.", Lost),
+    startctl_messages:notes("The settings used the variable ~ts, which is not set any more.", Lost),
     Carried = [[Name] || Name <- maps:get(carried, Context, []), lists:member(Name, Used)],
-    startctl_text:notes("~ts keeps the value that it had in the node.", Carried),
+    startctl_messages:notes("~ts keeps the value that it had in the node.", Carried),
     Key = fun(#{name := Name, values := Values}) -> {Name, lists:sublist(Values, 1)} end,
     Dropped = [
         [Name, Place]
@@ -57,4 +57,4 @@ note_dropped(#{flags := Flags, variables := Variables}, Context) ->
         startctl_flags:named(["--", "-name", "-sname", "-setcookie"], [Flag]) =:= [],
         not lists:member(Key(Flag), lists:map(Key, Flags))
     ],
-    startctl_text:notes("The ~ts from ~ts is not given any more.", lists:usort(Dropped)).
+    startctl_messages:notes("The ~ts from ~ts is not given any more.", lists:usort(Dropped)).

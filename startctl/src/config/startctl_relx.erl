@@ -3,7 +3,7 @@
 
 -export([kept_variables/0, for_filling/1, files/3, flags/2, note_unread/2]).
 
--import(startctl_text, [note/3, refuse/3]).
+-import(startctl_messages, [note/3, refuse/3]).
 
 %% relx's restart stays in the same VM, so ours keeps these.
 -spec kept_variables() -> [binary()].

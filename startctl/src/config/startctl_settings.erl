@@ -4,9 +4,9 @@
 -export([read/4, included/1, file_name/1, format/1]).
 -export_type([settings/0, file/0]).
 
--import(startctl_text, [ensure/4, refuse/3]).
+-import(startctl_messages, [ensure/4, refuse/3]).
 
--type settings() :: #{{App :: atom(), Key :: atom()} => {term(), startctl_text:place()}}.
+-type settings() :: #{{App :: atom(), Key :: atom()} => {term(), startctl_messages:place()}}.
 %% With as_is, OTP reads the same settings from the file; without, it needs a copy.
 -type file() :: #{
     path := binary(), includes := [binary()], as_is := boolean(), settings := settings()
@@ -15,7 +15,7 @@
 -define(MAX_BYTES, 10000000).
 
 %% From is the place that names the file. Variables are filled in unless they are none.
--spec read(binary(), startctl_text:place() | none, startctl_env:variables() | none, [binary()]) ->
+-spec read(binary(), startctl_messages:place() | none, startctl_env:variables() | none, [binary()]) ->
     file().
 read(Path, From, Variables, Folders) ->
     Empty = #{path => Path, includes => [], as_is => Variables =:= none, settings => #{}},
@@ -31,7 +31,7 @@ add({settings, _App, New, _Place}, _Folders, #{settings := Settings} = File) ->
     File#{settings := maps:merge(Settings, New)};
 add({include, Name, Place}, Folders, #{path := Path} = File) ->
     #{includes := Includes, as_is := AsIs, settings := Settings} = File,
-    Found = startctl_text:find(Name, startctl_paths:beside(Path) ++ Folders),
+    Found = startctl_files:find(Name, startctl_paths:beside(Path) ++ Folders),
     File#{
         includes := Includes ++ [Found],
         as_is := AsIs andalso Found =:= filename:join(filename:dirname(Path), Name),
@@ -52,7 +52,7 @@ without_includes(Entries) ->
 %% The files that one includes, as far as can be told before its variables have values.
 -spec included(binary()) -> [binary()].
 included(Path) ->
-    Bytes = startctl_text:decode(startctl_text:read(Path, ?MAX_BYTES, none)),
+    Bytes = startctl_text:decode(startctl_files:read(Path, ?MAX_BYTES, none)),
     Text = characters(startctl_env:without_messages(Bytes), Path),
     case erl_scan:string(re:replace(Text, "\\$\\{", "{", [global, unicode, {return, list}])) of
         {ok, Tokens, _} -> outer_strings(Tokens, 0);
@@ -77,7 +77,7 @@ format(Settings) ->
     unicode:characters_to_binary(io_lib:format("~tp.~n", [maps:to_list(Apps)])).
 
 entries(Path, From, Variables) ->
-    Bytes = startctl_text:read(Path, ?MAX_BYTES, From),
+    Bytes = startctl_files:read(Path, ?MAX_BYTES, From),
     Decoded = startctl_text:decode(Bytes),
     startctl_env:note_unfilled(Decoded, Path, Variables),
     Text =
@@ -93,11 +93,11 @@ entries(Path, From, Variables) ->
     case parse(Text, Path) of
         {ok, List} -> [entry(Form, place(Form, Path)) || Form <- items(List, Path)];
         {error, {Line, _, _}} when HasRequired -> refuse_unshown({Path, Line});
-        {error, Error} -> startctl_text:refuse_syntax(Path, Error)
+        {error, Error} -> startctl_messages:refuse_syntax(Path, Error)
     end.
 
 %% Erlang's own message would quote a token, which may be a part of a secret.
--spec refuse_unshown(startctl_text:place()) -> no_return().
+-spec refuse_unshown(startctl_messages:place()) -> no_return().
 refuse_unshown(Place) ->
     refuse(Place, "syntax error, once the variables are filled in. Text needs quotes.", []).
 
@@ -167,6 +167,6 @@ file_name(Name) -> <<(filename:rootname(Name, <<".config">>))/binary, ".config">
 place(TokenOrForm, Path) ->
     {Path, erl_anno:line(element(2, TokenOrForm))}.
 
--spec not_a_list(startctl_text:place()) -> no_return().
+-spec not_a_list(startctl_messages:place()) -> no_return().
 not_a_list(Place) ->
     refuse(Place, "expected one list, followed by a full stop.", []).

@@ -5,7 +5,8 @@
 -export([of_caller/1, write_copies/1, hidden/1]).
 -export_type([sources/0]).
 
--import(startctl_text, [ensure/4, exists/1, note/3, note_if/4, refuse/3]).
+-import(startctl_files, [exists/1]).
+-import(startctl_messages, [ensure/4, note/3, note_if/4, refuse/3]).
 
 -type sources() :: #{
     %% The entries of the file env that the real environment leaves in force.
@@ -40,7 +41,7 @@ read(#{root := Root, state := State, caller := Caller, env_file := EnvFile} = Co
     ),
     SysConfig = [{File, none, How} || {File, How} <- choose(<<"sys.config">>, Variables, Context)],
     Named = [
-        {startctl_text:find(startctl_settings:file_name(Name), Folders), Place, none}
+        {startctl_files:find(startctl_settings:file_name(Name), Folders), Place, none}
      || #{name := <<"-config">>, values := Names, place := Place, folders := Folders} <- Flags,
         Name <- Names
     ],
@@ -80,7 +81,7 @@ port_limit([], Variables, #{root := Root, config := Config, version := Version})
             [];
         [File | _] ->
             note(File, "not read, but for its +Q: the configuration is in ~ts.", [Config]),
-            Text = startctl_text:decode(startctl_text:read(File, 1000000, none)),
+            Text = startctl_text:decode(startctl_files:read(File, 1000000, none)),
             Found = re:run(Text, "(?m)^[^#\n]*(\\+Q\\s+\\d+)", [{capture, [1], binary}]),
             IsSet = is_map_key(<<"ERL_MAX_PORTS">>, Variables),
             [{variable, File, Flag, [Root]} || not IsSet, {match, [Flag]} <- [Found]]
@@ -90,7 +91,7 @@ port_limit(_VmArgs, _Variables, _Context) ->
 
 %% erl makes a flag of this variable before it comes to -env, by which it gets those of the file.
 epmd_port(#{<<"ERL_EPMD_PORT">> := {<<_, _/binary>> = Port, Place}}, Folders) ->
-    [{variable, startctl_text:where(Place), <<"-epmd_port ", Port/binary>>, Folders}];
+    [{variable, startctl_messages:where(Place), <<"-epmd_port ", Port/binary>>, Folders}];
 epmd_port(_Env, _Folders) ->
     [].
 
@@ -175,7 +176,7 @@ add_flag(#{name := Name, values := [Key, Text | Rest], place := Place} = Flag, S
             Id = {binary_to_atom(App), Atom},
             {Earlier, Other} = maps:get(Id, Settings, {Value, Place}),
             Twice = "~ts ~ts is also set at ~ts, and OTP takes either. Remove one.",
-            note_if(Earlier =/= Value, Place, Twice, [Name, Key, startctl_text:where(Other)]),
+            note_if(Earlier =/= Value, Place, Twice, [Name, Key, startctl_messages:where(Other)]),
             add_flag(Flag#{values := Rest}, Settings#{Id => {Value, Place}});
         _ ->
             Rule = "~ts ~ts needs an atom and an Erlang term. Write text as '\"text\"'.",

@@ -5,21 +5,21 @@
 -export_type([word/0]).
 
 %% A word that holds a variable's value is filled; with text, the value stood in quotes.
--type word() :: #{text := binary(), place := startctl_text:place(), filled := no | yes | text}.
+-type word() :: #{text := binary(), place := startctl_messages:place(), filled := no | yes | text}.
 
 -record(scan, {
-    place :: startctl_text:place(),
+    place :: startctl_messages:place(),
     variables :: startctl_env:variables() | none,
     quote = none :: none | $" | $',
     %% Whether the word so far has opened an Erlang string, as in '"${NAME}"'.
     in_string = false :: boolean(),
-    word = none :: none | {startctl_text:place(), [byte()]},
+    word = none :: none | {startctl_messages:place(), [byte()]},
     filled = no :: no | yes | text,
     words = [] :: [word()]
 }).
 
 %% Only a file has comments, and only its place has a line.
--spec split(binary(), startctl_text:place(), startctl_env:variables() | none) -> [word()].
+-spec split(binary(), startctl_messages:place(), startctl_env:variables() | none) -> [word()].
 split(Text, Place, Variables) ->
     scan(binary_to_list(Text), #scan{place = Place, variables = Variables}).
 
@@ -27,7 +27,9 @@ split(Text, Place, Variables) ->
 scan([], #scan{quote = none} = Scan) ->
     lists:reverse((close(Scan))#scan.words);
 scan([], #scan{quote = Quote, word = {Place, _}}) ->
-    startctl_text:refuse(Place, "the quote ~c is never closed. Write \\~c for it.", [Quote, Quote]);
+    startctl_messages:refuse(Place, "the quote ~c is never closed. Write \\~c for it.", [
+        Quote, Quote
+    ]);
 scan([$$, ${ | Rest], #scan{variables = #{} = Variables, place = Place} = Scan) ->
     case startctl_env:reference(Rest, Variables, Place) of
         {value, Value, More} when Scan#scan.quote =:= none, not Scan#scan.in_string ->

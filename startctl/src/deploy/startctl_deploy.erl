@@ -6,7 +6,8 @@
 
 -export([deploy/3, rollback/3]).
 
--import(startctl_text, [ensure/4, exists/1, list/1, note/2, note_if/4, refuse/2, refuse/3]).
+-import(startctl_files, [exists/1, list/1]).
+-import(startctl_messages, [ensure/4, note/2, note_if/4, refuse/2, refuse/3]).
 -import(startctl_versions, [shipped/3]).
 
 %% Both give the version, and prepare the switch to it in Work.
@@ -81,7 +82,7 @@ settings(#{old := Old, new := New} = Settings, Context) ->
 programs(Old, #{<<"libexec/startctl_deploy.sh">> := _} = New, _Version) ->
     startctl_merge:programs(Old, New);
 programs(_Old, New, Version) ->
-    startctl_text:note(Version, "it runs under the start script that is here.", []),
+    startctl_messages:note(Version, "it runs under the start script that is here.", []),
     startctl_merge:programs(#{}, maps:filter(fun(Name, _) -> is_boot_file(Name) end, New)).
 
 is_boot_file(Name) ->
@@ -95,7 +96,7 @@ adopt(_None, #{root := Root, version := Current, app := App}) ->
     Named = [<<"bin/", Name/binary>>, <<"bin/", (atom_to_binary(App))/binary>>],
     Usual = "^(bin/.*\\.boot|libexec/startctl.*|releases/(RELEASES|start_erl.data|.*\\.rel))$",
     Files = maps:from_list([
-        {File, startctl_text:done(file:read_file(filename:join(Root, File)), File)}
+        {File, startctl_messages:done(file:read_file(filename:join(Root, File)), File)}
      || Folder <- [<<"bin">>, <<"libexec">>, <<"releases">>],
         File <- [filename:join(Folder, Base) || Base <- list(filename:join(Root, Folder))],
         lists:member(File, Named) orelse re:run(File, Usual) =/= nomatch

@@ -4,7 +4,7 @@
 
 -export([run/4]).
 
--import(startctl_text, [exists/1, list/1]).
+-import(startctl_files, [exists/1, list/1]).
 -import(startctl_versions, [shipped/3]).
 
 %% Gives the version, and prepares the switch to it in Work. Current is empty at the first install.

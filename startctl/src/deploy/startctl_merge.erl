@@ -4,7 +4,7 @@
 -export([settings/3, in_config/3, others/3, programs/2, of_relx/1]).
 
 -import(startctl_sources, [is_configured/1]).
--import(startctl_text, [note/2, note_if/4]).
+-import(startctl_messages, [note/2, note_if/4]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -103,7 +103,7 @@ on_host(Path, Shipped, To) ->
     {Found, File} =
         case file:read_file_info(Path) of
             {ok, #file_info{mode = Mode}} ->
-                Text = fit(startctl_text:read(Path, 1 bsl 40, none), To),
+                Text = fit(startctl_files:read(Path, 1 bsl 40, none), To),
                 {{ok, Text}, {file, Text, Mode}};
             {error, _} ->
                 {error, none}

@@ -16,10 +16,10 @@ check(Tarball) ->
     end.
 
 unpack(Tarball) ->
-    Bytes = startctl_text:done(file:read_file(Tarball), Tarball),
+    Bytes = startctl_messages:done(file:read_file(Tarball), Tarball),
     case erl_tar:extract({binary, Bytes}, [compressed, memory]) of
         {ok, Files} -> Files;
-        {error, Why} -> startctl_text:refuse(Tarball, "~ts", [erl_tar:format_error(Why)])
+        {error, Why} -> startctl_messages:refuse(Tarball, "~ts", [erl_tar:format_error(Why)])
     end.
 
 %% An application may bring its native code for several processors, of which one has to fit.
@@ -35,14 +35,14 @@ check_native_code(Files, Processor) ->
     lists:foreach(fun(One) -> report(One, Processor) end, Foreign).
 
 report({{_App, library}, File, Own}, Processor) ->
-    startctl_text:refuse(
+    startctl_messages:refuse(
         "Cannot build the release: ~ts is for ~s, but the runtime is for ~s.~n"
         "Build it for that processor. For OTP's own libraries, give relx that runtime's lib "
         "folder as system_libs.",
         [File, Own, Processor]
     );
 report({{_App, program}, File, Own}, Processor) ->
-    startctl_text:note("~ts is for ~s, but the runtime is for ~s.", [File, Own, Processor]).
+    startctl_messages:note("~ts is for ~s, but the runtime is for ~s.", [File, Own, Processor]).
 
 kind(Name) ->
     case re:run(Name, "\\.(so(\\.\\d+)*|dylib)$", [unicode]) of
@@ -81,7 +81,7 @@ check_beams(Files, Erts) ->
             ok = logger:set_primary_config(level, none),
             lists:foreach(fun check_beam/1, samples(Files));
         {{Theirs, _}, {Ours, _}} when Theirs < Ours ->
-            startctl_text:refuse(
+            startctl_messages:refuse(
                 "Cannot build the release: its runtime, ERTS ~s, cannot load what the OTP here, "
                 "with ERTS ~s, compiles.~nBuild with that runtime's OTP, or take a later runtime.",
                 [Erts, Here]
@@ -109,7 +109,7 @@ highest_instruction(Beam) ->
 check_beam({Path, Beam}) ->
     case erlang:prepare_loading(list_to_atom(filename:rootname(lists:last(Path))), Beam) of
         {error, _} ->
-            startctl_text:refuse(
+            startctl_messages:refuse(
                 "Cannot build the release: its runtime, of OTP ~s, cannot load ~ts.~n"
                 "Compile that with this OTP.",
                 [erlang:system_info(otp_release), filename:join(Path)]

@@ -14,10 +14,14 @@ version([Name, Source]) ->
         filename:join([Base, Profile, "lib", Name, "ebin", <<Name/binary, ".app">>])
      || Profile <- ["prod", "default"]
     ],
-    Files = [Source || not startctl_text:exists(<<Source/binary, ".script">>)] ++ Built,
+    Files = [Source || not startctl_files:exists(<<Source/binary, ".script">>)] ++ Built,
     case lists:flatmap(fun versions_in/1, Files) of
-        [Version | _] -> Version;
-        [] -> startctl_text:refuse(Source, "it gives no version. Write one as {vsn, \"1.0\"}.", [])
+        [Version | _] ->
+            Version;
+        [] ->
+            startctl_messages:refuse(
+                Source, "it gives no version. Write one as {vsn, \"1.0\"}.", []
+            )
     end.
 
 versions_in(File) ->
@@ -81,7 +85,7 @@ note_named(Shipped) ->
         filelib:is_regular(Path) orelse filename:dirname(Path) =/= <<".">>,
         not lists:any(fun(Other) -> startctl_paths:same(Path, Other) end, Shipped)
     ],
-    Note = fun({File, Path}) -> startctl_text:note(File, Rule, [Path]) end,
+    Note = fun({File, Path}) -> startctl_messages:note(File, Rule, [Path]) end,
     lists:foreach(Note, lists:usort(Named)).
 
 %% What may be a relative path, outside the comments.
@@ -118,9 +122,11 @@ ship(Folder, Files) ->
                     ok = filelib:ensure_dir(Target),
                     ok = file:write_file(Target, Bytes);
                 _ ->
-                    startctl_text:note("~ts is included but not shipped: the host must have it.", [
-                        Name
-                    ])
+                    startctl_messages:note(
+                        "~ts is included but not shipped: the host must have it.", [
+                            Name
+                        ]
+                    )
             end
         end,
         lists:usort([Entry || {Name, _} = Entry <- Files, filename:pathtype(Name) =:= relative])
@@ -133,21 +139,21 @@ includes(File) ->
         false ->
             args_files(File, <<>>, Folders, [File]);
         true ->
-            [{Name, startctl_text:find(Name, Folders)} || Name <- startctl_settings:included(File)]
+            [{Name, startctl_files:find(Name, Folders)} || Name <- startctl_settings:included(File)]
     end.
 
 %% What an included file includes is looked for beside that file first.
 args_files(File, Below, Folders, Within) ->
     lists:flatmap(
         fun(Name) ->
-            Found = startctl_text:find(Name, [filename:dirname(File) | Folders]),
+            Found = startctl_files:find(Name, [filename:dirname(File) | Folders]),
             Shipped =
                 case Found =:= filename:join(filename:dirname(File), Name) andalso Below =/= <<>> of
                     true -> filename:join(Below, Name);
                     false -> Name
                 end,
             Follows =
-                filename:pathtype(Name) =:= relative andalso startctl_text:exists(Found) andalso
+                filename:pathtype(Name) =:= relative andalso startctl_files:exists(Found) andalso
                     not lists:any(fun(Outer) -> startctl_paths:same(Outer, Found) end, Within),
             Inner = [
                 F

@@ -57,9 +57,9 @@ discard(Folder, Known, Root) ->
             Unique = [filename:basename(Folder), $., integer_to_list(os:system_time(second))],
             Aside = iolist_to_binary(["releases/.pruned/" | Unique]),
             startctl_tree:move(Path, filename:join(Root, Aside)),
-            startctl_text:note(Note, [Aside, Name]);
+            startctl_messages:note(Note, [Aside, Name]);
         [Name | _] ->
-            startctl_text:note(Note, [Folder, Name])
+            startctl_messages:note(Note, [Folder, Name])
     end.
 
 %% A version that was unpacked by hand has no record but its settings and its lists of modules.
@@ -76,7 +76,7 @@ evidence(Root, Version) ->
 code_in(Folder) ->
     [
         unicode:characters_to_binary(["ebin/", atom_to_list(Name), Extension])
-     || File <- startctl_text:list(filename:join(Folder, "ebin")),
+     || File <- startctl_files:list(filename:join(Folder, "ebin")),
         filename:extension(File) =:= <<".app">>,
         {ok, [{application, App, Keys}]} <- [file:consult(filename:join([Folder, "ebin", File]))],
         {Name, Extension} <-

@@ -3,7 +3,8 @@
 
 -export([unpack/2, folders/2, arrange/4, start_data/2]).
 
--import(startctl_text, [ensure/4, exists/1, list/1]).
+-import(startctl_files, [exists/1, list/1]).
+-import(startctl_messages, [ensure/4]).
 -import(startctl_versions, [shipped/3]).
 
 %% Gives the version.

@@ -8,7 +8,8 @@
 -export([prepare/3]).
 -export_type([change/0]).
 
--import(startctl_text, [exists/1, quote/1]).
+-import(startctl_files, [exists/1]).
+-import(startctl_text, [quote/1]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -28,7 +29,7 @@ prepare(Changes, Root, Work) ->
     mirror(filename:join(Work, "trial"), Root, [{[<<"bin">>, <<".">>], none} | Sources]),
     %% A script takes the root from where it really lies.
     Bin = filename:join([Work, "trial", "bin"]),
-    lists:foreach(fun unlink_script/1, [filename:join(Bin, F) || F <- startctl_text:list(Bin)]).
+    lists:foreach(fun unlink_script/1, [filename:join(Bin, F) || F <- startctl_files:list(Bin)]).
 
 is_needed({Path, {file, Bytes, _}}, Root) ->
     file:read_file(filename:join(Root, Path)) =/= {ok, iolist_to_binary(Bytes)};
@@ -123,10 +124,10 @@ mirror(Path, Original, Sources) ->
         [] when Source =:= none ->
             ok;
         [] ->
-            startctl_text:done(file:make_symlink(Source, Path), Path);
+            startctl_messages:done(file:make_symlink(Source, Path), Path);
         Below ->
             startctl_tree:folder(Path),
-            Names = lists:usort(startctl_text:list(Source) ++ proplists:get_keys(Below)),
+            Names = lists:usort(startctl_files:list(Source) ++ proplists:get_keys(Below)),
             Each = fun(Name) ->
                 Inner = proplists:get_all_values(Name, Below),
                 mirror(filename:join(Path, Name), filename:join(Source, Name), Inner)

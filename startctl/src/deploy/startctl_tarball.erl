@@ -3,7 +3,7 @@
 
 -export([unpack/2]).
 
--import(startctl_text, [done/2, ensure/4, refuse/3]).
+-import(startctl_messages, [done/2, ensure/4, refuse/3]).
 
 -define(MAX_BYTES, 1000000000).
 -define(MAX_FILES, 100000).
@@ -22,7 +22,7 @@ unpack(Tarball, Folder) ->
     Options = [compressed, {cwd, startctl_text:string(Folder)} | without_closed_folders(Entries)],
     _ = tar(erl_tar:extract(Name, Options), Tarball),
     Paths = [filename:join(Folder, element(1, Entry)) || Entry <- Entries],
-    Litter = [Path || Path <- Paths, not startctl_text:is_content(filename:basename(Path))],
+    Litter = [Path || Path <- Paths, not startctl_files:is_content(filename:basename(Path))],
     lists:foreach(fun file:delete/1, Litter).
 
 %% erl_tar gives a folder its mode first, and then cannot write into a read-only one.

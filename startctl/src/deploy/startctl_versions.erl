@@ -11,7 +11,7 @@ present(Root) ->
     Built = fun(Version) ->
         filelib:last_modified(filename:join([Root, "releases", Version, "start.boot"]))
     end,
-    All = [{Built(Name), Name} || Name <- startctl_text:list(filename:join(Root, "releases"))],
+    All = [{Built(Name), Name} || Name <- startctl_files:list(filename:join(Root, "releases"))],
     [Version || {{_, _}, Version} <- lists:reverse(lists:sort(All)), binary:first(Version) =/= $.].
 
 %% The newest first. One that was unpacked by hand is the newest if it is current, else older.
@@ -65,13 +65,13 @@ erts(Root, Version) ->
     Folder = filename:join([Root, "releases", Version]),
     Described = [
         list_to_binary(Erts)
-     || Name <- startctl_text:list(Folder),
+     || Name <- startctl_files:list(Folder),
         filename:extension(Name) =:= <<".rel">>,
         {ok, [{release, _, {erts, Erts}, _}]} <- [file:consult(filename:join(Folder, Name))]
     ],
     case Named ++ Described of
         [Erts | _] -> Erts;
-        [] -> startctl_text:refuse(Folder, "no .rel file names its runtime.", [])
+        [] -> startctl_messages:refuse(Folder, "no .rel file names its runtime.", [])
     end.
 
 %% What a version needs below the root.

@@ -6,7 +6,7 @@
 %% Gives another group leader to the processes that have this one.
 -spec replace(pid() | undefined, pid() | undefined) -> ok.
 replace(Old, New) ->
-    Move = fun(Process) -> startctl_text:attempt(fun() -> group_leader(New, Process) end) end,
+    Move = fun(Process) -> startctl_messages:attempt(fun() -> group_leader(New, Process) end) end,
     IsLed = fun(Process) -> process_info(Process, group_leader) =:= {group_leader, Old} end,
     lists:foreach(Move, lists:filter(IsLed, processes())).
 

@@ -75,7 +75,7 @@ reopen(#log{path = Path, file = Old} = Log) ->
     end.
 
 close(none) -> ok;
-close(File) -> startctl_text:attempt(fun() -> file:close(File) end).
+close(File) -> startctl_messages:attempt(fun() -> file:close(File) end).
 
 rotate(_Size, #log{kind = log, path = Path} = Log) ->
     Names = [Path | [<<Path/binary, $., (N + $0)>> || N <- lists:seq(0, ?ARCHIVES - 1)]],
@@ -88,7 +88,7 @@ rotate(Size, #log{kind = console, path = Path, file = File} = Log) ->
         true ->
             reopen(Log#log{path = filename:join(filename:dirname(Path), "stdout.log")});
         false ->
-            startctl_text:attempt(fun() -> cut(Path, Size, File) end),
+            startctl_messages:attempt(fun() -> cut(Path, Size, File) end),
             Log
     end.
 

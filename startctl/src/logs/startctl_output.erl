@@ -35,7 +35,7 @@ open(#{mode := Mode, context := #{app := App, state := State} = Context, setting
 -spec tell(unicode:chardata(), startctl_plan:plan()) -> ok.
 tell(Text, #{context := Context}) ->
     Bytes = unicode:characters_to_binary([Text, $\n]),
-    startctl_text:attempt(fun() ->
+    startctl_messages:attempt(fun() ->
         {ok, Before} = file:read_file(private(Context, "reason")),
         {ok, File} = file:open(private(Context, "reason"), [read, write, raw]),
         {match, [{End, _}]} = re:run(Before, "(?<![^\n]) *\\z"),
@@ -70,7 +70,7 @@ in_background(Mode) -> Mode =:= daemon orelse Mode =:= attached.
 take_over(Name, Console) ->
     Old = whereis(Name),
     New = spawn(fun() -> forward(Console) end),
-    startctl_text:attempt(fun() -> unregister(Name) end),
+    startctl_messages:attempt(fun() -> unregister(Name) end),
     register(Name, New),
     startctl_device:replace(Old, New).
 

@@ -29,7 +29,7 @@ start([File]) ->
         register(?MODULE, spawn(fun() -> announce(Contact, Plan) end)),
         ok
     catch
-        Kind:Why:Stack -> give_up(startctl_text:explain(Kind, Why, Stack), Plan)
+        Kind:Why:Stack -> give_up(startctl_messages:explain(Kind, Why, Stack), Plan)
     end.
 
 %% All of them, since make clean removes their files and a deploy replaces them.
@@ -46,7 +46,7 @@ set_cookie(_Flag) ->
 %% The last flag of all, so the user's own have run.
 -spec finish() -> ok.
 finish() ->
-    startctl_text:attempt(fun() -> ?MODULE ! finished end).
+    startctl_messages:attempt(fun() -> ?MODULE ! finished end).
 
 %% Writes what a node boots from, which init:restart/0 reads again. Gives the files for -config.
 -spec save(startctl_plan:plan()) -> [binary()].
@@ -71,9 +71,12 @@ load(#{type := none}) ->
     ok;
 load(#{name := Name, spec := Spec}) ->
     case application:load({application, Name, Spec}) of
-        ok -> ok;
-        {error, {already_loaded, _}} -> ok;
-        {error, Why} -> startctl_text:refuse("Cannot load the application ~tp: ~tp", [Name, Why])
+        ok ->
+            ok;
+        {error, {already_loaded, _}} ->
+            ok;
+        {error, Why} ->
+            startctl_messages:refuse("Cannot load the application ~tp: ~tp", [Name, Why])
     end.
 
 start(#{type := Type}, _Plan) when Type =:= none; Type =:= load ->
@@ -88,7 +91,7 @@ start(#{name := Name, type := Type}, #{context := #{app := Main} = Context} = Pl
             Text = io_lib:format("Note: ~tp is temporary, and did not start: ~0tp", [Name, Why]),
             startctl_output:tell(Text, Plan);
         {error, Why} ->
-            startctl_text:refuse("The application ~tp did not start: ~tp", [Name, Why])
+            startctl_messages:refuse("The application ~tp did not start: ~tp", [Name, Why])
     end.
 
 %% The address of the node's own listener, since there may be no epmd to ask.
@@ -101,10 +104,14 @@ contact(#{context := #{state := State}, network := #{peer := Peer}}) ->
     ],
     {Ip, Port} =
         case Listeners of
-            [{{0, 0, 0, 0}, Number} | _] -> {{127, 0, 0, 1}, Number};
-            [{{0, 0, 0, 0, 0, 0, 0, 0}, Number} | _] -> {{0, 0, 0, 0, 0, 0, 0, 1}, Number};
-            [Address | _] -> Address;
-            [] -> startctl_text:refuse("The verbs need distribution over TCP, which is off.", [])
+            [{{0, 0, 0, 0}, Number} | _] ->
+                {{127, 0, 0, 1}, Number};
+            [{{0, 0, 0, 0, 0, 0, 0, 0}, Number} | _] ->
+                {{0, 0, 0, 0, 0, 0, 0, 1}, Number};
+            [Address | _] ->
+                Address;
+            [] ->
+                startctl_messages:refuse("The verbs need distribution over TCP, which is off.", [])
         end,
     Node = atom_to_binary(node()),
     [_, Host] = binary:split(Node, <<"@">>),
@@ -130,15 +137,15 @@ announce(Contact, #{context := #{state := State}, mode := Mode} = Plan) ->
         startctl_paths:write(filename:join(State, "node"), Contact),
         startctl_systemd:ready(Mode)
     catch
-        Kind:Why:Stack -> give_up(startctl_text:explain(Kind, Why, Stack), Plan)
+        Kind:Why:Stack -> give_up(startctl_messages:explain(Kind, Why, Stack), Plan)
     end.
 
 %% What has started gets a moment to close its files. Then halt spares us a crash dump.
 -spec give_up(unicode:chardata(), startctl_plan:plan()) -> no_return().
 give_up(Reason, Plan) ->
-    startctl_text:attempt(fun() -> startctl_output:tell(Reason, Plan) end),
+    startctl_messages:attempt(fun() -> startctl_output:tell(Reason, Plan) end),
     %% Without heart this raises.
-    startctl_text:attempt(fun() -> heart:set_cmd("true") end),
+    startctl_messages:attempt(fun() -> heart:set_cmd("true") end),
     Files = monitor(process, kernel_safe_sup),
     init:stop(1),
     receive

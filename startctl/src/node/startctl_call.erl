@@ -135,7 +135,8 @@ run(Job) ->
         _ -> ok
     catch
         Kind:Why:Stack ->
-            {failed, unicode:characters_to_binary([startctl_text:explain(Kind, Why, Stack), $\n])}
+            {failed,
+                unicode:characters_to_binary([startctl_messages:explain(Kind, Why, Stack), $\n])}
     end.
 
 loop(#relay{reader = Reader, output = Output, outcome = Outcome} = Relay) when
@@ -207,7 +208,7 @@ evaluate(Source) ->
 parsed(Result) ->
     case tuple_to_list(Result) of
         [ok, Parsed | _] -> Parsed;
-        [error, {_, Module, Why} | _] -> startctl_text:refuse("~ts", [Module:format_error(Why)])
+        [error, {_, Module, Why} | _] -> startctl_messages:refuse("~ts", [Module:format_error(Why)])
     end.
 
 variables(<<>>) ->

@@ -8,7 +8,7 @@
 announce() ->
     case whereis(?MODULE) of
         undefined -> register(?MODULE, self());
-        _ -> startctl_text:refuse("An earlier hot deploy is still at work on the node.", [])
+        _ -> startctl_messages:refuse("An earlier hot deploy is still at work on the node.", [])
     end.
 
 -spec unless_withdrawn(fun(() -> Result)) -> Result.
@@ -16,14 +16,14 @@ unless_withdrawn(Swap) ->
     exclusively(fun() ->
         case whereis(?MODULE) =:= self() of
             true -> Swap();
-            false -> startctl_text:refuse("The deploy was withdrawn.", [])
+            false -> startctl_messages:refuse("The deploy was withdrawn.", [])
         end
     end).
 
 %% Waits for a swap that has begun.
 -spec withdraw() -> ok.
 withdraw() ->
-    exclusively(fun() -> startctl_text:attempt(fun() -> unregister(?MODULE) end) end).
+    exclusively(fun() -> startctl_messages:attempt(fun() -> unregister(?MODULE) end) end).
 
 exclusively(Step) ->
     global:trans({?MODULE, self()}, Step, [node()]).

@@ -4,7 +4,7 @@
 -export([run/2]).
 -export_type([request/0]).
 
--import(startctl_text, [note/2, refuse/2]).
+-import(startctl_messages, [note/2, refuse/2]).
 
 %% What the calling script has found.
 -type request() :: #{root := binary(), version := binary(), erts := binary()}.
@@ -114,7 +114,7 @@ check_runtime(#{root := Root, version := Version, erts := Erts}) ->
     InUse = [startctl_text:bytes(filename:basename(Folder)) || Folder <- Folders, is_list(Folder)],
     %% A release without ERTS runs on the host's, whatever it names.
     IsOwn =
-        startctl_text:exists(filename:join(Root, hd(Wanted))) orelse
+        startctl_files:exists(filename:join(Root, hd(Wanted))) orelse
             startctl_text:bytes(code:root_dir()) =:= Root,
     case IsOwn andalso Wanted =/= InUse of
         true ->

@@ -22,7 +22,7 @@ sample(App, File, Before) ->
         started -> file:delete(File)
     after ?PAUSE ->
         Text = describe(App),
-        startctl_text:attempt(fun() -> startctl_paths:write(File, Text) end),
+        startctl_messages:attempt(fun() -> startctl_paths:write(File, Text) end),
         sample(App, File, Text)
     end.
 

@@ -3,7 +3,7 @@
 
 -export([remember/1, plan/0, in_turn/1, run/1, move/5, applications/1]).
 
--import(startctl_text, [note/2, notes/2]).
+-import(startctl_messages, [note/2, notes/2]).
 
 %% The plan of the boot, with the environment that the node was given, and what is in force now.
 -spec remember(startctl_plan:plan()) -> ok.
@@ -104,7 +104,7 @@ read(Caller, #{boot := Boot, applied := Applied, given := Earlier} = State) ->
 commit(#{boot := Boot} = State) ->
     persistent_term:put(?MODULE, State),
     Plan = maps:merge(Boot, maps:get(latest, State, #{})),
-    startctl_text:attempt(fun() -> startctl_boot:save(Plan) end).
+    startctl_messages:attempt(fun() -> startctl_boot:save(Plan) end).
 
 put_in_force(Changes, Next) ->
     %% A new setting that is there already stays, since the code that needs it does.
@@ -114,7 +114,7 @@ put_in_force(Changes, Next) ->
             commit(Next);
         Failures ->
             _ = apply_all(Undo),
-            startctl_text:refuse("Nothing was changed in the settings:~ts", [Failures])
+            startctl_messages:refuse("Nothing was changed in the settings:~ts", [Failures])
     end.
 
 advise(Changed, Wanted, Sources, Names, #{settings := Settings, sources := Started}) ->

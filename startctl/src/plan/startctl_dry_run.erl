@@ -4,7 +4,7 @@
 
 -export([run/1, code/1]).
 
--import(startctl_text, [refuse/3]).
+-import(startctl_messages, [refuse/3]).
 
 -include_lib("kernel/include/file.hrl").
 
@@ -52,7 +52,7 @@ code(#{app := App} = Context) ->
     Crypto = [{M, Why} || M <- Modules, M =:= crypto, {error, Why} <- [code:ensure_loaded(M)]],
     case Damaged ++ Crypto of
         [] -> ok;
-        Failures -> startctl_text:refuse("~ts", [startctl_modules:describe(Failures)])
+        Failures -> startctl_messages:refuse("~ts", [startctl_modules:describe(Failures)])
     end.
 
 is_tried(#{name := <<"+", _/binary>>}) -> true;
@@ -78,7 +78,7 @@ blame(Items, Good, Bad, Output, Plan) ->
         [{setting, Key, _, Place}] when BootsBare ->
             refuse(Place, "kernel does not start with this ~tp~n~ts", [Key, Said]);
         _ ->
-            startctl_text:refuse("erl does not start in this environment:~n~ts", [Said])
+            startctl_messages:refuse("erl does not start in this environment:~n~ts", [Said])
     end.
 
 boot(Items, #{code := #{path := Path}, sources := #{env := Env}}) ->
@@ -199,8 +199,8 @@ check_flag(_Flag, _Plan) ->
 check_module(Module, Place, #{code := #{path := Path}, flags := Flags}) ->
     Given = startctl_flags:values(["-pa", "-pz"], Flags),
     Folders = Given ++ Path ++ lists:map(fun startctl_text:bytes/1, code:get_path()),
-    Beam = startctl_text:find(<<Module/binary, ".beam">>, Folders),
-    case startctl_text:exists(Beam) orelse code:which(binary_to_atom(Module)) =:= preloaded of
+    Beam = startctl_files:find(<<Module/binary, ".beam">>, Folders),
+    case startctl_files:exists(Beam) orelse code:which(binary_to_atom(Module)) =:= preloaded of
         true -> ok;
         false -> refuse(Place, "there is no module ~ts.", [Module])
     end.

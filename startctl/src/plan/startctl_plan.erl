@@ -188,6 +188,6 @@ environment(#{app := App, state := State, caller := Caller} = Context, Sources) 
         [{startctl_env:own(App, "STATE_DIR"), State} | Paths].
 
 check_variable(_Name, {Value, Place}) when Value =:= <<"-extra">>; Value =:= <<"-args_file">> ->
-    startctl_text:refuse(Place, "erl would take the value ~ts for a flag of its own.", [Value]);
+    startctl_messages:refuse(Place, "erl would take the value ~ts for a flag of its own.", [Value]);
 check_variable(_Name, _Entry) ->
     ok.

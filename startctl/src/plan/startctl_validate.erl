@@ -3,7 +3,8 @@
 
 -export([flags/3, folders/2, restart/2, privacy/1, mnesia/4]).
 
--import(startctl_text, [exists/1, note/3, notes/2, refuse/3]).
+-import(startctl_files, [exists/1]).
+-import(startctl_messages, [note/3, notes/2, refuse/3]).
 
 %% The user's flags as erl gets them. Where one is taken out, "--" ends the one before it.
 -spec flags(startctl_sources:sources(), [atom()], startctl:context()) -> [startctl_flags:flag()].
@@ -64,7 +65,7 @@ judge(Name, Flag, [Rival | _]) when
     drop(Flag);
 judge("-boot", #{values := Values, folders := Folders, place := Place} = Flag, _Rivals) ->
     Bin = filename:join(startctl_text:bytes(code:root_dir()), "bin"),
-    File = startctl_text:find(iolist_to_binary([Values, ".boot"]), Folders ++ [Bin]),
+    File = startctl_files:find(iolist_to_binary([Values, ".boot"]), Folders ++ [Bin]),
     case exists(File) of
         true -> Flag#{values := [File]};
         false -> refuse(Place, "-boot names no boot file that is there.", [])
@@ -72,7 +73,7 @@ judge("-boot", #{values := Values, folders := Folders, place := Place} = Flag, _
 judge(Name, #{values := Values, folders := Folders, place := Place} = Flag, _Rivals) when
     Name =:= "-pa"; Name =:= "-pz"; Name =:= "-ssl_dist_optfile"
 ->
-    Paths = [startctl_text:find(Value, Folders) || Value <- Values],
+    Paths = [startctl_files:find(Value, Folders) || Value <- Values],
     Note = fun(Path) -> note(Place, "~s names ~ts, which is not there.", [Name, Path]) end,
     lists:foreach(Note, [Path || Path <- Paths, not exists(Path)]),
     Flag#{values := Paths};
@@ -105,7 +106,7 @@ outvoted(#{values := Same}, #{values := Same}) ->
     ok;
 outvoted(#{place := Place} = Flag, #{place := Other}) ->
     note(Place, "~ts is not used: the one from ~ts wins.", [
-        startctl_flags:show(Flag), startctl_text:where(Other)
+        startctl_flags:show(Flag), startctl_messages:where(Other)
     ]).
 
 stray(_Word, #{filled := true, place := Place} = Flag) ->
@@ -187,8 +188,8 @@ mnesia(Node, _IsUsed, #{{mnesia, dir} := {Named, Place}}, #{app := App} = Contex
         false -> ok
     end;
 mnesia(Node, IsUsed, _Settings, #{app := App, root := Root, state := State} = Context) ->
-    Own = startctl_text:find(<<"Mnesia.", Node/binary>>, [State, Root]),
-    Names = lists:usort(startctl_text:list(State) ++ startctl_text:list(Root)),
+    Own = startctl_files:find(<<"Mnesia.", Node/binary>>, [State, Root]),
+    Names = lists:usort(startctl_files:list(State) ++ startctl_files:list(Root)),
     Others = [
         [filename:dirname(schema(Name, Context)), Owner, Node]
      || <<"Mnesia.", Owner/binary>> = Name <- Names, exists(schema(Name, Context)), not exists(Own)
@@ -196,7 +197,7 @@ mnesia(Node, IsUsed, _Settings, #{app := App, root := Root, state := State} = Co
     Text = "The Mnesia in ~ts belongs to ~ts, and ~ts would start with an empty one.",
     case [Other || [_, Owner, _] = Other <- Others, Owner =/= <<"nonode@nohost">>] of
         [[_, Owner, _] = Terms | _] when IsUsed ->
-            startctl_text:refuse(
+            startctl_messages:refuse(
                 Text ++ "~nTo go on with that data, set ~ts=~ts. To begin anew:  mkdir ~s",
                 Terms ++ [startctl_env:own(App, "NODE"), Owner, startctl_text:quote(Own)]
             );
@@ -205,7 +206,7 @@ mnesia(Node, IsUsed, _Settings, #{app := App, root := Root, state := State} = Co
     end.
 
 schema(Folder, #{root := Root, state := State}) ->
-    filename:join(startctl_text:find(Folder, [State, Root]), "schema.DAT").
+    filename:join(startctl_files:find(Folder, [State, Root]), "schema.DAT").
 
 %% A schema that has just been moved to the disk may not hold any name yet.
 is_foreign(Schema, Node) ->
