@@ -26,7 +26,7 @@ const COMMANDS: Record<string, Step> = {
     await until(() => output.out.includes('demo.log'), 'the log');
     child.kill();
   },
-  // No systemd runs, and unit.test.ts has the verbs under the unit.
+  // No systemd runs, and systemd-unit.test.ts has the verbs under the unit.
   'sudo make install && sudo systemctl enable --now demo': run(
     'make install DESTDIR="$PWD/../root" && systemctl --root="$(realpath ../root)" enable demo',
   ),
