@@ -18,7 +18,7 @@ export function asset(name: string): string | undefined {
   if (!assetNames.includes(name)) return undefined;
   const [archive] =
     Object.entries(archives).find(([, starts]) => starts.some((one) => name.startsWith(one))) ?? [];
-  return archive ? membersOf(archive)[name] : readFileSync(`${assetFolder}/${name}`, 'utf8');
+  return archive && membersOf(archive)[name];
 }
 
 /** The names of the assets that begin with a prefix, without it. */

@@ -1,7 +1,7 @@
 #!/usr/bin/env escript
 %%! -kernel start_distribution false -start_epmd false
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum d4bf8535.
+%% Checksum 68c430e7.
 %% Runs the tests for make test. EUnit and Common Test exit 0 when a test calls halt(), and when a
 %% suite cannot run. So this script reads their logs, and fails unless every test ran to its end.
 %% The flags above leave a node name in ERL_FLAGS to the VM of the tests.
@@ -206,7 +206,7 @@ print_coverage() ->
     %% cover announces each file that it imports, which would bury the table.
     {ok, Notes} = file:open(write_work_file("cover.log", ""), [write, {encoding, utf8}]),
     group_leader(Notes, Server),
-    lists:foreach(fun cover:import/1, filelib:wildcard(in_build("verdict/*.coverdata"))),
+    lists:foreach(fun cover:import/1, filelib:wildcard(in_build("runner/*.coverdata"))),
     {result, Counts, _} = cover:analyse(cover:imported_modules(), coverage, module),
     Print = fun({Module, {Run, NotRun}}) ->
         io:format("~4b% ~s~n", [100 * Run div max(1, Run + NotRun), Module])
@@ -355,7 +355,7 @@ module(Name) ->
     Module.
 
 work_dir() ->
-    in_build("verdict").
+    in_build("runner").
 
 write_work_file(Name, Content) ->
     File = filename:join(work_dir(), Name),

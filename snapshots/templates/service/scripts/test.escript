@@ -1,7 +1,7 @@
 #!/usr/bin/env escript
 %%! -kernel start_distribution false -start_epmd false
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 6a68f1e8.
+%% Checksum 9cfdcebd.
 %% Runs the tests for make test. EUnit and Common Test exit 0 when a test calls halt(), and when a
 %% suite cannot run. So this script reads their logs, and fails unless every test ran to its end.
 %% The flags above leave a node name in ERL_FLAGS to the VM of the tests.
@@ -380,7 +380,7 @@ module(Name) ->
     Module.
 
 work_dir() ->
-    in_build("verdict").
+    in_build("runner").
 
 write_work_file(Name, Content) ->
     File = filename:join(work_dir(), Name),
