@@ -87,8 +87,8 @@ $(printf %s "$problem" | tr -cd '[:print:]\n\200-\377')"
 take_environment() {
     find_mode
     case $mode in foreground | console)
-        probe
-        STARTCTL_OF_NODE=$(call 5 'startctl_call:environment()' 2>/dev/null)
+        # In a subshell, since probe sets bindir to the node's runtime, and ours may be another.
+        STARTCTL_OF_NODE=$(probe; call 5 'startctl_call:environment()' 2>/dev/null)
         export STARTCTL_OF_NODE
         ;;
     esac

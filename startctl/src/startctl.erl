@@ -144,5 +144,7 @@ in_environment_of_node(#{environment := Environment} = Context) ->
             startctl_messages:note(
                 "This check has the node's variables, and not this shell's.", []
             ),
-            Context#{environment := binary_to_term(binary:decode_hex(Hex))}
+            %% These name the runtime, and the next version may bring another.
+            Runtime = maps:with([<<"BINDIR">>, <<"ROOTDIR">>], Environment),
+            Context#{environment := maps:merge(binary_to_term(binary:decode_hex(Hex)), Runtime)}
     end.

@@ -321,6 +321,6 @@ describe('heartbeat', () => {
 test('a port from the environment does not disturb the suite', async () => {
   const demo = await scratch().create('demo', '--template tcp --build otp');
   expect(await demo.ok(`DEMO_IP=none DEMO_PORT=${await takenPort()} make test`)).toContain(
-    '5 ok, 0 failed',
+    '8 ok, 0 failed',
   );
 });

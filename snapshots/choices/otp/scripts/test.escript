@@ -1,10 +1,10 @@
 #!/usr/bin/env escript
 %%! -kernel start_distribution false -start_epmd false
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 68c430e7.
+%% Checksum 23e90190.
 %% Runs the tests for make test. EUnit and Common Test exit 0 when a test calls halt(), and when a
 %% suite cannot run. So this script reads their logs, and fails unless every test ran to its end.
-%% The flags above leave a node name in ERL_FLAGS to the VM of the tests.
+%% The flags above keep this VM from taking a node name that ERL_FLAGS gives for the tests.
 %%
 %% A result is {Name, Outcome}. The name is "MODULE:CASE", "MODULE", or "" for a whole run.
 %% The outcome is passed, failed, skipped, halted, or finished for a group or a set-up.
@@ -29,6 +29,7 @@ main(_) ->
 
 %%% ONLY=MODULE or ONLY=FILE, each with or without :CASE
 
+%% Case is a list: [] without a colon, and [Name] with one.
 run_only(Only) ->
     [Target | Case] = string:split(Only, ":"),
     case find_source(Target) of
@@ -59,7 +60,8 @@ find_source(Target) ->
 no_match(Only) ->
     fail(["No test matches ONLY=", Only, ". Give MODULE, MODULE:CASE, or a test's file."]).
 
-%% The lists of groups to run a case with. It may be in groups, at the top of its suite, or both.
+%% A case may be in groups, at the top of its suite, or both. This gives a list of groups for each
+%% run that it needs, where [] is a run at the top.
 groups_for(File, [Case]) ->
     Suite = list_to_atom(module(File)),
     All = lists:flatten([Suite:all()]),
@@ -279,6 +281,7 @@ outcome(_Name, <<"failed: '._", _/binary>>) -> finished;
 outcome(_Name, <<"failed", _/binary>>) -> failed;
 outcome(_Name, <<"auto_skipped", _/binary>>) -> failed;
 outcome(_Name, <<"skipped", _/binary>>) -> skipped;
+%% Our listener writes "passed". Common Test writes "ok", and does so for a set-up too.
 outcome(_Name, <<"passed">>) -> passed;
 outcome(Name, <<"ok", _/binary>>) -> passed_if_a_case(string:find(Name, ":"));
 outcome(_Name, _Other) -> finished.

@@ -1,4 +1,4 @@
-%% Runs shop for a test in a scratch folder, so that the test cannot reach real data.
+%% Runs shop for a test in a scratch folder, so that it leaves the project's data alone.
 -module(shop_test_helper).
 
 -export([start_case/1, start_case/2, stop_case/1, isolated/1]).

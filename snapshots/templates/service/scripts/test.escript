@@ -1,10 +1,10 @@
 #!/usr/bin/env escript
 %%! -kernel start_distribution false -start_epmd false
 %% Written by create-erlang-app 1.3.0, whose --update renews this file and keeps your edits.
-%% Checksum 9cfdcebd.
+%% Checksum 9deabbb1.
 %% Runs the tests for make test. EUnit and Common Test exit 0 when a test calls halt(), and when a
 %% suite cannot run. So this script reads their logs, and fails unless every test ran to its end.
-%% The flags above leave a node name in ERL_FLAGS to the VM of the tests.
+%% The flags above keep this VM from taking a node name that ERL_FLAGS gives for the tests.
 %%
 %% A result is {Name, Outcome}. The name is "MODULE:CASE", "MODULE", or "" for a whole run.
 %% The outcome is passed, failed, skipped, halted, or finished for a group or a set-up.
@@ -28,6 +28,7 @@ main(_) ->
 
 %%% ONLY=MODULE or ONLY=FILE, each with or without :CASE
 
+%% Case is a list: [] without a colon, and [Name] with one.
 run_only(Only) ->
     [Target | Case] = string:split(Only, ":"),
     case find_source(Target) of
@@ -58,7 +59,8 @@ find_source(Target) ->
 no_match(Only) ->
     fail(["No test matches ONLY=", Only, ". Give MODULE, MODULE:CASE, or a test's file."]).
 
-%% The lists of groups to run a case with. It may be in groups, at the top of its suite, or both.
+%% A case may be in groups, at the top of its suite, or both. This gives a list of groups for each
+%% run that it needs, where [] is a run at the top.
 groups_for(File, [Case]) ->
     Suite = list_to_atom(module(File)),
     All = lists:flatten([Suite:all()]),
@@ -134,14 +136,14 @@ run_all_suites(Files) ->
         false -> run_ct_and_cover(["--cover", "--dir=" ++ string:join(Folders, ",")])
     end.
 
-%% One start of rebar3 does both, except where its cover cannot be trusted with the exit code.
+%% One start of rebar3 does both, as in: rebar3 do ct, cover
 run_ct_and_cover(Flags) ->
     case has_ascii_path() of
         true -> run_ct(Flags ++ ["," | cover_task()]);
         false -> run_ct(Flags) ++ run_cover()
     end.
 
-%% On a path beyond Latin-1, cover fails after its table. So only a missed minimum is a failure.
+%% On some paths that are not ASCII, cover fails after its table. So only a minimum counts.
 run_cover() ->
     Run = rebar3(cover_task()),
     case {os:getenv("MIN_COVERAGE", ""), lists:keymember(min_coverage, 1, setting(cover_opts))} of
@@ -187,7 +189,7 @@ run_ct(Flags) ->
     Args = ["do", "ct", "--logdir=" ++ LogDir] ++ verbose_flags(has_ascii_path()) ++ Flags,
     with_suite_logs(LogDir, fun() -> rebar3(Args) end).
 
-%% On a path beyond Latin-1, ct fails without --verbose.
+%% On some paths that are not ASCII, ct fails without --verbose.
 verbose_flags(true) -> [];
 verbose_flags(false) -> ["--verbose"].
 
@@ -197,6 +199,7 @@ has_ascii_path() ->
 %% Runs rebar3 on our terminal, and gives finished or failed.
 rebar3(Args) ->
     %% Ctrl-C does not reach the program of a port. So a watcher ends it when the port closes.
+    %% With nouse_stdio the port is on descriptors 3 and 4, which leaves the terminal to rebar3.
     Watcher = "(read _ <&3; kill -TERM -$$) >&- 2>&- 4>&- &",
     Shell = Watcher ++ " exec ${REBAR3:-rebar3} \"$@\" 3<&- 4>&-",
     Env = [{"REBAR_CONFIG", extended_config()} | quiet_unless_first(Args)],
@@ -207,6 +210,7 @@ rebar3(Args) ->
         {Port, {exit_status, _}} -> failed
     end.
 
+%% EUnit runs first, and has shown the compiler's progress already.
 quiet_unless_first(["eunit" | _]) -> [];
 quiet_unless_first(_Args) -> [{"QUIET", "1"}].
 
@@ -226,7 +230,8 @@ extended_config() ->
     Text = io_lib:format(Script, [rebar_config(), SourceDirs, TestRegex]),
     filename:rootname(write_work_file("rebar.config.script", Text)).
 
-%% A project that lists its tests of one kind has asked for the others to be left out.
+%% Whether rebar.config lists the tests of the kind that this name has: suites, or EUnit's. The
+%% project has then asked for the others to be left out.
 lists_its_tests(Name) ->
     case matches(Name, "_SUITE") of
         true -> [Key || {Key, _} <- setting(ct_opts), lists:member(Key, [spec, dir, suite])] =/= [];
@@ -304,6 +309,7 @@ outcome(_Name, <<"failed: '._", _/binary>>) -> finished;
 outcome(_Name, <<"failed", _/binary>>) -> failed;
 outcome(_Name, <<"auto_skipped", _/binary>>) -> failed;
 outcome(_Name, <<"skipped", _/binary>>) -> skipped;
+%% Our listener writes "passed". Common Test writes "ok", and does so for a set-up too.
 outcome(_Name, <<"passed">>) -> passed;
 outcome(Name, <<"ok", _/binary>>) -> passed_if_a_case(string:find(Name, ":"));
 outcome(_Name, _Other) -> finished.

@@ -11,7 +11,8 @@ start(_Type, _Args) ->
 stop(_State) ->
     ok.
 
-%% Called when sys.config is applied to the running node. If it raises, the change is taken back.
+%% Called when settings are applied to the running node, as by the full start script's reload.
+%% That verb takes the change back if this raises.
 -spec config_change([{atom(), term()}], [{atom(), term()}], [atom()]) -> ok.
 config_change(Changed, _New, _Removed) ->
     case proplists:lookup(greeting, Changed) of
