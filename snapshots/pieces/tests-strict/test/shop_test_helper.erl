@@ -1,4 +1,7 @@
 %% Runs shop for a test in a scratch folder, so that it leaves the project's data alone.
+%% Without this, a test would open the very DETS file or log that a running node is writing.
+%%
+%% A suite calls start_case/1 and stop_case/1, and an EUnit fixture calls start/0 and stop/1.
 -module(shop_test_helper).
 
 -export([start_case/1, start_case/2, stop_case/1, isolated/1]).
@@ -17,6 +20,8 @@
 -spec allowed_paths() -> term().
 allowed_paths() ->
     ["/etc", "/usr"].
+
+%%% What the tests call
 
 %% For init_per_testcase/2. Where the start fails, the case fails with the reason alone.
 -spec start_case(term()) -> term().
@@ -107,6 +112,8 @@ load(App, Seen) ->
         true -> Seen;
         false -> lists:foldl(fun load/2, [App | Seen], Needs)
     end.
+
+%%% The scratch folder, with a copy of each file that the application may read
 
 -spec enter(term()) -> term().
 enter(#{root := Root, scratch := Scratch}) ->
@@ -255,6 +262,8 @@ upwards(Folder) ->
         Parent -> [Folder | upwards(Parent)]
     end.
 
+%%% The state of the VM, which stop/1 restores
+
 -spec running() -> term().
 running() ->
     [App || {App, _, _} <- application:which_applications()].
@@ -268,6 +277,8 @@ restore({App, Settings}) ->
     Now = application:get_all_env(App),
     lists:foreach(fun({Key, _}) -> application:unset_env(App, Key) end, Now -- Settings),
     application:set_env([{App, Settings -- Now}]).
+
+%%% Saying in a few lines why a start failed
 
 %% OTP's reports of a start or a stop run to pages, and say no more than the result does.
 -spec quietly(term()) -> term().
@@ -335,6 +346,8 @@ advice(What) ->
 give_up(Sandbox, Lines) ->
     stop(Sandbox),
     exit({cannot_start, lists:map(fun unicode:characters_to_list/1, Lines)}).
+
+%%% Reading the settings
 
 -spec config_files() -> term().
 config_files() ->
