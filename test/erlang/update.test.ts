@@ -22,10 +22,12 @@ const STARTS: Record<string, [string, RegExp]> = {
 };
 
 const SAMPLE = [
-  ...['tcp release otp 1.0.0', 'cli escript otp 1.0.0', 'http escript rebar3 1.0.0'],
-  'heartbeat release rebar3 1.1.0',
+  'tcp release otp 1.0.0',
+  'http escript rebar3 1.0.0',
+  'cli escript otp 1.1.0',
+  'heartbeat release rebar3 1.2.0',
 ];
-const chosen = ['1.0.0', '1.1.0']
+const chosen = ['1.0.0', '1.1.0', '1.2.0']
   .flatMap((old) => FIRST_CHOICES.map((choices) => ({ ...choices, old })))
   .filter(
     (choices) => process.env.FULL_MATRIX || SAMPLE.includes(Object.values(choices).join(' ')),
@@ -84,44 +86,47 @@ test("a release of the user's that 1.0.0 was added to installs with its own file
   await shop.ok('usr/bin/shop stop');
 });
 
-test('a node and a host of 1.1.0 are taken over with their data, and the host can go back', async () => {
-  const demo = await oldProject(scratch(), '--deps mnesia', '1.1.0');
-  const pack = (version: string) => {
-    demo.replace('src/demo.app.src', /(?<=vsn, ")[^"]*/, version);
-    demo.write({
-      'src/demo_mark.erl': `-module(demo_mark).\n-export([is/0]).\nis() -> '${version}'.\n`,
-    });
-    return demo.ok(`make outdate release && cp _build/prod/rel/demo/*.tar.gz ../${version}.tgz`);
-  };
-  const store = `mnesia:change_table_copy_type(schema, node(), disc_copies),
+test.each(['1.1.0', '1.2.0'])(
+  'a node and a host of %s are taken over with their data, and the host can go back',
+  async (old) => {
+    const demo = await oldProject(scratch(), '--deps mnesia', old);
+    const pack = (version: string) => {
+      demo.replace('src/demo.app.src', /(?<=vsn, ")[^"]*/, version);
+      demo.write({
+        'src/demo_mark.erl': `-module(demo_mark).\n-export([is/0]).\nis() -> '${version}'.\n`,
+      });
+      return demo.ok(`make outdate release && cp _build/prod/rel/demo/*.tar.gz ../${version}.tgz`);
+    };
+    const store = `mnesia:change_table_copy_type(schema, node(), disc_copies),
     mnesia:create_table(t, [{disc_copies, [node()]}]), mnesia:dirty_write({t, 1, kept})`;
-  const stored = 'mnesia:wait_for_tables([t], infinity), mnesia:dirty_read(t, 1)';
-  await pack('1.0');
-  await demo.ok('make start && mkdir ../host && tar -xzf ../1.0.tgz -C ../host');
-  await evaluate(demo, store);
-  await demo.ok(UPDATE);
-  await (await withLibexec(demo)).ok('bin/demo status && bin/demo load && make restart');
-  expect(await evaluate(demo, stored)).toBe('[{t,1,kept}]');
-  await demo.ok('make stop');
-  await pack('2.0');
-  await pack('3.0');
+    const stored = 'mnesia:wait_for_tables([t], infinity), mnesia:dirty_read(t, 1)';
+    await pack('1.0');
+    await demo.ok('make start && mkdir ../host && tar -xzf ../1.0.tgz -C ../host');
+    await evaluate(demo, store);
+    await demo.ok(UPDATE);
+    await (await withLibexec(demo)).ok('bin/demo status && bin/demo load && make restart');
+    expect(await evaluate(demo, stored)).toBe('[{t,1,kept}]');
+    await demo.ok('make stop');
+    await pack('2.0');
+    await pack('3.0');
 
-  const host = demo.at('../host');
-  const runs = async (version: string) =>
-    expect(await evaluate(host, `{demo_mark:is(), begin ${stored} end}`)).toBe(
-      `{'${version}',[{t,1,kept}]}`,
-    );
-  await host.ok('bin/demo start');
-  await evaluate(host, store);
-  await host.ok('bin/demo deploy ../2.0.tgz --hot');
-  await runs('2.0');
-  expect(host.read('bin/demo')).toBe(demo.read('bin/demo'));
-  await host.ok('bin/demo deploy ../3.0.tgz --hot');
-  await runs('3.0');
-  await host.ok('bin/demo rollback 1.0');
-  await runs('1.0');
-  await host.ok('bin/demo deploy ../2.0.tgz');
-  await runs('2.0');
-  expect(host.read('bin/demo')).toBe(demo.read('bin/demo'));
-  await host.ok('bin/demo stop');
-});
+    const host = demo.at('../host');
+    const runs = async (version: string) =>
+      expect(await evaluate(host, `{demo_mark:is(), begin ${stored} end}`)).toBe(
+        `{'${version}',[{t,1,kept}]}`,
+      );
+    await host.ok('bin/demo start');
+    await evaluate(host, store);
+    await host.ok('bin/demo deploy ../2.0.tgz --hot');
+    await runs('2.0');
+    expect(host.read('bin/demo')).toBe(demo.read('bin/demo'));
+    await host.ok('bin/demo deploy ../3.0.tgz --hot');
+    await runs('3.0');
+    await host.ok('bin/demo rollback 1.0');
+    await runs('1.0');
+    await host.ok('bin/demo deploy ../2.0.tgz');
+    await runs('2.0');
+    expect(host.read('bin/demo')).toBe(demo.read('bin/demo'));
+    await host.ok('bin/demo stop');
+  },
+);
