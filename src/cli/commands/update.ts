@@ -2,8 +2,7 @@ import { version } from '#built';
 import { plan, type Step } from '../../disk/plan.ts';
 import { write } from '../../disk/write.ts';
 import { Cancelled, Refusal } from '../../errors.ts';
-import { findWorkspace, isErlangProject } from '../../existing/find.ts';
-import { ancestorsOf } from '../../existing/folders.ts';
+import { findWorkspace } from '../../existing/find.ts';
 import type { Flags } from '../../options/options.ts';
 import { currentFolder } from '../../paths.ts';
 import { assembleIn } from '../../render/files.ts';
@@ -93,23 +92,5 @@ export async function update({ flags }: Invocation): Promise<void> {
   report(
     `Updated ${root} to ${version}${asks ? '.' : `\n${listing}`}`,
     ...nextText(update, hasBackups),
-  );
-}
-
-/** `update` without dashes is a folder's name, which inside a project is seldom what was meant. */
-export function noteOnTheWord({ operands: [folder] }: Invocation): void {
-  const isProject = (above: string): boolean => {
-    try {
-      return isErlangProject(above);
-    } catch (error) {
-      if (error instanceof Refusal) return false;
-      throw error;
-    }
-  };
-  if (folder !== 'update' || !ancestorsOf(currentFolder()).some(isProject)) return;
-  print(
-    'Note: this makes a new project in ./update. To bring the project that you are in up to date, ' +
-      'run:  create-erlang-app --update',
-    2,
   );
 }
