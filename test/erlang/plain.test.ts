@@ -74,8 +74,8 @@ test.each([
   ['rebar3', rebar3Shop],
   ['no build tool', bareShop],
 ])('add daemon --plain starts a project with %s, on its settings', async (_layout, layOut) => {
-  const shop = layOut(scratch()).write({ 'config/sys.config': '[{shop, [{colour, blue}]}].' });
+  const shop = layOut(scratch());
   const report = await shop.ok('create-erlang-app add daemon --plain');
   await shop.ok(/Try it: {2}(.*)/.exec(report)?.[1] as string);
-  expect(await evaluate(shop, 'application:get_env(shop, colour)', 'bin/shop')).toBe('{ok,blue}');
+  expect(await evaluate(shop, 'application:get_env(shop, currency)', 'bin/shop')).toBe('{ok,euro}');
 });
