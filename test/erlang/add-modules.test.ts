@@ -3,6 +3,7 @@ import { evaluate, failure } from '../support/built.ts';
 import { scratch } from '../support/folder.ts';
 import { shopWithConfig } from '../support/layouts.ts';
 import { SHOP_MODULES, under } from '../support/loose.ts';
+import { processesUnder } from '../support/processes.ts';
 
 test('the tests of a behaviour fail where it cannot start, and a todo never passes', async () => {
   const shop = shopWithConfig(
@@ -51,9 +52,10 @@ test.each(['rebar3', 'otp'])(
       'apps/billing/test/bill_SUITE.erl':
         '-module(bill_SUITE).\n-export([all/0, a/1]).\nall() -> [a].\na(_) -> io:format(user, "billing suite ran", []).\n',
     });
-    const { code, all } = await demo.run('make test escript release');
+    const { code, all } = await demo.run('TMPDIR=$PWD make test escript release');
     expect(code, all).toBe(0);
     expect(all).toContain('billing suite ran');
+    expect(processesUnder(folder.path)).toEqual([]);
     expect(all).toMatch(/100%.*billing_sup|billing_sup.*100%/);
     expect(
       await demo.ok('grep -ac billing/ebin/billing_server.beam _build/default/bin/demo'),

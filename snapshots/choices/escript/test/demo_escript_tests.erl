@@ -30,7 +30,9 @@ starts_with_the_settings_of_a_file() ->
     Run = fun() ->
         spawn_link(fun() -> main(["--config", "mine.config"]) end),
         await_start(),
-        io:write(application:get_env(demo, colour))
+        io:write(application:get_env(demo, colour)),
+        %% The VM is about to halt, which would leave any program that a port has started.
+        lists:foreach(fun application:stop/1, running() -- [kernel, stdlib])
     end,
     Output = output(Run, ""),
     ?assertMatch([_, _], string:split(Output, "{ok,red}")),
@@ -38,10 +40,13 @@ starts_with_the_settings_of_a_file() ->
 
 await_start() ->
     timer:sleep(10),
-    case lists:keymember(demo, 1, application:which_applications()) of
+    case lists:member(demo, running()) of
         true -> ok;
         false -> await_start()
     end.
+
+running() ->
+    [App || {App, _, _} <- application:which_applications()].
 
 reads_its_input_through_io() ->
     Read = fun() ->
