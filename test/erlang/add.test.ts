@@ -6,6 +6,7 @@ import { library } from '../support/dependencies.ts';
 import { type Folder, isolated, scratch } from '../support/folder.ts';
 import { bareShop, erlangMkShop, rebar3Shop, umbrellaShop } from '../support/layouts.ts';
 import { until } from '../support/processes.ts';
+import { sample } from '../support/sample.ts';
 import { freePort } from '../support/sockets.ts';
 import { terminal } from '../support/terminal.ts';
 
@@ -99,62 +100,71 @@ describe.each(LAYOUTS)('in %s', (layout, make, inside, compile) => {
   });
 });
 
-test.each(['app', 'lib', 'release'])('pieces work on what rebar3 new %s gives', async (kind) => {
-  const folder = scratch();
-  await folder.ok(`rebar3 new ${kind} name=shop`);
-  const shop = folder.at('shop');
-  for (const piece of ['daemon', 'tests', 'release', 'escript', 'makefile']) await add(shop, piece);
-  await shop.ok('make test escript release start');
-  expect(await shop.ok('_build/default/bin/shop --version')).toBe('shop 0.1.0');
-  const started = 'lists:keymember(shop, 1, application:which_applications())';
-  expect(await evaluate(shop, started, 'bin/shop')).toBe('true');
-  if (kind === 'release') {
-    expect(await evaluate(shop, '{node(), erlang:get_cookie()}', 'bin/shop')).toMatch(
-      /^\{'?shop@.*,shop_cookie\}$/,
-    );
-    expect(shop.vms()[0].command).not.toContain('shop_cookie');
-    const screen = await terminal(shop, 'bin/shop remote_console');
-    await screen.shows(/\(shop@.*\)1>/);
-  }
-  await shop.ok('make stop && mkdir away && tar -xzf _build/prod/rel/shop/*.tar.gz -C away');
-  await shop.ok('away/bin/shop start');
-  expect(await evaluate(shop, 'code:root_dir()', 'away/bin/shop')).toContain('/away');
-});
+test.each(sample(['release', 'app', 'lib']))(
+  'pieces work on what rebar3 new %s gives',
+  async (kind) => {
+    const folder = scratch();
+    await folder.ok(`rebar3 new ${kind} name=shop`);
+    const shop = folder.at('shop');
+    for (const piece of ['daemon', 'tests', 'release', 'escript', 'makefile'])
+      await add(shop, piece);
+    await shop.ok('make test escript release start');
+    expect(await shop.ok('_build/default/bin/shop --version')).toBe('shop 0.1.0');
+    const started = 'lists:keymember(shop, 1, application:which_applications())';
+    expect(await evaluate(shop, started, 'bin/shop')).toBe('true');
+    if (kind === 'release') {
+      expect(await evaluate(shop, '{node(), erlang:get_cookie()}', 'bin/shop')).toMatch(
+        /^\{'?shop@.*,shop_cookie\}$/,
+      );
+      expect(shop.vms()[0].command).not.toContain('shop_cookie');
+      const screen = await terminal(shop, 'bin/shop remote_console');
+      await screen.shows(/\(shop@.*\)1>/);
+    }
+    await shop.ok('make stop && mkdir away && tar -xzf _build/prod/rel/shop/*.tar.gz -C away');
+    await shop.ok('away/bin/shop start');
+    expect(await evaluate(shop, 'code:root_dir()', 'away/bin/shop')).toContain('/away');
+  },
+);
 
 // Some of them do call an application that they do not list.
-test.each([
+const REAL = [
   ['poolboy', ''],
-  ['mochiweb', ''],
   ['recon', 'syntax_tools'],
+  ['mochiweb', ''],
   ['inets', 'ssl'],
   ['ssh', 'runtime_tools'],
   ['mnesia', ''],
-])('the daemon and the tests work on the real %s', async (name, unlisted) => {
-  const folder = scratch();
-  if (name === 'recon') await copyLibraries(folder, name);
-  else {
-    const fromOtp = name !== 'poolboy' && name !== 'mochiweb';
-    const source = fromOtp
-      ? await erl(folder, `code:lib_dir(${name})`)
-      : `${debianPackage(`erlang-${name}`)}/usr/lib/erlang/lib/${name}*`;
-    await folder.ok(`mkdir ${name} && for d in ${source}; do cp -rL "$d/ebin" ${name}; done`);
-  }
-  await folder.ok(`mv ${name} ${name}-master`);
-  const project = folder.at(`${name}-master`);
-  await add(project, 'daemon');
-  const runTests = `${await addTests(project)} 2>&1`;
-  if (unlisted) {
-    const { all } = await project.run(runTests);
-    expect(all).toContain(`does not list ${unlisted}.`);
-    acceptExceptions(project, all, `test/${name}_app_SUITE.erl`);
-  }
-  expect(await project.ok(`rm -f test/*.beam; ${runTests}`)).toMatch(/[14] ok, 0 failed/);
-  await project.ok(`bin/${name} start`);
-  const probe = `{lists:keymember(${name}, 1, application:which_applications()), code:lib_dir(${name})}`;
-  expect(await evaluate(project, probe, `bin/${name}`)).toMatch(
-    /^\{true,\s*".*-master\/_run\/\.start\/lib/,
-  );
-});
+];
+
+test.each(sample(REAL, 2))(
+  'the daemon and the tests work on the real %s',
+  async (name, unlisted) => {
+    const folder = scratch();
+    if (name === 'recon') await copyLibraries(folder, name);
+    else {
+      const fromOtp = name !== 'poolboy' && name !== 'mochiweb';
+      const source = fromOtp
+        ? await erl(folder, `code:lib_dir(${name})`)
+        : `${debianPackage(`erlang-${name}`)}/usr/lib/erlang/lib/${name}*`;
+      await folder.ok(`mkdir ${name} && for d in ${source}; do cp -rL "$d/ebin" ${name}; done`);
+    }
+    await folder.ok(`mv ${name} ${name}-master`);
+    const project = folder.at(`${name}-master`);
+    await add(project, 'daemon');
+    const runTests = `${await addTests(project)} 2>&1`;
+    if (unlisted) {
+      const { all } = await project.run(runTests);
+      expect(all).toContain(`does not list ${unlisted}.`);
+      acceptExceptions(project, all, `test/${name}_app_SUITE.erl`);
+    }
+    expect(await project.ok(`rm -f test/*.beam; ${runTests}`)).toMatch(/[14] ok, 0 failed/);
+    await project.ok(`bin/${name} start`);
+    const probe = `{lists:keymember(${name}, 1, application:which_applications()), code:lib_dir(${name})}`;
+    expect(await evaluate(project, probe, `bin/${name}`)).toMatch(
+      /^\{true,\s*".*-master\/_run\/\.start\/lib/,
+    );
+  },
+);
 
 /** A named node would start the machine's epmd, which would outlive the test. */
 async function withEpmd(folder: Folder) {

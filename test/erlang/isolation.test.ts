@@ -5,6 +5,7 @@ import { built, evaluate, failure } from '../support/built.ts';
 import { plain } from '../support/erlang.ts';
 import { type Folder, scratch } from '../support/folder.ts';
 import { rebar3Shop } from '../support/layouts.ts';
+import { sampleOnNewest } from '../support/sample.ts';
 
 const settings = (list: string) => ({
   'config/sys.config': `[{shop, [{currency, euro}, ${list}]}].`,
@@ -132,7 +133,7 @@ function coverage(project: Folder) {
     io:write(100 * lists:sum(Run) div lists:sum(Run ++ NotRun)), halt().'`);
 }
 
-test.each(['service', 'http', 'tcp', 'heartbeat', 'cli', 'lib'])(
+test.each(sampleOnNewest(['service', 'http', 'tcp', 'heartbeat', 'cli', 'lib']))(
   'make test beside a running %s changes no file, and covers 80%%',
   async (template) => {
     const demo = await built(`--template ${template}`);

@@ -3,6 +3,7 @@ import { built, evaluate, failure, pidOf } from '../support/built.ts';
 import type { Folder } from '../support/folder.ts';
 import { marker } from '../support/hosts.ts';
 import { until } from '../support/processes.ts';
+import { sampleOnNewest } from '../support/sample.ts';
 import { client, freePort } from '../support/sockets.ts';
 
 const EBIN = '_build/default/lib/demo/ebin';
@@ -162,7 +163,7 @@ test('the tcp template keeps its connections through three loads', async () => {
   await until(() => connection.seen.text.includes('still here'), 'the echo');
 });
 
-describe.each(['rebar3', 'otp'])('--build %s', (build) => {
+describe.each(sampleOnNewest(['rebar3', 'otp']))('--build %s', (build) => {
   test('make watch misses no kind of save, and outlasts an error', async () => {
     const demo = await built(`--build ${build}`);
     const source = (value: string) =>

@@ -2,11 +2,12 @@
 import { expect, test } from 'vitest';
 import { built, inMakeShell } from '../support/built.ts';
 import { litter, onMac } from '../support/mac.ts';
+import { sample } from '../support/sample.ts';
 
 /** As a Mac spells it, with the accent as a character of its own. */
 const FOLDER = 'Zoe\u0308 et moi';
 
-test.each(process.env.FULL_MATRIX ? ['rebar3', 'otp'] : ['rebar3'])(
+test.each(sample(['rebar3', 'otp']))(
   "with %s, the targets and verbs work with Apple's tools and files, on a path with accents",
   async (build) => {
     const demo = await built(build === 'otp' ? '--build otp' : '', FOLDER);

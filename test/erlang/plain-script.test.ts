@@ -73,7 +73,8 @@ const FAULTS: Record<string, Fault> = {
     prints: /^1\n1\nbye 日$/,
   },
   'a question adds no atom, changes no file and leaves the input alone': {
-    script: `demo start >/dev/null; count='erlang:system_info(atom_count)'; demo eval "$count" >/dev/null
+    script: `demo start >/dev/null; await grep Greeting _run/log/demo.log
+      count='erlang:system_info(atom_count)'; demo eval "$count" >/dev/null
       before=$(demo eval "$count"; ls -lR _run config)
       for n in ${TWENTY}; do demo status >/dev/null; done
       [ "$before" = "$(demo eval "$count"; ls -lR _run config)" ]

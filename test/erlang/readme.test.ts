@@ -4,6 +4,7 @@ import { inMakeShell, withLibexec } from '../support/built.ts';
 import { library, withHex } from '../support/dependencies.ts';
 import { type Folder, isolated, q, scratch } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
+import { sample } from '../support/sample.ts';
 import { terminal } from '../support/terminal.ts';
 
 type Step = (demo: Folder) => Promise<unknown>;
@@ -112,7 +113,7 @@ function stepsOf(readme: string): Step[] {
   });
 }
 
-test.each(process.env.FULL_MATRIX ? ['rebar3', 'otp'] : ['rebar3'])(
+test.each(sample(['rebar3', 'otp']))(
   'with %s, after all that the README says, the project still passes, opens a shell and starts',
   { timeout: 900_000 },
   async (build) => {

@@ -4,6 +4,7 @@ import { built, evaluate, failure, pidOf } from '../support/built.ts';
 import { type Folder, isolated, lastingFolder, q } from '../support/folder.ts';
 import { host, marker, pack, variant } from '../support/hosts.ts';
 import { until } from '../support/processes.ts';
+import { sampleOnNewest } from '../support/sample.ts';
 
 const HEAD = '-compile([export_all, nowarn_export_all]).';
 const cell = (version: number, more = '') => `-module(cell). -vsn(${version}). ${HEAD}
@@ -32,7 +33,7 @@ async function afterBoot(shop: Folder, action: string) {
   await until(isBack, 'the node');
 }
 
-describe.each(['rebar3', 'otp'])('--build %s', (build) => {
+describe.each(sampleOnNewest(['rebar3', 'otp']))('--build %s', (build) => {
   const tarballs = { first: '', second: '' };
   const withAppup = (up: string, edit = '') =>
     variant(

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { built, erl, evaluate } from '../support/built.ts';
 import { type Folder, q } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
+import { sample, sampleOnNewest } from '../support/sample.ts';
 
 const EBIN = '_build/default/lib/demo/ebin';
 const NAMES = ['one', 'two', 'three'];
@@ -62,7 +63,7 @@ async function cleanSums(demo: Folder, names: string[]) {
   return erl(demo, sumsOf(names, sum));
 }
 
-describe.each(['rebar3', 'otp'])('--build %s', (build) => {
+describe.each(sampleOnNewest(['rebar3', 'otp']))('--build %s', (build) => {
   test("a save takes one line and gives the build's beam, and an error the build's words", async () => {
     const { demo, output, says, end } = await watched(build);
     const save = async (text: string, said: RegExp) => {
