@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { built, erl, evaluate } from '../support/built.ts';
 import { type Folder, q } from '../support/folder.ts';
 import { until } from '../support/processes.ts';
-import { sample, sampleOnNewest } from '../support/sample.ts';
+import { sampleOnNewest } from '../support/sample.ts';
 
 const EBIN = '_build/default/lib/demo/ebin';
 const NAMES = ['one', 'two', 'three'];
