@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { copyLibraries } from '../support/debian.ts';
 import { isolated, q, REPOSITORY, scratch } from '../support/folder.ts';
 import { rebar3Shop } from '../support/layouts.ts';
+import { fenced, price } from '../support/recording.ts';
+import { sample } from '../support/sample.ts';
 
 const MODULE_PIECES = ['gen_server', 'gen_statem', 'gen_event', 'supervisor', 'port', 'module'];
 
@@ -28,6 +30,21 @@ test.each([
   expect(report).toMatch(/\d+ tests, 0 failures.*All \d+ tests passed.*Analyzing \d+ files/s);
   expect(report).not.toMatch(/Warning|Unknown/);
 });
+
+test.each(sample(['--template lib', '--template service', '--plain', '--template http']))(
+  'make check passes after recording: %s',
+  async (flags) => {
+    const demo = await scratch().create('demo', flags);
+    demo.write({
+      ...price(),
+      'USAGE.md': fenced('1> shop_price:total(2).', '650'),
+    });
+    await demo.ok('create-erlang-app add tests --record');
+    await demo.ok('create-erlang-app add tests --from USAGE.md --yes');
+    expect(demo.read('test/shop_price_recorded_tests.erl')).toContain('?_assertEqual(650');
+    expect(await demo.ok('make check 2>&1')).not.toMatch(/Warning|Unknown/);
+  },
+);
 
 test('startctl passes its own tests, xref and Dialyzer, with no Node', async () => {
   const folder = scratch();

@@ -1,6 +1,13 @@
 // The suite of add tests finds faults, and passes what is none.
 import { describe, expect, test } from 'vitest';
-import { acceptExceptions, BUILDS, onStart, runAlone, withChildren } from '../support/builds.ts';
+import {
+  acceptExceptions,
+  BUILDS,
+  onStart,
+  runAlone,
+  runSuitesAgain,
+  withChildren,
+} from '../support/builds.ts';
 import { failure } from '../support/built.ts';
 import { plain } from '../support/erlang.ts';
 import { scratch } from '../support/folder.ts';
@@ -65,9 +72,7 @@ describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
     expect(all).not.toMatch(/REPORT|exited: stopped/);
 
     expect(acceptExceptions(shop, all)).toHaveLength(5);
-    expect(await runAlone(shop, `rm -rf _build/test test/*.beam; ${build.suites}`)).toMatchObject({
-      code: 0,
-    });
+    expect(await runSuitesAgain(shop, build)).toMatchObject({ code: 0 });
   });
 
   test('a port in use is named, with the file that can change it', async () => {

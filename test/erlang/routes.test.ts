@@ -1,6 +1,6 @@
 // The suite of add tests calls the routes of a service on Cowboy.
 import { describe, expect, test } from 'vitest';
-import { acceptExceptions, BUILDS, onStart, runAlone } from '../support/builds.ts';
+import { acceptExceptions, BUILDS, onStart, runAlone, runSuitesAgain } from '../support/builds.ts';
 import { copyCowboySources, copyLibraries } from '../support/debian.ts';
 import { plain } from '../support/erlang.ts';
 import { type Folder, q, shared } from '../support/folder.ts';
@@ -81,7 +81,7 @@ describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
       /(?<=requests\(\) ->\s+\[)/,
       '{post, "/orders", [], ""}',
     );
-    const again = await runAlone(shop, `rm -rf _build/test test/*.beam; ${build.suites}`);
+    const again = await runSuitesAgain(shop, build);
     expect(new Set(again.all.match(/(GET|POST) \S+ gives [^"]*/g))).toEqual(
       new Set(['POST /orders gives 500: out_of_stock at web.erl:10']),
     );

@@ -44,6 +44,11 @@ export async function runAlone(project: Folder, command: string) {
   return { code, all: all.replace(/\x1b\[[\d;]*m/g, '') };
 }
 
+/** Compiles the tests anew and runs the suites: a build misses an edit within its own second. */
+export function runSuitesAgain(shop: Folder, build: Build) {
+  return runAlone(shop, `rm -rf _build/test test/*.beam .erlang.mk; ${build.suites}`);
+}
+
 /** Has the shop evaluate these expressions as it starts. */
 export function onStart(shop: Folder, expressions: string) {
   shop.replace('src/shop_main.erl', 'start(_, _) ->', `start(_, _) ->\n    ${expressions},`);
