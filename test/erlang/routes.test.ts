@@ -85,7 +85,8 @@ describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
     expect(new Set(again.all.match(/(GET|POST) \S+ gives [^"]*/g))).toEqual(
       new Set(['POST /orders gives 500: out_of_stock at web.erl:10']),
     );
-    expect(again.all).toMatch(/Failed 1 tests. Passed 5|5 ok, 1 failed/);
+    // erlang.mk counts each suite by itself.
+    expect(again.all).toMatch(/Failed 1 tests. Passed 5|5 ok, 1 failed|4 ok, 1 failed of 5/);
   });
 });
 
