@@ -3,7 +3,6 @@ import { evaluate } from '../support/built.ts';
 import { type Folder, scratch } from '../support/folder.ts';
 import { shopWithConfig, umbrellaShop } from '../support/layouts.ts';
 import { oldProject } from '../support/releases.ts';
-import { sample } from '../support/sample.ts';
 
 // Without the runtime and relx's cross-reference check, a release is built in a third of the time.
 const QUICK = '{include_erts, false}, {check_for_undefined_functions, false}';
@@ -122,7 +121,7 @@ test("make install puts the configuration of their release in etc, and keeps the
   expect(await evaluate(prefix, probe, 'bin/shop')).toBe('{{ok,edited},false}');
 });
 
-describe.each(sample(['rebar3', 'otp']))('--build %s', (build) => {
+describe.each(['rebar3', 'otp'])('--build %s', (build) => {
   test('a project of 1.0.0 that gets only add daemon --force ships a release that starts', async () => {
     const demo = await oldProject(scratch(), `--build ${build}`);
     await add(demo, 'daemon --force');

@@ -5,7 +5,6 @@ import { host, marker, pack } from '../support/hosts.ts';
 import { shopWithConfig } from '../support/layouts.ts';
 import { until } from '../support/processes.ts';
 import { oldProject } from '../support/releases.ts';
-import { sample } from '../support/sample.ts';
 
 const AS_NOBODY = 'setpriv --reuid=65534 --regid=65534 --clear-groups';
 
@@ -88,7 +87,7 @@ test('a node that the script of 1.0.0 started is seen, called, reloaded and rest
   expect(await evaluate(demo, STORED)).toBe('[{orders,1,wool}]');
 });
 
-test.each(sample(['rebar3', 'otp']))(
+test.each(['rebar3', 'otp'])(
   'a host with a release of 1.0.0 follows the manual: %s',
   async (build) => {
     const demo = await oldProject(scratch(), `--deps mnesia --build ${build}`);

@@ -3,7 +3,6 @@ import { evaluate, pidOf, withLibexec } from '../support/built.ts';
 import { isolated, scratch } from '../support/folder.ts';
 import { shopWithConfig } from '../support/layouts.ts';
 import { commandOf, FIRST_CHOICES, flagsOf, oldProject } from '../support/releases.ts';
-import { sample } from '../support/sample.ts';
 import { SAYS_IT_RUNS, STARTS_ATTACHED } from '../support/waits.ts';
 
 const UPDATE = 'create-erlang-app --update';
@@ -87,7 +86,7 @@ test("a release of the user's that 1.0.0 was added to installs with its own file
   await shop.ok('usr/bin/shop stop');
 });
 
-test.each(sample(['1.2.0', '1.1.0']))(
+test.each(['1.1.0', '1.2.0'])(
   'a node and a host of %s are taken over with their data, and the host can go back',
   async (old) => {
     const demo = await oldProject(scratch(), '--deps mnesia', old);
