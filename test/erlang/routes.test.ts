@@ -62,7 +62,14 @@ async function withCowboy(shop: Folder) {
   return shop.with({ ERL_LIBS: `${shop.path}/../libs`, SEEN: `${shop.path}/../seen` });
 }
 
-describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
+const ONE_FAILED: Record<string, string> = {
+  rebar3: 'Failed 1 tests. Passed 5',
+  otp: '5 ok, 1 failed',
+  // It counts each suite by itself.
+  'erlang.mk': '4 ok, 1 failed of 5',
+};
+
+describe.each(Object.entries(BUILDS))('built by %s', (name, build) => {
   test('a crash, a 500 and no answer are faults, and a stream or an upgrade is none', async () => {
     const shop = await webShop(await build.shop());
     await shop.ok('create-erlang-app add tests && create-erlang-app add suite api');
@@ -85,8 +92,7 @@ describe.each(Object.entries(BUILDS))('built by %s', (_name, build) => {
     expect(new Set(again.all.match(/(GET|POST) \S+ gives [^"]*/g))).toEqual(
       new Set(['POST /orders gives 500: out_of_stock at web.erl:10']),
     );
-    // erlang.mk counts each suite by itself.
-    expect(again.all).toMatch(/Failed 1 tests. Passed 5|5 ok, 1 failed|4 ok, 1 failed of 5/);
+    expect(again.all).toContain(ONE_FAILED[name]);
   });
 });
 
