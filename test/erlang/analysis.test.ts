@@ -1,12 +1,18 @@
 // One file, so that these run in turn and share Dialyzer's table of OTP.
 import { expect, test } from 'vitest';
 import { copyLibraries } from '../support/debian.ts';
-import { isolated, q, REPOSITORY, scratch } from '../support/folder.ts';
+import { type Folder, isolated, q, REPOSITORY, scratch } from '../support/folder.ts';
 import { rebar3Shop } from '../support/layouts.ts';
 import { fenced, price } from '../support/recording.ts';
 import { sample } from '../support/sample.ts';
 
 const MODULE_PIECES = ['gen_server', 'gen_statem', 'gen_event', 'supervisor', 'port', 'module'];
+
+async function expectCleanCheck(demo: Folder) {
+  const report = await demo.ok(`${isolated('--net', 'make check')} 2>&1`);
+  expect(report).toMatch(/\d+ tests, 0 failures.*All \d+ tests passed.*Analyzing \d+ files/s);
+  expect(report).not.toMatch(/Warning|Unknown/);
+}
 
 test.each([
   '--template service --optional-deps crypto',
@@ -26,9 +32,7 @@ test.each([
     await demo.ok('create-erlang-app add tests && rebar3 edoc');
     expect(demo.read('doc/demo.html')).toContain('Splits a list');
   }
-  const report = await demo.ok(`${isolated('--net', 'make check')} 2>&1`);
-  expect(report).toMatch(/\d+ tests, 0 failures.*All \d+ tests passed.*Analyzing \d+ files/s);
-  expect(report).not.toMatch(/Warning|Unknown/);
+  await expectCleanCheck(demo);
 });
 
 test.each(sample(['--template lib', '--template service', '--plain', '--template http']))(
@@ -42,7 +46,7 @@ test.each(sample(['--template lib', '--template service', '--plain', '--template
     await demo.ok('create-erlang-app add tests --record');
     await demo.ok('create-erlang-app add tests --from USAGE.md --yes');
     expect(demo.read('test/shop_price_recorded_tests.erl')).toContain('?_assertEqual(650');
-    expect(await demo.ok('make check 2>&1')).not.toMatch(/Warning|Unknown/);
+    await expectCleanCheck(demo);
   },
 );
 

@@ -3,8 +3,9 @@ import { expect, test } from 'vitest';
 import { isolated, q, scratch } from '../support/folder.ts';
 import { hiddenEffects } from '../support/hidden-effects.ts';
 import { shopLibrary } from '../support/recording.ts';
+import { sample } from '../support/sample.ts';
 
-const SEEDS = process.env.FULL_MATRIX ? [1, 2, 3, 4, 5, 6] : [1];
+const SEEDS = sample([1, 2, 3, 4, 5, 6]);
 const EFFECTS = 40;
 
 test.each(SEEDS)('strace sees none of the effects of seed %i', async (seed) => {

@@ -3,9 +3,10 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { withLibexec } from '../support/built.ts';
 import { type Folder, lastingFolder, q, scratch } from '../support/folder.ts';
 import { host } from '../support/hosts.ts';
+import { sample } from '../support/sample.ts';
 import { randomUpgrade } from '../support/upgrades.ts';
 
-const SEEDS = process.env.FULL_MATRIX ? [1, 2, 3, 4, 5, 6, 7, 8] : [1];
+const SEEDS = sample([1, 2, 3, 4, 5, 6, 7, 8]);
 const ROUNDS = 8;
 
 const facts = (text: string) => text.split('\n');
